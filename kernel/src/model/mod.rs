@@ -1,0 +1,84 @@
+//! What a model's author writes. Nothing here knows a protocol.
+
+mod links;
+mod needs;
+
+use core::fmt;
+
+pub use links::{Link, Links};
+pub use needs::Needs;
+
+use crate::{Context, Delay, Portable, ProcessId, Time};
+
+/// A system to simulate: processes that exchange timed messages.
+///
+/// The value itself holds the parameters, which every worker shares and none changes. Each method
+/// must depend on its arguments alone: no clock, no global, no hash map's order.
+pub trait Model: Sync + Sized {
+    /// What one process remembers. The kernel saves and restores it, so keep it small.
+    type State: Clone + Send;
+    /// What processes send each other, and what waiting lines hold.
+    type Message: Portable + Copy + Send;
+    /// What handlers report with [`Context::observe`]; `()` if nothing.
+    type Observation: Copy + Send;
+    /// One piece of a process's statistics, which handlers cannot read; `()` if there are none.
+    type Tally: Clone + Default + Send;
+
+    /// The number of process ids, those of processes yet to be created included.
+    fn processes(&self) -> u32;
+
+    /// A process's state before its first event. Derive its random streams from `seed`.
+    fn state(&self, process: ProcessId, seed: u64) -> Self::State;
+
+    /// Sends a process's first events, at time 0. A process that another creates has no start.
+    fn start(&self, state: &mut Self::State, cx: &mut Context<Self>);
+
+    /// Handles one event.
+    fn handle(&self, state: &mut Self::State, message: Self::Message, cx: &mut Context<Self>);
+
+    /// Declares where a process sends. By default it may send anywhere with no delay, which is
+    /// always correct; lookahead only buys speed. A process needs no link to itself.
+    fn links(&self, from: ProcessId, links: &mut Links) {
+        let _ = from;
+        links.add(Link::to_all());
+    }
+
+    /// Declares what the kernel keeps for a process besides its state.
+    fn needs(&self, process: ProcessId) -> Needs {
+        let _ = process;
+        Needs::NOTHING
+    }
+
+    /// Adds a committed observation, made for `time`, to the process's tallies.
+    fn fold(
+        &self,
+        process: ProcessId,
+        tallies: &mut [Self::Tally],
+        time: Time,
+        observation: Self::Observation,
+    ) {
+        let _ = (process, tallies, time, observation);
+    }
+
+    /// How long the run goes on after [`Context::stop`], at least one tick; `None` if no handler
+    /// stops it. No timeline runs further than this ahead of another.
+    fn stop_delay(&self) -> Option<Delay> {
+        None
+    }
+
+    /// A process's expected share of the events, in any unit. It guides the partitioning.
+    fn load(&self, process: ProcessId) -> f64 {
+        let _ = process;
+        1.0
+    }
+
+    /// Writes a process's name, as errors and lists of partitions give it.
+    fn name(&self, process: ProcessId, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", process.number())
+    }
+
+    /// The ticks in the model's own unit of time, in which errors give times.
+    fn ticks_per_unit(&self) -> f64 {
+        1.0
+    }
+}

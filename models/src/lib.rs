@@ -1,0 +1,6 @@
+//! Models for Causeway.
+
+#![no_std]
+
+#[cfg(feature = "std")]
+extern crate std;

@@ -1,0 +1,1 @@
+//! Runs Causeway models on an operating system.
