@@ -1,0 +1,112 @@
+//! `#[derive(Portable)]`, which `causeway_kernel` re-exports.
+
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::{format_ident, quote, quote_spanned};
+use syn::spanned::Spanned;
+use syn::{Data, DeriveInput, Error, Fields, parse_macro_input, parse_quote};
+
+/// Encodes a struct as its fields in order, and an enum as its variant's position (from 0,
+/// whatever its discriminant) and then that variant's fields.
+///
+/// Every field and every type parameter must be `Portable`.
+#[proc_macro_derive(Portable)]
+pub fn derive_portable(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    expand(parse_macro_input!(input as DeriveInput))
+        .unwrap_or_else(Error::into_compile_error)
+        .into()
+}
+
+fn expand(mut input: DeriveInput) -> Result<TokenStream, Error> {
+    let (put, take) = (local("put"), local("take"));
+    let (encode, decode) = match &input.data {
+        Data::Struct(data) => {
+            let Shape {
+                pattern,
+                write,
+                read,
+            } = Shape::new(&quote!(Self), &data.fields);
+            (quote!(let #pattern = *self; #write), read)
+        }
+        Data::Enum(data) => {
+            let mut writes = TokenStream::new();
+            let mut reads = TokenStream::new();
+            for (position, variant) in (0_u64..).zip(&data.variants) {
+                let name = &variant.ident;
+                let Shape {
+                    pattern,
+                    write,
+                    read,
+                } = Shape::new(&quote!(Self::#name), &variant.fields);
+                writes.extend(quote!(#pattern => { #put(#position); #write }));
+                reads.extend(quote!(#position => #read,));
+            }
+            (
+                quote!(match *self { #writes }),
+                quote!(match #take()? { #reads _ => ::core::option::Option::None }),
+            )
+        }
+        Data::Union(data) => {
+            let message = "a union has no portable encoding: use an enum";
+            return Err(Error::new(data.union_token.span, message));
+        }
+    };
+    for parameter in input.generics.type_params_mut() {
+        let bound = parse_quote!(::causeway_kernel::Portable);
+        parameter.bounds.push(bound);
+    }
+    let name = &input.ident;
+    let (parameters, arguments, bounds) = input.generics.split_for_impl();
+    Ok(quote! {
+        #[automatically_derived]
+        impl #parameters ::causeway_kernel::Portable for #name #arguments #bounds {
+            #[inline]
+            fn encode(&self, #put: &mut impl ::core::ops::FnMut(::core::primitive::u64)) {
+                #encode
+            }
+
+            #[inline]
+            fn decode(
+                #take: &mut impl ::core::ops::FnMut()
+                    -> ::core::option::Option<::core::primitive::u64>,
+            ) -> ::core::option::Option<Self> {
+                #decode
+            }
+        }
+    })
+}
+
+/// A variable's name that no name of the user's can capture.
+fn local(name: &str) -> Ident {
+    format_ident!("__{}", name, span = Span::mixed_site())
+}
+
+/// The code for one struct or variant. Braces with members suit named, tuple and unit forms alike.
+struct Shape {
+    pattern: TokenStream,
+    write: TokenStream,
+    read: TokenStream,
+}
+
+impl Shape {
+    fn new(path: &TokenStream, fields: &Fields) -> Self {
+        let (put, take) = (local("put"), local("take"));
+        let mut bindings = TokenStream::new();
+        let mut write = TokenStream::new();
+        let mut values = TokenStream::new();
+        for (position, (field, member)) in fields.iter().zip(fields.members()).enumerate() {
+            let binding = local(&format!("field_{position}"));
+            let field_type = &field.ty;
+            // The type's span puts "not Portable" errors on the field at fault.
+            let portable =
+                quote_spanned!(field_type.span()=> <#field_type as ::causeway_kernel::Portable>);
+            bindings.extend(quote!(#member: ref #binding,));
+            write.extend(quote!(#portable::encode(#binding, #put);));
+            values.extend(quote!(#member: #portable::decode(#take)?,));
+        }
+        Self {
+            pattern: quote!(#path { #bindings }),
+            write,
+            read: quote!(::core::option::Option::Some(#path { #values })),
+        }
+    }
+}
