@@ -1,0 +1,4 @@
+//! Queueing networks.
+
+#[cfg(feature = "std")]
+pub mod description;
