@@ -6,3 +6,5 @@
 extern crate std;
 
 pub mod queueing;
+#[cfg(feature = "std")]
+pub mod text;
