@@ -2,3 +2,5 @@
 
 #[cfg(feature = "std")]
 pub mod description;
+#[cfg(feature = "std")]
+pub mod file;

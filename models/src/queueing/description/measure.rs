@@ -26,7 +26,8 @@ pub enum Subject {
     /// One node of any kind. At a sink, the response time is that of the whole network for the
     /// jobs that end there.
     Node(NodeIndex),
-    /// The inside of the region at this position in [`super::Description::regions`].
+    /// The region at this position in [`super::Description::regions`], with the jobs that wait at
+    /// its entrance.
     Region(usize),
 }
 
@@ -44,7 +45,7 @@ pub enum Quantity {
     /// The mean time waiting for service, per visit.
     WaitingTime,
     /// The mean time spent here over all of a job's visits: the mean number of jobs here divided
-    /// by the system's throughput.
+    /// by the system's throughput, of the class and all those linked to it by switching.
     ResidenceTime,
     /// Arrivals per unit of time, lost ones included.
     ArrivalRate,

@@ -13,6 +13,7 @@ use std::string::String;
 use std::vec;
 use std::vec::Vec;
 
+pub(crate) use distribution::normal_mass;
 pub use distribution::{Distribution, Shape};
 pub use measure::{Measure, Quantity, Subject};
 pub use routing::{Route, Routing, Strategy};

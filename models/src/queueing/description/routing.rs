@@ -53,8 +53,9 @@ pub enum Strategy {
     /// At random. The weights are probabilities that add up to 1.
     #[default]
     Shares,
-    /// In turn, each route a whole `weight` times running. Classes that use the node's usual
-    /// routing share one turn; a class that overrides it has its own.
+    /// In turn, each route a whole `weight` times in a round: weights 3, 1 and 2 give a, a c,
+    /// a b c. Classes that use the node's usual routing share one turn; a class that overrides it
+    /// has its own.
     RoundRobin,
     /// The fewest jobs waiting and in service, of all classes.
     ShortestQueue,

@@ -1,0 +1,215 @@
+//! Translates JMT's routing strategies.
+
+use super::xml::Element;
+use super::{Keys, Model, whole};
+use crate::queueing::file::prelude::*;
+use crate::queueing::file::tree::{Checked, Value, plain};
+
+/// The strategies that choose among all of a node's connections.
+const OVER_CONNECTIONS: [(&str, &str); 7] = [
+    ("RandomStrategy", "shares"),
+    ("RoundRobinStrategy", "round-robin"),
+    ("ShortestQueueLengthRoutingStrategy", "shortest-queue"),
+    ("PowerOfKRoutingStrategy", "shortest-queue"),
+    ("ShortestResponseTimeRoutingStrategy", "shortest-response"),
+    ("FastestServiceRoutingStrategy", "fastest-service"),
+    ("LeastUtilizationRoutingStrategy", "least-utilization"),
+];
+
+/// How one class leaves a node.
+pub struct Way {
+    to: Value,
+    routing: &'static str,
+    choices: Option<Value>,
+    pub takes_turns: bool,
+}
+
+impl Way {
+    fn new(to: Value, routing: &'static str) -> Self {
+        Self {
+            to,
+            routing,
+            choices: None,
+            takes_turns: routing == "round-robin",
+        }
+    }
+
+    pub fn into_keys(self) -> Keys {
+        let mut keys = vec![
+            ("routing", self.to.origin.value(self.routing)),
+            ("to", self.to),
+        ];
+        keys.extend(self.choices.map(|choices| ("choices", choices)));
+        keys
+    }
+}
+
+/// A router that is added between two nodes, to switch classes after the route is chosen.
+pub struct Waypoint<'a> {
+    pub name: String,
+    pub from: &'a str,
+    pub to: &'a str,
+    element: Element<'a>,
+    switch: Value,
+}
+
+impl<'a> Model<'a> {
+    pub(super) fn connected(&self, name: &str) -> &[&'a str] {
+        self.connections.get(name).map_or(&[], Vec::as_slice)
+    }
+
+    /// Whether JMT would send a job of this class to that node: closed classes avoid sinks.
+    fn may_enter(&self, class: usize, target: &str) -> bool {
+        let sink = self
+            .nodes
+            .get(target)
+            .and_then(|node| node.section(&["JobSink"]));
+        !self.classes[class].is_closed || sink.is_none()
+    }
+
+    /// A table of shares, scaled to add up to 1 as JSIM does; nothing if they are all 0.
+    pub(super) fn shares<K: Into<String>>(
+        &mut self,
+        element: Element<'_>,
+        mut shares: Vec<(K, f64)>,
+    ) -> Checked<Option<Value>> {
+        if shares.iter().any(|share| share.1 < 0.0) {
+            return Err(element.malformed("has a negative probability"));
+        }
+        shares.retain(|share| share.1 > 0.0);
+        let total: f64 = shares.iter().map(|share| share.1).sum();
+        let origin = element.origin();
+        let gap = (total - 1.0).abs();
+        if total > 0.0 && gap > 1e-4 {
+            let (place, total) = (element.whereabouts(), plain(total));
+            let message = format!("probabilities{place} add up to {total}, and are scaled to 1");
+            self.warnings
+                .push(origin.fault(message, "correct them if that is not meant"));
+        }
+        let scale = if gap > 1e-9 { total } else { 1.0 };
+        let scaled = shares
+            .into_iter()
+            .map(|(name, share)| (name, origin.value(share / scale)));
+        Ok((total > 0.0).then(|| origin.table(scaled)))
+    }
+
+    /// Each class's way out of a node, if it has one.
+    pub(super) fn ways(&mut self, name: &'a str, router: Element<'a>) -> Checked<Vec<Option<Way>>> {
+        let [strategies] = router.arguments()?;
+        let mut ways = Vec::new();
+        for (class, strategy) in self.per_class(strategies)?.into_iter().enumerate() {
+            let way = strategy.map(|strategy| self.way(name, class, strategy));
+            ways.push(way.transpose()?.flatten());
+        }
+        Ok(ways)
+    }
+
+    fn way(&mut self, name: &'a str, class: usize, strategy: Element<'a>) -> Checked<Option<Way>> {
+        let origin = strategy.origin();
+        if let Some(routing) = strategy.classify(&OVER_CONNECTIONS) {
+            let targets = self
+                .connected(name)
+                .iter()
+                .filter(|to| self.may_enter(class, to));
+            let targets: Vec<Value> = targets.map(|&to| origin.value(to)).collect();
+            let has_targets = !targets.is_empty();
+            let mut way = Way::new(origin.list(targets), routing);
+            if strategy.has_class("PowerOfKRoutingStrategy") {
+                let [count, memory] = strategy.arguments()?;
+                if memory.boolean()? {
+                    return Err(memory.unsupported("power-of-k routing with memory"));
+                }
+                way.choices = Some(whole(count.origin(), count.whole()?));
+            }
+            return Ok(has_targets.then_some(way));
+        }
+        let entries = strategy.parameters().flat_map(Element::parameters);
+        if strategy.has_class("EmpiricalStrategy") {
+            let mut shares = Vec::new();
+            for entry in entries {
+                let [target, share] = entry.arguments()?;
+                shares.push((target.string()?, share.number()?));
+            }
+            shares.retain(|share| self.may_enter(class, share.0));
+            Ok(self
+                .shares(strategy, shares)?
+                .map(|to| Way::new(to, "shares")))
+        } else if strategy.has_class("WeightedRoundRobinStrategy") {
+            let mut turns = Vec::new();
+            for entry in entries {
+                let [target, weight] = entry.arguments()?;
+                turns.push((target.string()?, whole(weight.origin(), weight.whole()?)));
+            }
+            turns.retain(|turn| self.may_enter(class, turn.0));
+            Ok((!turns.is_empty()).then(|| Way::new(origin.table(turns), "round-robin")))
+        } else if strategy.has_class("ClassSwitchRoutingStrategy") {
+            self.switching_way(name, class, strategy)
+        } else if strategy.has_class("DisabledRoutingStrategy") {
+            Ok(None)
+        } else if strategy.has_class("LoadDependentRoutingStrategy") {
+            Err(strategy.unsupported("load-dependent routing"))
+        } else {
+            Err(strategy.unsupported(&format!("the routing strategy `{}`", strategy.class())))
+        }
+    }
+
+    fn switching_way(
+        &mut self,
+        name: &'a str,
+        class: usize,
+        strategy: Element<'a>,
+    ) -> Checked<Option<Way>> {
+        let mut routes = Vec::new();
+        for entry in strategy.parameters().flat_map(Element::parameters) {
+            let [target, share, classes] = entry.arguments()?;
+            let (target, share) = (target.string()?, share.number()?);
+            if share == 0.0 || !self.may_enter(class, target) {
+                continue;
+            }
+            let mut shares = Vec::new();
+            for entry in classes.parameters() {
+                let [class, share] = entry.arguments()?;
+                shares.push((class.string()?, share.number()?));
+            }
+            let via = self.shares(classes, shares)?.map(|switch| {
+                let label = self.classes[class].name;
+                self.waypoint(entry, [name, target], label, switch)
+            });
+            routes.push((via.unwrap_or_else(|| target.to_string()), share));
+        }
+        Ok(self
+            .shares(strategy, routes)?
+            .map(|to| Way::new(to, "shares")))
+    }
+
+    /// Notes a router between two nodes, and returns its name.
+    pub(super) fn waypoint(
+        &mut self,
+        element: Element<'a>,
+        [from, to]: [&'a str; 2],
+        label: &str,
+        switch: Value,
+    ) -> String {
+        let name = format!("{from} to {to} ({label})");
+        self.waypoints.push(Waypoint {
+            name: name.clone(),
+            from,
+            to,
+            element,
+            switch,
+        });
+        name
+    }
+
+    pub(super) fn add_waypoints(&mut self) {
+        let mut waypoints = core::mem::take(&mut self.waypoints);
+        waypoints.sort_by(|one, other| one.name.cmp(&other.name));
+        waypoints.dedup_by(|one, other| one.name == other.name && one.switch == other.switch);
+        for waypoint in waypoints {
+            let mut draft = self.draft(waypoint.element);
+            draft.put("switch", waypoint.switch);
+            draft.put_word("to", waypoint.to);
+            self.add("router", &waypoint.name, draft);
+        }
+    }
+}
