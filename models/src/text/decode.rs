@@ -4,6 +4,7 @@ use std::format;
 use std::string::String;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use super::Problem;
 
@@ -85,7 +86,8 @@ fn utf_32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Decoded {
     }
 }
 
-/// Makes every line end `\n`, and drops byte-order marks and the end-of-file mark of DOS.
+/// Makes every line end `\n`, drops byte-order marks and the end-of-file mark of DOS, and joins
+/// accents to their letters, so that names which look the same are the same.
 pub(super) fn tidy(mut text: String) -> String {
     if text.contains('\r') {
         // Two carriage returns are what a second conversion to Windows line ends leaves.
@@ -95,6 +97,9 @@ pub(super) fn tidy(mut text: String) -> String {
     // Joining files leaves marks in the middle too.
     if text.contains('\u{FEFF}') {
         text = text.replace('\u{FEFF}', "");
+    }
+    if !text.is_ascii() && !is_nfc(&text) {
+        text = text.nfc().collect();
     }
     text.truncate(text.trim_end_matches('\u{1A}').len());
     text

@@ -185,6 +185,9 @@ pub fn read(
     column: &Column,
     decimal: Option<char>,
 ) -> Result<(Vec<f64>, Option<Problem>), Problem> {
+    if text.as_str().trim().is_empty() {
+        return Err(no_numbers(text));
+    }
     let layout = match column {
         Column::Named(name) => by_name(text, name)?,
         Column::At(position) => by_position(text, Some(*position), decimal)?,

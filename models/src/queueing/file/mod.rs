@@ -70,6 +70,11 @@ fn load(
     folder: Option<&Path>,
     overrides: &[(String, String)],
 ) -> Result<Loaded, Problem> {
+    if text.as_str().trim().is_empty() {
+        return Err(Problem::new("the file is empty")
+            .with_help("`causeway new clinic` prints a model to start from")
+            .in_file(text.name()));
+    }
     let stem = Path::new(text.name()).file_stem().unwrap_or_default();
     let reading = Reading {
         name: &stem.to_string_lossy(),

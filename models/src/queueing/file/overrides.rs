@@ -1,5 +1,7 @@
 //! Applies `--set` overrides: a dotted path into the model, and a new value for it.
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::build::SECTIONS;
 use super::fields::means;
 use super::prelude::*;
@@ -26,7 +28,7 @@ pub fn apply(tree: &mut Value, overrides: &[(String, String)]) -> Checked<()> {
                 "name the heading and the key, like station.doctor.servers=4",
             ));
         }
-        set(tree, &path, value(text.trim(), origin))?;
+        set(tree, &path, value(&text.trim().nfc().to_string(), origin))?;
     }
     Ok(())
 }
@@ -44,7 +46,7 @@ fn split(key: &str) -> Vec<String> {
     let mut parts = Vec::new();
     let mut part = String::new();
     let mut quoted = false;
-    for character in key.trim().chars() {
+    for character in key.trim().nfc() {
         match character {
             '"' => quoted = !quoted,
             '.' if !quoted => parts.push(core::mem::take(&mut part)),

@@ -99,6 +99,8 @@ fn cure(text: &str, at: usize, message: &str) -> &'static str {
         "each [ needs its ], and each { its }"
     } else if line.trim_start().starts_with('[') || message.contains("unquoted key") {
         "put a name with spaces or accents in quotes: [station.\"x-ray café\"]"
+    } else if line.trim_start().starts_with("```") {
+        "remove this line, which was copied with the model"
     } else if line.contains('%') {
         "write 70% as 0.7"
     } else {

@@ -4,6 +4,8 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::run::Extremes;
 use crate::queueing::description::{Distribution, Shape, normal_mass};
 use crate::queueing::file::column::{self, Column};
@@ -152,13 +154,18 @@ impl<'a> Distributions<'a> {
             return Err(file.fault("cannot be read by a model that is in no folder", help));
         };
         // A model written on Windows runs anywhere.
-        let path = folder.join(key.0.replace('\\', "/"));
-        if !path.is_file() {
-            let message = format!("there is no file `{}`", path.display());
+        let written = key.0.replace('\\', "/");
+        // Some file systems keep accents apart from their letters.
+        let paths = [
+            folder.join(&written),
+            folder.join(written.nfd().to_string()),
+        ];
+        let Some(path) = paths.iter().find(|path| path.is_file()) else {
+            let message = format!("there is no file `{}`", paths[0].display());
             let help = "a path starts from the folder of the model file";
             return Err(file.origin().fault(message, help));
-        }
-        let text = Text::read(&path).map_err(Fault::Elsewhere)?;
+        };
+        let text = Text::read(path).map_err(Fault::Elsewhere)?;
         let (values, warning) = column::read(&text, &key.1, decimal).map_err(Fault::Elsewhere)?;
         self.warnings.extend(warning.map(Fault::Elsewhere));
         Ok(self.columns.entry(key).or_insert(values.into()).clone())

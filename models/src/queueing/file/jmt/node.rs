@@ -38,8 +38,8 @@ const SECTIONS: [(&str, Section); 14] = [
 ];
 
 const OTHER_FORMALISMS: [(&str, &str); 9] = [
-    ("Storage", "a Petri net: there is a place"),
-    ("Enabling", "a Petri net: there is a transition"),
+    ("Storage", "a Petri net, such as the place"),
+    ("Enabling", "a Petri net, such as the transition"),
     ("Semaphore", "a semaphore"),
     ("Cache", "a cache"),
     ("Terminal", "a terminal"),
