@@ -9,13 +9,15 @@ use crate::queueing::file::prelude::*;
 use crate::queueing::file::tree::{Checked, Value};
 
 /// JMT's names, old and new, without a leading "System".
-const QUANTITIES: [(&str, Quantity); 15] = [
+const QUANTITIES: [(&str, Quantity); 17] = [
     ("number of customers", Quantity::MeanJobs),
     ("customer number", Quantity::MeanJobs),
     ("queue length", Quantity::MeanJobs),
     ("queue time", Quantity::WaitingTime),
     ("response time", Quantity::ResponseTime),
     ("response time per sink", Quantity::ResponseTime),
+    ("fork join number of customers", Quantity::MeanJobs),
+    ("fork join response time", Quantity::ResponseTime),
     ("residence time", Quantity::ResidenceTime),
     ("utilization", Quantity::Utilization),
     ("throughput", Quantity::Throughput),
@@ -98,7 +100,16 @@ impl<'a> Model<'a> {
                 quantity = match quantity {
                     // With no number of servers to divide by, JMT reports the busy ones.
                     Some(Quantity::Utilization) if has(&["Delay"]) => Some(Quantity::MeanJobs),
-                    Some(Quantity::Utilization) if has(&["Fork", "Join"]) => None,
+                    Some(Quantity::Throughput | Quantity::ArrivalRate | Quantity::DropRate) => {
+                        quantity
+                    }
+                    // Our fork keeps a job until it is joined; JMT's only until it is split.
+                    Some(_) if kind.starts_with("fork join") => quantity,
+                    Some(Quantity::ResponseTime | Quantity::WaitingTime) if has(&["Fork"]) => {
+                        Some(Quantity::WaitingTime)
+                    }
+                    // JMT's join counts tasks, and ours jobs.
+                    Some(_) if has(&["Fork", "Join"]) => None,
                     other => other,
                 };
                 keys.push(("node", origin.value(name)));
