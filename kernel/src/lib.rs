@@ -1,1 +1,88 @@
-//! The kernel of Causeway.
+//! The kernel of Causeway, a parallel discrete-event simulator. It needs no operating system and
+//! no allocator, and gives the same bits under every protocol, worker count and processor.
+//!
+//! A model is a set of processes that exchange timed messages. Implement [`Model`], and run it with
+//! `causeway_platform::Simulation`, or with an [`Engine`] in storage of your own:
+//!
+//! ```
+//! use causeway_kernel::{Context, Delay, Engine, Model, Plan, ProcessId, Protocol, Setup, Time};
+//!
+//! /// A token goes round a ring, one hop every ten ticks.
+//! struct Ring(u32);
+//!
+//! impl Model for Ring {
+//!     type State = u32;
+//!     type Message = ();
+//!     type Observation = ();
+//!     type Tally = ();
+//!
+//!     fn processes(&self) -> u32 {
+//!         self.0
+//!     }
+//!
+//!     fn state(&self, _: ProcessId, _seed: u64) -> u32 {
+//!         0
+//!     }
+//!
+//!     fn start(&self, _: &mut u32, cx: &mut Context<Self>) {
+//!         if cx.id().number() == 0 {
+//!             cx.send(cx.id(), Delay::ZERO, ());
+//!         }
+//!     }
+//!
+//!     fn handle(&self, seen: &mut u32, token: (), cx: &mut Context<Self>) {
+//!         *seen += 1;
+//!         let next = ProcessId::new((cx.id().number() + 1) % self.0);
+//!         cx.send(next, Delay::from_ticks(10), token);
+//!     }
+//! }
+//!
+//! let mut storage = [core::mem::MaybeUninit::uninit(); 32 * 1024];
+//! let mut engine = Engine::new(&Ring(4), &mut storage, &Setup::new(1), &mut ())?;
+//! engine.arrange(&Plan::new(Protocol::Optimistic, 2), &|process| process.number() % 2)?;
+//! engine.run_until(Time::from_ticks(1_000), &mut ())?;
+//! assert_eq!(*engine.view().state(ProcessId::new(0)), 25);
+//! # Ok::<(), causeway_kernel::Failure>(())
+//! ```
+
+#![no_std]
+
+#[cfg(test)]
+extern crate std;
+
+mod context;
+mod counts;
+mod digest;
+mod engine;
+mod event;
+mod failure;
+mod host;
+mod link;
+mod memory;
+mod model;
+mod plan;
+mod portable;
+mod process;
+mod protocol;
+mod queue;
+mod schedule;
+mod stream;
+mod sync;
+mod time;
+mod timeline;
+mod world;
+
+pub use causeway_derive::Portable;
+pub use context::{Context, Line};
+pub use counts::Counts;
+pub use engine::{Engine, Setup, Step, View};
+pub use event::Committed;
+pub use failure::{Cause, Failure, Note, Store};
+pub use host::Host;
+pub use model::{Link, Links, Model, Needs};
+pub use plan::{Cancellation, Grain, Nulls, Plan, Protocol, Scheduler};
+pub use portable::Portable;
+pub use process::{Address, ProcessId};
+pub use protocol::ideal::Awaited;
+pub use stream::Stream;
+pub use time::{Delay, Time};

@@ -49,7 +49,11 @@ impl Stream {
     #[inline]
     pub const fn from_words(words: [u64; 2]) -> Self {
         // The generator never leaves the all-zero state.
-        Self(if words[0] | words[1] == 0 { [1, 0] } else { words })
+        Self(if words[0] | words[1] == 0 {
+            [1, 0]
+        } else {
+            words
+        })
     }
 
     /// Draws 64 random bits.

@@ -1,0 +1,54 @@
+//! Ends a stretch early, at a time that no timeline has passed.
+
+use crate::sync::{Arrival, AtomicBool, AtomicTime, Barrier, Ordering, Ticket};
+use crate::{Delay, Time};
+
+pub(super) struct Cut {
+    wanted: AtomicBool,
+    barrier: Barrier,
+    /// The latest time for which any worker that has arrived has committed anything.
+    latest: AtomicTime,
+}
+
+pub(super) enum Cutting {
+    No,
+    /// The worker must run nothing until the others have stopped too.
+    Waiting,
+    /// The end has just been brought forward.
+    Done,
+}
+
+impl Cut {
+    pub fn new(workers: u32) -> Self {
+        Self {
+            wanted: AtomicBool::new(false),
+            barrier: Barrier::new(workers),
+            latest: AtomicTime::new(Time::ZERO),
+        }
+    }
+
+    pub fn request(&self) {
+        self.wanted.store(true, Ordering::Relaxed);
+    }
+
+    /// A worker's part. It has committed nothing after `latest`.
+    #[inline]
+    pub fn attend(&self, ticket: &mut Option<Ticket>, latest: Time, until: &AtomicTime) -> Cutting {
+        if ticket.is_some_and(|ticket| !self.barrier.has_opened(ticket)) {
+            return Cutting::Waiting;
+        }
+        *ticket = None;
+        if !self.wanted.load(Ordering::Relaxed) {
+            return Cutting::No;
+        }
+        self.latest.raise_to(latest);
+        if let Arrival::Early(early) = self.barrier.arrive() {
+            *ticket = Some(early);
+            return Cutting::Waiting;
+        }
+        until.lower_to(self.latest.get().after(Delay::TICK));
+        self.wanted.store(false, Ordering::Relaxed);
+        self.barrier.open();
+        Cutting::Done
+    }
+}

@@ -1,0 +1,233 @@
+//! A worker: a state machine whose step is one turn of one timeline, and which never waits.
+
+use super::cut::Cutting;
+use super::{Arrangement, Engine};
+use crate::event::Key;
+use crate::memory::Full;
+use crate::protocol::null::Waiting;
+use crate::protocol::recovery::{Answer, Order};
+use crate::protocol::{Progress, Turn};
+use crate::schedule::{Claim, Post};
+use crate::sync::{Ordering, Ticket};
+use crate::timeline::{Desk, Lane};
+use crate::{Cause, Counts, Failure, Host, Model, Protocol, Store};
+
+/// What a worker's step came to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Step {
+    /// It ran events.
+    Ran,
+    /// It ran none, but passed news on or has more timelines to look at. Step again at once.
+    Polled,
+    /// It depends on other workers now. The host may let the core do something else for a moment.
+    Idle,
+    /// The stretch is over. Once no worker is in a step, call [`Engine::settle`].
+    Finished,
+}
+
+pub(super) struct Worker<M: Model> {
+    pub desk: Desk<M>,
+    post: Post,
+    pub waiting: Waiting,
+    pub answer: Answer,
+    pub cut_ticket: Option<Ticket>,
+    /// Turns without events in this lap of the run queue, and whether any of them had news.
+    quiet_turns: u32,
+    lap_had_news: bool,
+    last_timeline: Option<u32>,
+}
+
+impl<M: Model> Worker<M> {
+    pub fn new(desk: Desk<M>, post: Post) -> Self {
+        Self {
+            desk,
+            post,
+            waiting: Waiting::default(),
+            answer: Answer::default(),
+            cut_ticket: None,
+            quiet_turns: 0,
+            lap_had_news: false,
+            last_timeline: None,
+        }
+    }
+}
+
+impl<M: Model> Engine<'_, M> {
+    /// Does a bounded amount of one worker's work. Every worker of the plan must keep stepping
+    /// until the stretch is finished; one thread may step any number of them.
+    ///
+    /// # Panics
+    /// If the plan has no such worker.
+    pub fn step(&self, worker: u32, host: &mut impl Host<M>) -> Step {
+        let Some(run) = self
+            .arrangement
+            .as_ref()
+            .filter(|run| !run.is_over.load(Ordering::Relaxed))
+        else {
+            return Step::Finished;
+        };
+        let Some(mut own) = run.workers[worker as usize].try_lock() else {
+            return Step::Idle;
+        };
+        let own = &mut *own;
+        match run.cut.attend(
+            &mut own.cut_ticket,
+            own.desk.latest.max(self.now),
+            &self.until,
+        ) {
+            Cutting::No => {}
+            Cutting::Waiting => return Step::Idle,
+            Cutting::Done => run.schedule.wake_all(false),
+        }
+        let mut order = Order::Run;
+        if run.plan.protocol == Protocol::Recovery {
+            order = run.guardian.order(&mut own.answer);
+            match order {
+                Order::Wait => return Step::Idle,
+                Order::StartSearch => run.start_global_computation(),
+                Order::Run | Order::Search => {}
+            }
+        }
+
+        if let Some(claim) = run.schedule.pick(&mut own.post, &mut own.desk.counts) {
+            let budget = if claim.summoned || order != Order::Run {
+                0
+            } else {
+                run.plan.turn
+            };
+            let Some(progress) = self.take_turn(run, worker, own, claim, budget, host) else {
+                return Step::Finished;
+            };
+            if progress.events > 0 {
+                (own.quiet_turns, own.lap_had_news) = (0, false);
+                own.waiting.found_work();
+                return Step::Ran;
+            }
+            own.quiet_turns += 1;
+            own.lap_had_news |= progress.news;
+            if own.quiet_turns < run.schedule.lap(&own.post) {
+                return Step::Polled;
+            }
+            own.post.restless = true;
+        }
+        own.quiet_turns = 0;
+        let news = core::mem::take(&mut own.lap_had_news);
+        if order == Order::Run {
+            run.idle_lap(worker, &mut own.waiting, news);
+        }
+        if news { Step::Polled } else { Step::Idle }
+    }
+
+    /// Returns `None` if the pool is exhausted.
+    fn take_turn(
+        &self,
+        run: &Arrangement<M>,
+        worker: u32,
+        own: &mut Worker<M>,
+        claim: Claim,
+        budget: u32,
+        host: &mut impl Host<M>,
+    ) -> Option<Progress> {
+        let mut timeline = run.timelines[claim.timeline as usize].lock();
+        let mut turn = Turn {
+            lane: Lane {
+                model: self.model,
+                world: &self.world,
+                timeline: &mut timeline,
+                desk: &mut own.desk,
+            },
+            run,
+            worker,
+            waiting: &mut own.waiting,
+            until: &self.until,
+            ending: &self.ending,
+            awaited: self
+                .awaited
+                .get(claim.timeline as usize)
+                .copied()
+                .unwrap_or_default(),
+            budget,
+        };
+        let progress = match run.plan.protocol {
+            Protocol::Optimistic => turn.optimistic(host),
+            _ => turn.conservative(host),
+        };
+        own.desk.hand_over_outputs(host);
+        let Ok(progress) = progress.and_then(|progress| {
+            if own.desk.alert {
+                Err(Full)
+            } else {
+                Ok(progress)
+            }
+        }) else {
+            let failure = Failure {
+                process: None,
+                time: timeline.clock,
+                cause: own.desk.dismiss().unwrap_or(Cause::Memory(Store::Events)),
+            };
+            self.ending.lock().add(Key::LAST, failure);
+            run.halt();
+            return None;
+        };
+        let counts = &mut own.desk.counts;
+        if progress.events > 0 {
+            let last_timeline = own.last_timeline.replace(claim.timeline);
+            counts.timeline_switches +=
+                u64::from(last_timeline.is_some_and(|last| last != claim.timeline));
+            let last_worker = timeline.last_worker.replace(worker);
+            counts.timeline_moves += u64::from(last_worker.is_some_and(|last| last != worker));
+        }
+        drop(timeline);
+        run.schedule.put_back(claim, &progress.standing, counts);
+        Some(progress)
+    }
+
+    /// Takes one step of the recovery protocol's guardian, and says whether the stretch goes on.
+    pub fn guard(&self) -> bool {
+        let Some(run) = &self.arrangement else {
+            return false;
+        };
+        if run.plan.protocol == Protocol::Recovery {
+            run.guardian.check(&run.idlers);
+        }
+        !run.is_over.load(Ordering::Relaxed)
+    }
+
+    /// Brings the end of the stretch forward to the first time that no timeline has passed. Any
+    /// thread may call it.
+    pub fn cut(&self) {
+        if let Some(run) = &self.arrangement {
+            run.cut.request();
+        }
+    }
+
+    /// What a worker has done under the present arrangement. It must not be in a step.
+    pub fn worker_counts(&self, worker: u32) -> Counts {
+        let own = self
+            .arrangement
+            .as_ref()
+            .and_then(|run| run.workers.get(worker as usize));
+        own.map(|own| own.lock().desk.counts).unwrap_or_default()
+    }
+}
+
+impl<M: Model> Arrangement<M> {
+    /// What each protocol does when a worker has been round its run queue without an event.
+    fn idle_lap(&self, worker: u32, waiting: &mut Waiting, news: bool) {
+        self.idlers.set(worker, true);
+        waiting.read_links_to_all(self);
+        let is_stuck = match self.plan.protocol {
+            Protocol::Recovery => {
+                if !self.plan.guardian_thread && self.idlers.all() {
+                    self.guardian.check(&self.idlers);
+                }
+                false
+            }
+            Protocol::Conditional | Protocol::Accelerated | Protocol::Optimistic => true,
+            _ => waiting.has_waited_enough(self.idlers.all(), news),
+        };
+        if is_stuck {
+            self.start_global_computation();
+        }
+    }
+}

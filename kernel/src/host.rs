@@ -1,0 +1,33 @@
+//! What the kernel asks of whoever runs it.
+
+use crate::{Committed, Model, Note, ProcessId, Time};
+
+/// A worker's surroundings. `()` is a host that does nothing.
+pub trait Host<M: Model> {
+    /// Calls `handler`, which runs one event of `process`, and says whether it returned. A host
+    /// that can catch a panic does so here.
+    #[inline(always)]
+    fn guard(&mut self, process: ProcessId, handler: impl FnOnce()) -> bool {
+        let _ = process;
+        handler();
+        true
+    }
+
+    /// The message of the panic that [`guard`](Self::guard) has just caught.
+    fn panic_note(&mut self) -> Note {
+        Note::default()
+    }
+
+    /// Shows a committed event. One process's events come in key order.
+    #[inline(always)]
+    fn committed(&mut self, event: &Committed<M::Message>) {
+        let _ = event;
+    }
+
+    /// Shows an observation that has been folded, if [`Setup::outputs`](crate::Setup) asks for it.
+    fn observed(&mut self, process: ProcessId, time: Time, observation: M::Observation) {
+        let _ = (process, time, observation);
+    }
+}
+
+impl<M: Model> Host<M> for () {}

@@ -1,0 +1,269 @@
+//! The shared free list: blocks whose sizes are powers of two, split and rejoined as buddies.
+//!
+//! Taking or giving a block costs at most one step per size, under a spin lock; workers keep a
+//! [`Stock`](super::Stock) so that they seldom come here. The pool is used from its low end, and
+//! nothing above the frontier has been touched, so a host commits only the pages that a run needs.
+
+use core::ptr::{self, NonNull};
+
+use super::{Arena, Full};
+use crate::sync::{AtomicUsize, Ordering, SpinLock};
+
+/// The least block has 64 bytes.
+const LEAST: u32 = 6;
+/// The greatest alignment that a block's size guarantees.
+pub(super) const ALIGNMENT: usize = 128;
+
+/// The power of two of the least block that holds `bytes`.
+pub(super) const fn order_for(bytes: usize) -> u32 {
+    if bytes <= 1 << LEAST {
+        LEAST
+    } else {
+        usize::BITS - (bytes - 1).leading_zeros()
+    }
+}
+
+/// The start of a free block.
+struct Free {
+    next: *mut Free,
+    previous: *mut Free,
+    order: u32,
+}
+
+struct Buddies {
+    start: NonNull<u8>,
+    size: usize,
+    frontier: usize,
+    /// A bit per least block below the frontier: whether a free block starts there.
+    marks: NonNull<u8>,
+    lists: [*mut Free; usize::BITS as usize],
+    /// A bit per list that is not empty.
+    stocked: usize,
+}
+
+// SAFETY: the pointers lead only to storage that the pool owns.
+unsafe impl Send for Buddies {}
+
+struct Shared {
+    buddies: SpinLock<Buddies>,
+    in_use: AtomicUsize,
+    size: usize,
+    /// The bytes of the arena before the pool, but for its marks.
+    tables: usize,
+}
+
+/// A handle to the pool.
+#[derive(Clone, Copy)]
+pub(crate) struct Pool(&'static Shared);
+
+impl Pool {
+    pub(super) fn new(mut arena: Arena) -> Result<Self, Full> {
+        let home = arena.cut(size_of::<Shared>(), align_of::<Shared>())?.cast();
+        let tables = arena.used() + ALIGNMENT;
+        let marks = arena.cut((arena.left() >> (LEAST + 3)) + 1, 1)?;
+        let start = arena.cut(0, ALIGNMENT)?;
+        let size = arena.left() >> LEAST << LEAST;
+        let shared = Shared {
+            buddies: SpinLock::new(Buddies {
+                start,
+                size,
+                frontier: 0,
+                marks,
+                lists: [ptr::null_mut(); usize::BITS as usize],
+                stocked: 0,
+            }),
+            in_use: AtomicUsize::new(0),
+            size,
+            tables,
+        };
+        // SAFETY: `home` is aligned room for a `Shared`, and the arena outlives every handle.
+        unsafe {
+            home.write(shared);
+            Ok(Self(home.as_ref()))
+        }
+    }
+
+    /// Takes a block of `1 << order` bytes.
+    pub(super) fn take(self, order: u32) -> Result<NonNull<u8>, Full> {
+        if order >= usize::BITS - 1 {
+            return Err(Full);
+        }
+        let mut buddies = self.0.buddies.lock();
+        let offset = buddies.take(order)?;
+        self.0
+            .in_use
+            .store(self.in_use() + (1 << order), Ordering::Relaxed);
+        // SAFETY: the offset is within the pool.
+        Ok(unsafe { buddies.start.add(offset) })
+    }
+
+    /// # Safety
+    /// The block must have come from `take(order)` on this pool, and must not be used again.
+    pub(super) unsafe fn give(self, block: NonNull<u8>, order: u32) {
+        let mut buddies = self.0.buddies.lock();
+        let offset = block.addr().get() - buddies.start.addr().get();
+        buddies.give(offset, order);
+        self.0
+            .in_use
+            .store(self.in_use() - (1 << order), Ordering::Relaxed);
+    }
+
+    /// The bytes that are taken.
+    #[inline]
+    pub fn in_use(self) -> usize {
+        self.0.in_use.load(Ordering::Relaxed)
+    }
+
+    /// The bytes that the pool has in all.
+    #[inline]
+    pub fn size(self) -> usize {
+        self.0.size
+    }
+
+    /// The size of the least arena that would have held everything so far.
+    pub fn peak(self) -> usize {
+        let frontier = self.0.buddies.lock().frontier;
+        self.0.tables + frontier + (frontier >> (LEAST + 2)) + ALIGNMENT
+    }
+}
+
+impl Buddies {
+    fn take(&mut self, order: u32) -> Result<usize, Full> {
+        let large_enough = self.stocked >> order;
+        if large_enough == 0 {
+            return self.advance_frontier(order);
+        }
+        let found = order + large_enough.trailing_zeros();
+        let offset = self.lists[found as usize].addr() - self.start.addr().get();
+        self.unlink(offset);
+        for half in order..found {
+            self.link(offset + (1 << half), half);
+        }
+        Ok(offset)
+    }
+
+    fn advance_frontier(&mut self, order: u32) -> Result<usize, Full> {
+        let mut gap = self.frontier;
+        let offset = gap.checked_next_multiple_of(1 << order).ok_or(Full)?;
+        self.frontier = offset
+            .checked_add(1 << order)
+            .filter(|&end| end <= self.size)
+            .ok_or(Full)?;
+        let cleared = (gap >> LEAST).div_ceil(8);
+        let needed = (self.frontier >> LEAST).div_ceil(8);
+        // SAFETY: the marks have a bit for every least block of the pool.
+        unsafe { self.marks.add(cleared).write_bytes(0, needed - cleared) };
+        while gap < offset {
+            let piece = gap.trailing_zeros();
+            self.give(gap, piece);
+            gap += 1 << piece;
+        }
+        Ok(offset)
+    }
+
+    fn give(&mut self, mut offset: usize, mut order: u32) {
+        while self.is_free(offset ^ (1 << order), order) {
+            self.unlink(offset ^ (1 << order));
+            offset &= !(1 << order);
+            order += 1;
+        }
+        self.link(offset, order);
+    }
+
+    fn block(&self, offset: usize) -> *mut Free {
+        self.start.as_ptr().wrapping_add(offset).cast()
+    }
+
+    fn mark(&self, offset: usize) -> (*mut u8, u8) {
+        let bit = offset >> LEAST;
+        (self.marks.as_ptr().wrapping_add(bit / 8), 1 << (bit % 8))
+    }
+
+    fn is_free(&self, offset: usize, order: u32) -> bool {
+        let (byte, bit) = self.mark(offset);
+        // SAFETY: marks below the frontier are initialised, and a marked block starts with a `Free`.
+        offset < self.frontier
+            && unsafe { *byte & bit != 0 && (*self.block(offset)).order == order }
+    }
+
+    fn link(&mut self, offset: usize, order: u32) {
+        let block = self.block(offset);
+        let (byte, bit) = self.mark(offset);
+        let next = core::mem::replace(&mut self.lists[order as usize], block);
+        self.stocked |= 1 << order;
+        // SAFETY: the block is free and below the frontier, as is every block on a list.
+        unsafe {
+            block.write(Free {
+                next,
+                previous: ptr::null_mut(),
+                order,
+            });
+            if let Some(next) = next.as_mut() {
+                next.previous = block;
+            }
+            *byte |= bit;
+        }
+    }
+
+    fn unlink(&mut self, offset: usize) {
+        let (byte, bit) = self.mark(offset);
+        // SAFETY: the block is on a list, so it and its neighbours each start with a `Free`.
+        unsafe {
+            let Free {
+                next,
+                previous,
+                order,
+            } = self.block(offset).read();
+            if let Some(next) = next.as_mut() {
+                next.previous = previous;
+            }
+            if let Some(previous) = previous.as_mut() {
+                previous.next = next;
+            } else {
+                self.lists[order as usize] = next;
+                if next.is_null() {
+                    self.stocked &= !(1 << order);
+                }
+            }
+            *byte &= !bit;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::vec::Vec;
+
+    use crate::Stream;
+    use crate::memory::test_pool;
+
+    #[test]
+    fn blocks_never_overlap_and_rejoin_when_all_are_given_back() {
+        let pool = test_pool(300_000);
+        let mut stream = Stream::new(1, 0);
+        let mut held = Vec::new();
+        for _ in 0..5_000 {
+            let order = 6 + stream.below(8);
+            if let Ok(block) = pool.take(order) {
+                let range = block.addr().get()..block.addr().get() + (1 << order);
+                for (other, order) in &held {
+                    let other = core::ptr::NonNull::<u8>::addr(*other).get();
+                    assert!(range.end <= other || other + (1_usize << order) <= range.start);
+                }
+                held.push((block, order));
+            }
+            while !held.is_empty() && stream.below(9) < 4 {
+                let (block, order) = held.swap_remove(stream.below(held.len() as u32) as usize);
+                // SAFETY: the block came from this pool and is forgotten.
+                unsafe { pool.give(block, order) };
+            }
+        }
+        for (block, order) in held {
+            // SAFETY: as above.
+            unsafe { pool.give(block, order) };
+        }
+        assert_eq!(pool.in_use(), 0);
+        assert!(pool.take(18).is_ok());
+        assert!(pool.take(18).is_err());
+    }
+}

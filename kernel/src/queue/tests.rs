@@ -1,0 +1,88 @@
+//! The queue against the standard library's ordered set.
+
+use std::collections::BTreeSet;
+use std::vec::Vec;
+
+use super::*;
+use crate::event::Tag;
+use crate::memory::test_pool;
+use crate::{ProcessId, Stream};
+
+fn event(time: u64, target: u32, index: u32) -> Event<()> {
+    Event {
+        time: Time::from_ticks(time.min(u64::MAX - 1)),
+        sent: Time::ZERO,
+        sender: ProcessId::new(0),
+        target: ProcessId::new(target),
+        index,
+        depth: 0,
+        tag: Tag(0),
+        message: (),
+    }
+}
+
+#[test]
+fn events_leave_in_order_whatever_their_spread_and_all_room_comes_back() {
+    let pool = test_pool(16 << 20);
+    for seed in 0..40 {
+        let mut stream = Stream::new(seed, 0);
+        let mut tools = Tools::new(pool, Stock::new::<Event<()>>(pool, 256, 4096));
+        let lookahead = Delay::from_ticks(1 << stream.below(64));
+        let mut queue = Queue::new(pool, Tuning::new(seed % 8 == 0, lookahead, 50));
+        let mut expected = BTreeSet::new();
+        let mut window = Buffer::new(pool);
+        let (mut now, mut index) = (0_u64, 0);
+        for _ in 0..60 {
+            let spread = 1 + stream.below(63);
+            for _ in 0..stream.below(400) {
+                let time = now
+                    .saturating_sub(2)
+                    .saturating_add(stream.bits() >> spread);
+                let new = event(time, 7 + stream.below(50), index);
+                index += 1;
+                expected.insert((new.time, new.index, new.target));
+                queue.push(new, &mut tools.stock).unwrap();
+            }
+            queue.tune(&mut tools.stock).unwrap();
+            for _ in 0..stream.below(300) {
+                let Some(&(first, ..)) = expected.first() else {
+                    break;
+                };
+                assert_eq!(queue.next_time(), first);
+                now = first.ticks();
+                if queue.has_windows() && stream.below(20) == 0 {
+                    let limit = first.after(Delay::from_ticks(1 + (stream.bits() >> spread)));
+                    let end = queue
+                        .take_window(limit, &(7..57), &mut window, &mut tools)
+                        .unwrap();
+                    assert!(first < end && end <= limit.min(first.after(lookahead)));
+                    let later = expected.split_off(&(end, 0, ProcessId::new(0)));
+                    let mut due = Vec::from_iter(core::mem::replace(&mut expected, later));
+                    due.sort_by_key(|&(.., target)| target);
+                    assert!(
+                        window
+                            .iter()
+                            .map(|event| (event.time, event.index, event.target))
+                            .eq(due)
+                    );
+                } else {
+                    let got = queue
+                        .pop_before(Moment::NEVER, &mut tools)
+                        .unwrap()
+                        .unwrap();
+                    assert_eq!(
+                        Some((got.time, got.index, got.target)),
+                        expected.pop_first()
+                    );
+                }
+            }
+            assert_eq!(queue.len(), expected.len());
+        }
+        let mut rest = Chain::default();
+        queue.unload(&mut rest, &mut tools.stock).unwrap();
+        assert_eq!(rest.len(), expected.len());
+        rest.clear(&mut tools.stock);
+        drop((queue, tools, window));
+        assert_eq!(pool.in_use(), 0);
+    }
+}

@@ -1,0 +1,12 @@
+//! Ma's longest queue: an idle worker moves to the partition with the most ready timelines.
+
+use super::RunQueue;
+use crate::sync::CachePadded;
+
+pub(super) fn choose(queues: &[CachePadded<RunQueue>]) -> Option<usize> {
+    let lengths = queues.iter().map(|queue| queue.ready()).enumerate();
+    let (queue, _) = lengths
+        .filter(|&(_, ready)| ready > 0)
+        .max_by_key(|&(_, ready)| ready)?;
+    Some(queue)
+}

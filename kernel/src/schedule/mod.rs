@@ -1,0 +1,146 @@
+//! Run queues, and which of them a worker serves next.
+//!
+//! The polling and waiting schedulers follow Reed, Malony and McCredie; the relocation policies
+//! follow chapter 4 of Ma's thesis. Invariant: a timeline is queued, running on one worker, or
+//! waiting, and changes between these only under its queue's lock.
+
+mod circular_list;
+mod fixed_list;
+mod longest_queue;
+mod lowest_time;
+mod run_queue;
+
+use run_queue::RunQueue;
+
+use crate::memory::{Buffer, Full, Pool};
+use crate::sync::{AtomicU32, CachePadded};
+use crate::{Counts, Plan, Scheduler, Time};
+
+pub(crate) struct Schedule {
+    scheduler: Scheduler,
+    queues: Buffer<CachePadded<RunQueue>>,
+    /// Each timeline's queue, and its seat there.
+    seats: Buffer<(u32, u32)>,
+    /// Where the circular list starts.
+    rotation: AtomicU32,
+}
+
+/// Where a worker is.
+pub(crate) struct Post {
+    queue: u32,
+    /// Whether its queue has given it only turns without events.
+    pub restless: bool,
+}
+
+/// The right to run a timeline for one turn.
+pub(crate) struct Claim {
+    pub timeline: u32,
+    /// Whether it was called ahead of its time, only to take part in a global computation.
+    pub summoned: bool,
+}
+
+/// How a turn left a timeline.
+pub(crate) struct Standing {
+    /// Whether it could go on at once.
+    pub ready: bool,
+    /// No event of it is known to come before this.
+    pub next: Time,
+    /// When its next event was to be expected, at its pace so far.
+    pub expected: Time,
+}
+
+impl Schedule {
+    pub fn new(
+        pool: Pool,
+        plan: &Plan,
+        timelines: u32,
+        partition_of: impl Fn(u32) -> u32,
+    ) -> Result<Self, Full> {
+        let count = match plan.scheduler {
+            Scheduler::Static => plan.workers,
+            Scheduler::Shared | Scheduler::SharedWaiting | Scheduler::SharedLowestTime => 1,
+            _ => plan.partitions,
+        };
+        let mut queues = Buffer::build(pool, count as usize, |_| {
+            Ok(CachePadded::new(RunQueue::new(pool, plan.scheduler)))
+        })?;
+        let seats = Buffer::build(pool, timelines as usize, |timeline| {
+            let queue = partition_of(timeline as u32) % count;
+            Ok((queue, queues[queue as usize].add(timeline as u32)?))
+        })?;
+        Ok(Self {
+            scheduler: plan.scheduler,
+            queues,
+            seats,
+            rotation: AtomicU32::new(0),
+        })
+    }
+
+    pub fn post(&self, worker: u32) -> Post {
+        Post {
+            queue: worker % self.queues.len() as u32,
+            restless: false,
+        }
+    }
+
+    /// Whether blocked timelines stay in their queue, so that nobody needs waking.
+    #[inline]
+    pub fn polls(&self) -> bool {
+        run_queue::polls(self.scheduler)
+    }
+
+    /// How many turns it takes a worker to see every timeline of its queue.
+    pub fn lap(&self, post: &Post) -> u32 {
+        self.queues[post.queue as usize].timelines()
+    }
+
+    pub fn pick(&self, post: &mut Post, counts: &mut Counts) -> Option<Claim> {
+        let relocates = self.scheduler != Scheduler::Static && self.queues.len() > 1;
+        if relocates
+            && let Some(queue) = self.relocation(post)
+            && queue != post.queue as usize
+        {
+            post.queue = queue as u32;
+            counts.relocations += 1;
+        }
+        self.queues[post.queue as usize].pop(counts)
+    }
+
+    fn relocation(&self, post: &mut Post) -> Option<usize> {
+        let here = post.queue as usize;
+        let queues = &*self.queues;
+        if core::mem::take(&mut post.restless) {
+            // Null messages alone can keep a partition busy for ever, while another has the events.
+            return circular_list::next_after(queues, here);
+        }
+        match self.scheduler {
+            Scheduler::Continuous => lowest_time::choose(queues, here),
+            _ if queues[here].ready() > 0 => None,
+            Scheduler::FixedList => fixed_list::choose(queues),
+            Scheduler::CircularList => circular_list::choose(queues, &self.rotation),
+            Scheduler::LongestQueue => longest_queue::choose(queues),
+            _ => lowest_time::choose(queues, here),
+        }
+    }
+
+    pub fn put_back(&self, claim: Claim, standing: &Standing, counts: &mut Counts) {
+        let (queue, seat) = self.seats[claim.timeline as usize];
+        self.queues[queue as usize].put_back(seat, standing, counts);
+    }
+
+    /// Tells a timeline that it has news, perhaps an event at `time`.
+    #[inline]
+    pub fn wake(&self, timeline: u32, time: Time) {
+        if !self.polls() {
+            let (queue, seat) = self.seats[timeline as usize];
+            self.queues[queue as usize].wake(seat, time);
+        }
+    }
+
+    /// Gives every timeline another turn; if `summon`, before any whose turn has come by its time.
+    pub fn wake_all(&self, summon: bool) {
+        if !self.polls() {
+            self.queues.iter().for_each(|queue| queue.wake_all(summon));
+        }
+    }
+}

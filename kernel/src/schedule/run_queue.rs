@@ -1,0 +1,214 @@
+//! One spin-locked queue of ready timelines, in the order of their arrival or of their times.
+
+use super::{Claim, Standing};
+use crate::memory::{Buffer, Full, Pool};
+use crate::sync::{AtomicU32, AtomicU64, Ordering, SpinLock};
+use crate::{Counts, Scheduler, Time};
+
+/// The rank of a timeline that is summoned.
+const FIRST: u64 = 0;
+
+pub(super) fn polls(scheduler: Scheduler) -> bool {
+    matches!(scheduler, Scheduler::Static | Scheduler::Shared)
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum State {
+    /// At this place in the heap.
+    Queued(u32),
+    Running {
+        woken: bool,
+    },
+    Waiting,
+}
+
+struct Seat {
+    timeline: u32,
+    state: State,
+    summoned: bool,
+    next: Time,
+    expected: Time,
+}
+
+struct Seats {
+    scheduler: Scheduler,
+    seats: Buffer<Seat>,
+    /// A binary heap of ranks and seats.
+    heap: Buffer<(u64, u32)>,
+    len: usize,
+    arrivals: u64,
+}
+
+pub(super) struct RunQueue {
+    seats: SpinLock<Seats>,
+    timelines: u32,
+    /// Copies of the heap's length and least rank, which relocating workers read without the lock.
+    ready: AtomicU32,
+    first_rank: AtomicU64,
+}
+
+impl RunQueue {
+    pub fn new(pool: Pool, scheduler: Scheduler) -> Self {
+        Self {
+            seats: SpinLock::new(Seats {
+                scheduler,
+                seats: Buffer::new(pool),
+                heap: Buffer::new(pool),
+                len: 0,
+                arrivals: 0,
+            }),
+            timelines: 0,
+            ready: AtomicU32::new(0),
+            first_rank: AtomicU64::new(u64::MAX),
+        }
+    }
+
+    /// Adds a ready timeline, and returns its seat.
+    pub fn add(&mut self, timeline: u32) -> Result<u32, Full> {
+        let seats = self.seats.get_mut();
+        seats.heap.push((0, 0))?;
+        seats.seats.push(Seat {
+            timeline,
+            state: State::Waiting,
+            summoned: false,
+            next: Time::ZERO,
+            expected: Time::ZERO,
+        })?;
+        self.wake(self.timelines, Time::ZERO);
+        self.timelines += 1;
+        Ok(self.timelines - 1)
+    }
+
+    pub fn timelines(&self) -> u32 {
+        self.timelines
+    }
+
+    pub fn ready(&self) -> u32 {
+        self.ready.load(Ordering::Relaxed)
+    }
+
+    pub fn first_rank(&self) -> u64 {
+        self.first_rank.load(Ordering::Relaxed)
+    }
+
+    fn change<T>(&self, waits: &mut u64, change: impl FnOnce(&mut Seats) -> T) -> T {
+        let mut seats = self.seats.try_lock().unwrap_or_else(|| {
+            *waits += 1;
+            self.seats.lock()
+        });
+        let result = change(&mut seats);
+        self.ready.store(seats.len as u32, Ordering::Relaxed);
+        let first = seats.heap[..seats.len].first();
+        self.first_rank
+            .store(first.map_or(u64::MAX, |&(rank, _)| rank), Ordering::Relaxed);
+        result
+    }
+
+    pub fn pop(&self, counts: &mut Counts) -> Option<Claim> {
+        if self.ready() == 0 {
+            return None;
+        }
+        self.change(&mut counts.lock_waits, Seats::pop)
+    }
+
+    pub fn put_back(&self, seat: u32, standing: &Standing, counts: &mut Counts) {
+        self.change(&mut counts.lock_waits, |seats| {
+            let polled = polls(seats.scheduler);
+            let entry = &mut seats.seats[seat as usize];
+            let woken = entry.state == State::Running { woken: true };
+            entry.state = State::Waiting;
+            entry.next = entry.next.min(standing.next);
+            entry.expected = standing.expected;
+            if standing.ready || woken || polled {
+                seats.wake(seat, Time::NEVER);
+            }
+        });
+    }
+
+    pub fn wake(&self, seat: u32, time: Time) {
+        self.change(&mut 0, |seats| seats.wake(seat, time));
+    }
+
+    pub fn wake_all(&self, summon: bool) {
+        self.change(&mut 0, |seats| {
+            for seat in 0..self.timelines {
+                seats.seats[seat as usize].summoned |= summon && seats.is_by_time();
+                seats.wake(seat, Time::NEVER);
+            }
+        });
+    }
+}
+
+impl Seats {
+    fn is_by_time(&self) -> bool {
+        !polls(self.scheduler) && self.scheduler != Scheduler::SharedWaiting
+    }
+
+    fn rank(&self, seat: &Seat) -> u64 {
+        if seat.summoned {
+            FIRST
+        } else if self.scheduler == Scheduler::EstimatedTime {
+            // An event that is early for its timeline is the least likely to be overtaken.
+            ((1 << 63) + seat.next.ticks() / 2 - seat.expected.ticks() / 2).max(FIRST + 1)
+        } else {
+            seat.next.ticks().saturating_add(1)
+        }
+    }
+
+    fn wake(&mut self, seat: u32, time: Time) {
+        let by_time = self.is_by_time();
+        let entry = &mut self.seats[seat as usize];
+        entry.next = entry.next.min(time);
+        let place = match entry.state {
+            State::Running { .. } => return entry.state = State::Running { woken: true },
+            State::Queued(_) if !by_time => return,
+            State::Queued(place) => place as usize,
+            State::Waiting => {
+                self.len += 1;
+                self.len - 1
+            }
+        };
+        self.arrivals += 1;
+        let rank = if by_time {
+            self.rank(&self.seats[seat as usize])
+        } else {
+            self.arrivals
+        };
+        self.raise(place, (rank, seat));
+    }
+
+    fn set(&mut self, place: usize, item: (u64, u32)) {
+        self.heap[place] = item;
+        self.seats[item.1 as usize].state = State::Queued(place as u32);
+    }
+
+    fn raise(&mut self, mut hole: usize, item: (u64, u32)) {
+        while hole > 0 && item.0 < self.heap[(hole - 1) / 2].0 {
+            self.set(hole, self.heap[(hole - 1) / 2]);
+            hole = (hole - 1) / 2;
+        }
+        self.set(hole, item);
+    }
+
+    fn pop(&mut self) -> Option<Claim> {
+        self.len = self.len.checked_sub(1)?;
+        let (_, seat) = self.heap[0];
+        let last = self.heap[self.len];
+        let mut hole = 0;
+        while 2 * hole + 1 < self.len {
+            let mut child = 2 * hole + 1;
+            child +=
+                usize::from(child + 1 < self.len && self.heap[child + 1].0 < self.heap[child].0);
+            self.set(hole, self.heap[child]);
+            hole = child;
+        }
+        self.raise(hole, last);
+        let entry = &mut self.seats[seat as usize];
+        entry.state = State::Running { woken: false };
+        entry.next = Time::NEVER;
+        Some(Claim {
+            timeline: entry.timeline,
+            summoned: core::mem::take(&mut entry.summoned),
+        })
+    }
+}

@@ -1,0 +1,97 @@
+//! What a process declared, as the kernel looks it up.
+//!
+//! The kernel keeps timers, free ids and adjustable links in words after the model's own, so the
+//! one journal undoes them all.
+
+use core::ops::Range;
+
+use super::{Belongings, Promise};
+use crate::{Delay, Model, ProcessId, Time};
+
+#[derive(Clone, Default)]
+pub(crate) struct Shape {
+    pub routes: Range<u32>,
+    pub tallies: Range<u32>,
+    pub words: Range<u32>,
+    pub lines: Range<u32>,
+    /// The lookahead to processes that no route names; `None` if it may not send to them.
+    pub others: Option<Delay>,
+    pub own_words: u32,
+    pub timers: u32,
+    pub children: Range<u32>,
+    pub creator: Option<ProcessId>,
+}
+
+impl Shape {
+    /// The first of a timer's two words: the tick in which it was set, and its index plus one.
+    #[inline]
+    pub fn timer_word(&self, timer: u32) -> u32 {
+        self.own_words + 2 * timer
+    }
+
+    /// The first of a creator's words: the count of ids ever used, the first free one plus one,
+    /// and then for each id its generation and the next free one.
+    pub fn children_word(&self) -> u32 {
+        self.timer_word(self.timers)
+    }
+}
+
+/// A declared link. A process's routes are sorted and do not overlap.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Route {
+    pub first: u32,
+    pub last: u32,
+    pub lookahead: Delay,
+    pub adjustable: Option<Adjustable>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Adjustable {
+    /// The first of three words: a promise's two parts, and whether the link is open.
+    pub word: u32,
+    pub open_at_start: bool,
+    pub notice: Delay,
+}
+
+impl Route {
+    /// The route to a process, among one sender's routes.
+    #[inline]
+    pub fn find(routes: &[Self], to: ProcessId) -> Option<&Self> {
+        let route = match routes {
+            [only] => only,
+            _ => routes.get(routes.partition_point(|route| route.last < to.number()))?,
+        };
+        (route.first <= to.number() && to.number() <= route.last).then_some(route)
+    }
+}
+
+impl<M: Model> Belongings<'_, M> {
+    pub fn link_promise(&self, link: Adjustable) -> Promise {
+        Promise {
+            not_before: Time::from_ticks(self.word(link.word)),
+            lookahead: Delay::from_ticks(self.word(link.word + 1)),
+        }
+    }
+
+    pub fn is_open(&self, link: Adjustable) -> bool {
+        self.word(link.word + 2) != 0
+    }
+
+    /// The earliest arrival of anything sent on a route at `sent` or later, even if the link must
+    /// be opened first.
+    #[inline]
+    pub fn earliest_arrival(&self, route: &Route, sent: Time) -> Time {
+        let declared = sent.after(route.lookahead);
+        let Some(link) = route.adjustable else {
+            return declared;
+        };
+        let notice = if self.is_open(link) {
+            Delay::ZERO
+        } else {
+            link.notice
+        };
+        declared
+            .max(sent.after(notice))
+            .max(self.link_promise(link).earliest_arrival(sent))
+    }
+}
