@@ -1,1 +1,27 @@
-//! Runs Causeway models on an operating system.
+//! Runs a Causeway model on an operating system: one arena, one pinned thread per core.
+//!
+//! Write a [`Model`](causeway_kernel::Model), and hand it to a [`Simulation`]. Its
+//! [`Outcome`] is the same, bit for bit, whatever the [`Settings`]; only [`Outcome::engine`] tells
+//! how it was reached.
+
+mod advice;
+mod auto;
+mod drive;
+mod error;
+mod explain;
+mod host;
+mod layout;
+mod outcome;
+mod partition;
+mod run;
+mod settings;
+mod simulation;
+mod stretch;
+mod system;
+
+pub use causeway_kernel::{Cancellation, Committed, Counts, Grain, Nulls, Protocol, Scheduler};
+pub use error::Error;
+pub use outcome::{Execution, Next, Outcome, Pause, Survey, WorkerLoad};
+pub use settings::{Partitioning, Rebalance, Settings};
+pub use simulation::Simulation;
+pub use system::available_cores;

@@ -1,0 +1,68 @@
+//! All workers on one thread, in an order drawn from a seed.
+//!
+//! It replays any schedule, and runs 64 workers on any machine. Workers get bursts of steps, and
+//! now and then one stalls for long, which is what makes deep rollbacks and full allowances.
+
+use std::time::Duration;
+
+use causeway_kernel::{Model, Note, Plan, Step, Stream};
+
+use super::{Driver, Stage};
+use crate::host::quietly;
+
+/// The wall time that a step stands for, so that nothing depends on a real clock.
+const STEP: Duration = Duration::from_micros(20);
+
+pub(crate) struct Interleaver<'a, 'b, M: Model> {
+    stage: &'a Stage<'b, M>,
+    stream: Stream,
+}
+
+impl<'a, 'b, M: Model> Interleaver<'a, 'b, M> {
+    pub fn new(stage: &'a Stage<'b, M>, seed: u64) -> Self {
+        Self {
+            stage,
+            stream: Stream::new(seed, 0),
+        }
+    }
+
+    fn steps(&mut self, plan: &Plan, patience: Option<Duration>) -> Duration {
+        let engine = self.stage.shared();
+        let stream = &mut self.stream;
+        let mut elapsed = Duration::ZERO;
+        let mut cut_at = patience.map(|patience| patience.mul_f64(stream.unit()));
+        let (mut stalled, mut stall) = (0, 0_u32);
+        loop {
+            if stall == 0 && stream.below(16) == 0 {
+                (stalled, stall) = (stream.below(plan.workers), stream.below(8 * plan.workers));
+            }
+            stall = stall.saturating_sub(1);
+            let worker = stream.below(plan.workers);
+            if stream.below(2) == 0 {
+                engine.guard();
+            }
+            if stall > 0 && worker == stalled {
+                continue;
+            }
+            let mut host = self.stage.host(worker as usize);
+            let longest = 1 << stream.below(7);
+            for _ in 0..=stream.below(longest) {
+                elapsed += STEP;
+                match engine.step(worker, &mut *host) {
+                    Step::Finished => return elapsed,
+                    Step::Idle => break,
+                    Step::Ran | Step::Polled => {}
+                }
+            }
+            if cut_at.take_if(|cut_at| elapsed > *cut_at).is_some() || host.is_laden() {
+                engine.cut();
+            }
+        }
+    }
+}
+
+impl<M: Model> Driver for Interleaver<'_, '_, M> {
+    fn drive(&mut self, plan: &Plan, patience: Option<Duration>) -> Result<Duration, Box<Note>> {
+        quietly(|| self.steps(plan, patience))
+    }
+}

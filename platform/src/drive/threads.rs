@@ -1,0 +1,254 @@
+//! One pinned thread per worker, and one for the guardian if a core is spare.
+//!
+//! The calling thread is worker 0. The others live for the whole run and wait between stretches.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
+use std::thread::{self, Thread};
+use std::time::{Duration, Instant};
+
+use causeway_kernel::{Model, Note, Plan, Step};
+
+use super::waiting::Backoff;
+use super::{Driver, Stage};
+use crate::Error;
+use crate::host::quietly;
+use crate::system::Pin;
+
+/// Nobody wakes a worker that waits within a stretch, so it looks again this often.
+const NAP: Duration = Duration::from_micros(100);
+/// The order that ends a thread.
+const DISMISSED: u64 = u64::MAX;
+
+/// What the threads share besides the stage.
+struct Crew {
+    /// For each thread but the caller's, the number of the last stretch that it was asked to run.
+    orders: Vec<AtomicU64>,
+    /// The threads that have yet to finish the stretch, or to start.
+    busy: AtomicUsize,
+    has_panicked: AtomicBool,
+    panic: Mutex<Option<Box<Note>>>,
+    pin_denied: AtomicBool,
+    /// The core of each thread; empty if they are not pinned.
+    cores: Vec<usize>,
+    has_own_cores: bool,
+}
+
+impl Crew {
+    fn pin(&self, thread: usize) -> Option<Pin> {
+        let pin = Pin::to(*self.cores.get(thread.checked_rem(self.cores.len())?)?);
+        self.pin_denied.fetch_or(pin.is_none(), Ordering::Relaxed);
+        pin
+    }
+
+    /// Does a thread's part of a stretch. If that panics, the others must not wait for it.
+    fn guarded(&self, work: impl FnOnce()) {
+        if let Err(note) = quietly(work) {
+            self.panic
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .get_or_insert(note);
+            self.has_panicked.store(true, Ordering::Relaxed);
+        }
+    }
+
+    /// The life of a thread other than the caller's.
+    fn serve(&self, thread: usize, work: &dyn Fn()) {
+        let _pin = self.pin(thread);
+        let mut done = 0;
+        let mut backoff = Backoff::new(self.has_own_cores);
+        self.busy.fetch_sub(1, Ordering::Release);
+        loop {
+            match self.orders[thread - 1].load(Ordering::Acquire) {
+                DISMISSED => return,
+                order if order == done => backoff.wait(Duration::from_secs(1)),
+                order => {
+                    self.guarded(work);
+                    done = order;
+                    backoff.reset();
+                    self.busy.fetch_sub(1, Ordering::Release);
+                }
+            }
+        }
+    }
+
+    fn wait_for_all(&self) {
+        let mut backoff = Backoff::new(self.has_own_cores);
+        while self.busy.load(Ordering::Acquire) > 0 {
+            backoff.wait(NAP);
+        }
+    }
+
+    fn step_worker<M: Model>(
+        &self,
+        stage: &Stage<'_, M>,
+        worker: usize,
+        mut deadline: Option<Instant>,
+    ) {
+        let (engine, mut host) = (stage.shared(), stage.host(worker));
+        let mut backoff = Backoff::new(self.has_own_cores);
+        // The clock is read only while there is nothing else to do.
+        let mut idle = None::<(Instant, Instant)>;
+        for steps in 0_u64.. {
+            let step = engine.step(worker as u32, &mut *host);
+            match step {
+                Step::Ran | Step::Finished => {
+                    host.waited += idle
+                        .take()
+                        .map_or(Duration::ZERO, |(first, last)| last - first);
+                    backoff.reset();
+                }
+                Step::Polled => backoff.reset(),
+                Step::Idle => {
+                    let first = idle.map_or_else(Instant::now, |(first, _)| first);
+                    backoff.wait(NAP);
+                    idle = Some((first, Instant::now()));
+                }
+            }
+            if step == Step::Finished || self.has_panicked.load(Ordering::Relaxed) {
+                return;
+            }
+            let is_late = steps % 8 == 0
+                && deadline
+                    .take_if(|deadline| Instant::now() > *deadline)
+                    .is_some();
+            if is_late || host.is_laden() {
+                engine.cut();
+            }
+        }
+    }
+
+    fn step_guardian<M: Model>(&self, stage: &Stage<'_, M>) {
+        let engine = stage.shared();
+        while engine.guard() && !self.has_panicked.load(Ordering::Relaxed) {
+            std::hint::spin_loop();
+        }
+    }
+}
+
+struct Threads<'a, 'b, M: Model> {
+    stage: &'a Stage<'b, M>,
+    crew: &'a Crew,
+    threads: Vec<Thread>,
+    stretches: u64,
+    /// Whether the user chose the cores. If not, a lone worker is left to the system's scheduler.
+    always_pins: bool,
+    pin: Option<Pin>,
+}
+
+impl<M: Model> Driver for Threads<'_, '_, M> {
+    fn drive(&mut self, plan: &Plan, patience: Option<Duration>) -> Result<Duration, Box<Note>> {
+        let others = plan.workers as usize - 1 + usize::from(plan.guardian_thread);
+        if others == 0 && !self.always_pins {
+            self.pin = None;
+        } else if self.pin.is_none() {
+            self.pin = self.crew.pin(0);
+        }
+        let start = Instant::now();
+        self.stretches += 1;
+        self.crew.busy.store(others, Ordering::Relaxed);
+        for (order, thread) in self.crew.orders.iter().zip(&self.threads).take(others) {
+            order.store(self.stretches, Ordering::Release);
+            thread.unpark();
+        }
+        let deadline = patience.map(|patience| start + patience);
+        self.crew
+            .guarded(|| self.crew.step_worker(self.stage, 0, deadline));
+        self.crew.wait_for_all();
+        let panic = self
+            .crew
+            .panic
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .take();
+        panic.map_or(Ok(start.elapsed()), Err)
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        let denied = self.crew.pin_denied.load(Ordering::Relaxed);
+        Vec::from_iter(
+            denied.then(|| {
+                "the system denied pinning a worker to its core, so it ran unpinned".into()
+            }),
+        )
+    }
+}
+
+impl<M: Model> Drop for Threads<'_, '_, M> {
+    fn drop(&mut self) {
+        for (order, thread) in self.crew.orders.iter().zip(&self.threads) {
+            order.store(DISMISSED, Ordering::Release);
+            thread.unpark();
+        }
+    }
+}
+
+/// Starts the threads, runs `work` with their driver, and ends them.
+pub(crate) fn with_threads<M: Model, T>(
+    stage: &Stage<'_, M>,
+    chosen_cores: Option<&[usize]>,
+    guardian_thread: bool,
+    work: &mut dyn FnMut(&mut dyn Driver) -> Result<T, Error>,
+) -> Result<T, Error> {
+    let count = stage.workers() + usize::from(guardian_thread);
+    let mut cores = chosen_cores.map_or_else(crate::system::allowed_cores, <[usize]>::to_vec);
+    let mut distinct = cores.clone();
+    distinct.sort_unstable();
+    distinct.dedup();
+    let has_own_cores = count <= distinct.len().min(crate::available_cores());
+    if chosen_cores.is_none() && !has_own_cores {
+        // The system shares too few cores out better than a fixed assignment would.
+        cores.clear();
+    }
+    let crew = &Crew {
+        orders: (1..count).map(|_| AtomicU64::new(0)).collect(),
+        busy: AtomicUsize::new(count - 1),
+        has_panicked: AtomicBool::new(false),
+        panic: Mutex::new(None),
+        pin_denied: AtomicBool::new(false),
+        cores,
+        has_own_cores,
+    };
+    thread::scope(|scope| {
+        let mut driver = Threads {
+            stage,
+            crew,
+            threads: Vec::with_capacity(count),
+            stretches: 0,
+            always_pins: chosen_cores.is_some(),
+            pin: None,
+        };
+        for index in 1..count {
+            let is_guardian = index == stage.workers();
+            let name = if is_guardian {
+                "guardian".into()
+            } else {
+                format!("worker {index}")
+            };
+            let life = move || {
+                crew.serve(index, &|| {
+                    if is_guardian {
+                        crew.step_guardian(stage)
+                    } else {
+                        crew.step_worker(stage, index, None)
+                    }
+                });
+            };
+            let handle = thread::Builder::new()
+                .name(name)
+                .stack_size(8 << 20)
+                .spawn_scoped(scope, life);
+            let refused = |cause| {
+                Error::failed(
+                    format!("the system refuses another thread: {cause}"),
+                    "ask for fewer with --workers",
+                )
+            };
+            driver
+                .threads
+                .push(handle.map_err(refused)?.thread().clone());
+        }
+        crew.wait_for_all();
+        work(&mut driver)
+    })
+}

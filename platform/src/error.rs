@@ -1,0 +1,60 @@
+//! Why a simulation gave no result.
+
+use std::fmt;
+
+use causeway_kernel::Failure;
+
+/// What went wrong, in words for the user, and what to do about it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Error {
+    message: String,
+    help: Option<String>,
+    is_usage: bool,
+    failure: Option<Box<Failure>>,
+}
+
+impl Error {
+    pub(crate) fn usage(message: impl Into<String>, help: impl Into<String>) -> Self {
+        Self {
+            is_usage: true,
+            ..Self::failed(message, help)
+        }
+    }
+
+    pub(crate) fn failed(message: impl Into<String>, help: impl Into<String>) -> Self {
+        Self {
+            message: message.into(),
+            help: Some(help.into()).filter(|help| !help.is_empty()),
+            is_usage: false,
+            failure: None,
+        }
+    }
+
+    pub(crate) fn caused_by(mut self, failure: Failure) -> Self {
+        self.failure = Some(Box::new(failure));
+        self
+    }
+
+    /// The cure, if one is known.
+    pub fn help(&self) -> Option<String> {
+        self.help.clone()
+    }
+
+    /// Whether the settings were at fault, and nothing was run.
+    pub fn is_usage(&self) -> bool {
+        self.is_usage
+    }
+
+    /// The process, time and cause, if the run itself failed.
+    pub fn failure(&self) -> Option<&Failure> {
+        self.failure.as_deref()
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Error {}

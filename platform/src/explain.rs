@@ -1,0 +1,201 @@
+//! Puts the kernel's failures in the model's own names and unit of time, with their cures.
+
+use std::fmt;
+
+use causeway_kernel::{Cause, Delay, Engine, Failure, Model, ProcessId, Store, Time};
+
+use crate::Error;
+
+/// A model's words for its processes and times.
+pub(crate) trait Vocabulary {
+    fn name_of(&self, process: ProcessId) -> String;
+    fn units(&self, ticks: u64) -> f64;
+
+    fn time(&self, time: Time) -> f64 {
+        self.units(time.ticks())
+    }
+
+    fn delay(&self, delay: Delay) -> f64 {
+        self.units(delay.ticks())
+    }
+
+    /// A cycle of processes, back to its first.
+    fn cycle(&self, processes: &[ProcessId]) -> String {
+        const SHOWN: usize = 12;
+        let name = |&process: &ProcessId| format!("`{}`", self.name_of(process));
+        let mut names: Vec<_> = processes.iter().take(SHOWN).map(name).collect();
+        if processes.len() > SHOWN {
+            names.push(format!("{} more", processes.len() - SHOWN));
+        }
+        names.extend(processes.first().map(name));
+        names.join(" -> ")
+    }
+}
+
+struct Name<'a, M>(&'a M, ProcessId);
+
+impl<M: Model> fmt::Display for Name<'_, M> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.name(self.1, f)
+    }
+}
+
+impl<M: Model> Vocabulary for M {
+    fn name_of(&self, process: ProcessId) -> String {
+        if process.number() < self.processes() {
+            Name(self, process).to_string()
+        } else {
+            process.number().to_string()
+        }
+    }
+
+    fn units(&self, ticks: u64) -> f64 {
+        ticks as f64 / self.ticks_per_unit()
+    }
+}
+
+/// What the engine can add to a failure.
+#[derive(Default)]
+pub(crate) struct Evidence {
+    /// The process for which most events and items wait, and how many.
+    pile: Option<(ProcessId, usize)>,
+    /// The processes of a loop that takes no time.
+    cycle: Vec<ProcessId>,
+}
+
+impl Evidence {
+    pub fn gather<M: Model>(failure: &Failure, engine: &mut Engine<'_, M>) -> Self {
+        let processes = engine.model().processes();
+        let mut evidence = Self::default();
+        match (&failure.cause, failure.process) {
+            (
+                Cause::Memory(Store::Events | Store::Lines | Store::Observations | Store::History),
+                _,
+            ) => {
+                let view = engine.view();
+                let mut waiting: Vec<_> = (0..processes)
+                    .map(|id| view.waiting(ProcessId::new(id)))
+                    .collect();
+                engine.for_each_pending(|target| waiting[target.index()] += 1);
+                let fullest = (0..processes)
+                    .map(ProcessId::new)
+                    .zip(waiting)
+                    .max_by_key(|&(_, count)| count);
+                evidence.pile = fullest.filter(|&(_, count)| count > 0);
+            }
+            (Cause::ZeroDelayLoop, Some(mut process)) => {
+                let view = engine.view();
+                let mut seen = vec![false; processes as usize];
+                while seen
+                    .get_mut(process.index())
+                    .is_some_and(|seen| !std::mem::replace(seen, true))
+                {
+                    evidence.cycle.push(process);
+                    process = view.last_sender(process);
+                }
+                let first = evidence.cycle.iter().position(|&other| other == process);
+                evidence.cycle.drain(..first.unwrap_or(0));
+                evidence.cycle.reverse();
+                evidence.cycle.rotate_right(1);
+            }
+            _ => {}
+        }
+        evidence
+    }
+}
+
+/// A size as `--memory` takes it, rounded up.
+fn size(bytes: usize) -> String {
+    let (shift, unit) = match bytes.checked_ilog2().unwrap_or(0) {
+        32.. => (30, "GiB"),
+        22.. => (20, "MiB"),
+        _ => (10, "KiB"),
+    };
+    format!("{}{unit}", bytes.div_ceil(1 << shift))
+}
+
+/// `memory` is the arena's size.
+pub(crate) fn explain(
+    failure: Failure,
+    evidence: &Evidence,
+    words: &dyn Vocabulary,
+    memory: usize,
+) -> Error {
+    let time = words.time(failure.time);
+    let at = match failure.process {
+        Some(process) => format!("`{}` at time {time}", words.name_of(process)),
+        None => format!("at time {time}"),
+    };
+    let error = match &failure.cause {
+        Cause::Memory(store) => {
+            let more = format!(
+                "try --memory {}",
+                size(memory.saturating_mul(4).max(1 << 20))
+            );
+            let full = format!(
+                "the arena of {} is full at time {time}, with no room for {store}",
+                size(memory)
+            );
+            match evidence.pile {
+                Some((process, count)) => {
+                    let name = words.name_of(process);
+                    Error::failed(
+                        format!("{full}; events pile up at `{name}`, for which {count} wait"),
+                        format!(
+                            "{more}; if `{name}` gets more than it can serve, a longer run will fill that too"
+                        ),
+                    )
+                }
+                None => Error::failed(full, more),
+            }
+        }
+        Cause::NoLink(to) => Error::failed(
+            format!(
+                "{at}: it sends to `{}`, but has no open link there",
+                words.name_of(*to)
+            ),
+            "declare the link in `Model::links`, and open it first if it is only possible",
+        ),
+        Cause::Lookahead {
+            to,
+            arrival,
+            earliest,
+            ..
+        } => Error::failed(
+            format!(
+                "{at}: it sends to `{}` for time {}, but its lookahead promised nothing before {}",
+                words.name_of(*to),
+                words.time(*arrival),
+                words.time(*earliest),
+            ),
+            "declare or promise less lookahead, or send with a longer delay",
+        ),
+        Cause::Past(arrival) => Error::failed(
+            format!(
+                "{at}: it sends for time {}, which has passed",
+                words.time(*arrival)
+            ),
+            "send for the present time or a later one",
+        ),
+        Cause::ClockOverflow => Error::failed(
+            format!(
+                "{at}: it sends for a time beyond the clock's end at {:e}",
+                words.time(Time::NEVER)
+            ),
+            "shorten the delay, or choose a coarser resolution",
+        ),
+        Cause::ZeroDelayLoop => Error::failed(
+            format!(
+                "{at}: messages go round a loop that takes no time: {}",
+                words.cycle(&evidence.cycle)
+            ),
+            "give one step of the loop a delay; if the chain does end, raise the depth limit",
+        ),
+        Cause::NoFreeId => Error::failed(
+            format!("{at}: it creates more processes than it has slots"),
+            "give it a wider range in `Needs::children`, or end its processes sooner",
+        ),
+        cause => Error::failed(format!("{at}: {cause}"), ""),
+    };
+    error.caused_by(failure)
+}

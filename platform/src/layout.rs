@@ -1,0 +1,98 @@
+//! A way to run a model: the kernel's plan, and each process's partition.
+
+use causeway_kernel::{Grain, Plan, ProcessId, Protocol, Stream};
+
+use crate::explain::Vocabulary;
+use crate::partition::{self, Graph};
+use crate::{Error, Settings};
+
+pub(crate) struct Layout {
+    pub plan: Plan,
+    /// Empty if there is one partition.
+    pub partition: Vec<u32>,
+}
+
+/// What a layout is made from.
+pub(crate) struct Brief<'a> {
+    pub graph: &'a Graph,
+    pub words: &'a dyn Vocabulary,
+    pub settings: &'a Settings,
+    pub seed: u64,
+}
+
+impl Layout {
+    /// One timeline on one worker.
+    pub fn alone(protocol: Protocol) -> Self {
+        Self {
+            plan: Plan::new(protocol, 1),
+            partition: Vec::new(),
+        }
+    }
+
+    pub fn new(brief: &Brief<'_>, protocol: Protocol, workers: usize) -> Result<Self, Error> {
+        let settings = brief.settings;
+        let (partitions, partition) = partition::divide(brief, protocol, workers)?;
+        let mut plan = Plan::new(protocol, workers as u32);
+        plan.partitions = partitions;
+        plan.grain = settings.grain;
+        plan.scheduler = settings.scheduler;
+        plan.nulls = settings.nulls.unwrap_or_default();
+        plan.cancellation = settings.cancellation.unwrap_or_default();
+        plan.backoff = settings.backoff.unwrap_or(plan.backoff);
+        let cores = settings
+            .cores
+            .as_ref()
+            .map_or_else(crate::available_cores, Vec::len);
+        plan.guardian_thread = protocol == Protocol::Recovery && workers < cores;
+        if plan.grain == Grain::Process {
+            plan.allowance = 128;
+        }
+        if let Some(seed) = settings.interleave {
+            let mut stream = Stream::new(seed, 1);
+            plan.turn = [1, 3, 16, plan.turn][stream.below(4) as usize];
+            plan.allowance = [8, 64, plan.allowance][stream.below(3) as usize];
+            plan.windows = stream.below(4) > 0;
+            plan.guardian_thread = protocol == Protocol::Recovery && stream.below(2) == 0;
+        }
+        let layout = Self { plan, partition };
+        if protocol == Protocol::Null {
+            layout.refuse_split_cycle(brief)?;
+        }
+        Ok(layout)
+    }
+
+    pub fn partition_of(&self, process: ProcessId) -> u32 {
+        self.partition.get(process.index()).copied().unwrap_or(0)
+    }
+
+    pub fn timeline_of(&self, process: ProcessId) -> u32 {
+        if self.plan.grain == Grain::Process {
+            process.number()
+        } else {
+            self.partition_of(process)
+        }
+    }
+
+    pub fn worker_of(&self, process: ProcessId) -> u32 {
+        self.partition_of(process) % self.plan.workers
+    }
+
+    /// Null messages cannot advance round a cycle without lookahead.
+    fn refuse_split_cycle(&self, brief: &Brief<'_>) -> Result<(), Error> {
+        let Some(cycle) = brief
+            .graph
+            .instant_cycles()
+            .split_by(&|process| self.timeline_of(process))
+        else {
+            return Ok(());
+        };
+        Err(Error::usage(
+            format!(
+                "`null` cannot run a cycle with no lookahead across timelines: {}",
+                brief.words.cycle(&cycle)
+            ),
+            "use --protocol recovery, conditional, accelerated or optimistic; \
+             or keep the cycle on one timeline with --partition auto and --grain partition",
+        ))
+    }
+}

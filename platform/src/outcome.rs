@@ -1,0 +1,180 @@
+//! What a simulation shows: before a run, at its pauses, and at its end.
+
+use std::fmt;
+
+use causeway_kernel::{Counts, Delay, Model, ProcessId, Protocol, Time, View};
+
+/// A finished run. Everything but [`engine`](Self::engine) is the same however it was executed.
+#[non_exhaustive]
+pub struct Outcome<M: Model> {
+    /// The checksum of every committed event's key and payload.
+    pub digest: u64,
+    /// The number of committed events.
+    pub events: u64,
+    /// The time before which every event was run.
+    pub end: Time,
+    /// How the run was executed.
+    pub engine: Execution,
+    states: Vec<M::State>,
+    tallies: Vec<M::Tally>,
+    /// Where each process's tallies start, and where the last one's end.
+    first_tally: Vec<u32>,
+}
+
+impl<M: Model> Outcome<M> {
+    pub(crate) fn new(view: &View<'_, M>, processes: u32, end: Time, engine: Execution) -> Self {
+        let ids = || (0..processes).map(ProcessId::new);
+        let mut tallies = Vec::with_capacity(ids().map(|id| view.tallies(id).len()).sum());
+        let mut first_tally = vec![0];
+        first_tally.extend(ids().map(|id| {
+            tallies.extend_from_slice(view.tallies(id));
+            tallies.len() as u32
+        }));
+        Self {
+            digest: view.digest(),
+            events: engine.counts.events,
+            end,
+            engine,
+            states: ids().map(|id| view.state(id).clone()).collect(),
+            tallies,
+            first_tally,
+        }
+    }
+
+    /// A process's final state.
+    ///
+    /// # Panics
+    /// If there is no such process.
+    pub fn state(&self, process: ProcessId) -> &M::State {
+        &self.states[process.index()]
+    }
+
+    /// A process's statistics.
+    ///
+    /// # Panics
+    /// If there is no such process.
+    pub fn tallies(&self, process: ProcessId) -> &[M::Tally] {
+        let first = &self.first_tally[process.index()..];
+        &self.tallies[first[0] as usize..first[1] as usize]
+    }
+}
+
+impl<M: Model> fmt::Debug for Outcome<M> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Outcome")
+            .field("digest", &format_args!("{:016x}", self.digest))
+            .field("events", &self.events)
+            .field("end", &self.end)
+            .field("engine", &self.engine)
+            .finish_non_exhaustive()
+    }
+}
+
+/// How a run was executed, and what that cost.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Execution {
+    /// The protocol; under `Auto`, the one that ran the most events.
+    pub protocol: Protocol,
+    /// The number of workers of that protocol.
+    pub workers: usize,
+    /// Wall time from the first event to the last, trials included.
+    pub seconds: f64,
+    /// The arena's peak use.
+    pub memory_bytes: usize,
+    /// What `Auto` chose, and why.
+    pub choice: Option<String>,
+    /// What the system denied.
+    pub warnings: Vec<String>,
+    /// The protocol's overheads.
+    pub counts: Counts,
+    /// How busy each worker was.
+    pub loads: Vec<WorkerLoad>,
+    /// What limits parallelism, and what would help.
+    pub advice: Vec<String>,
+}
+
+/// How busy a worker was, or is expected to be.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct WorkerLoad {
+    /// The rate at which events reached it over the rate at which it can serve them.
+    pub congestion: f64,
+    /// Wall time spent waiting for other workers.
+    pub waiting_seconds: f64,
+    /// The events that it committed.
+    pub events: u64,
+}
+
+/// What is known of a run without running it.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Survey {
+    /// The number of processes.
+    pub processes: usize,
+    /// The number of declared links. One to all, or to a range, counts once.
+    pub links: usize,
+    /// The least lookahead of a link, if there is one.
+    pub least_lookahead: Option<Delay>,
+    /// The arena's use before the first event.
+    pub memory_bytes: usize,
+    /// The processes of each partition of a parallel run.
+    pub partitions: Vec<Vec<ProcessId>>,
+    /// Each worker's expected congestion, where the busiest has 1.
+    pub congestion: Vec<f64>,
+    /// What limits parallelism, and what would help.
+    pub advice: Vec<String>,
+}
+
+/// A run that stands still: every event before [`time`](Self::time) is committed, and none after.
+pub struct Pause<'a, M: Model> {
+    pub(crate) view: View<'a, M>,
+    pub(crate) time: Time,
+    pub(crate) events: u64,
+    pub(crate) reached_end: bool,
+}
+
+impl<M: Model> Pause<'_, M> {
+    /// How far the run has come. Except at the end, it depends on the wall clock.
+    pub fn time(&self) -> Time {
+        self.time
+    }
+
+    /// The committed events so far.
+    pub fn events(&self) -> u64 {
+        self.events
+    }
+
+    /// Whether the run has reached `until`, or a handler has stopped it.
+    pub fn reached_end(&self) -> bool {
+        self.reached_end
+    }
+
+    /// A process's state.
+    ///
+    /// # Panics
+    /// If there is no such process.
+    pub fn state(&self, process: ProcessId) -> &M::State {
+        self.view.state(process)
+    }
+
+    /// A process's statistics so far.
+    ///
+    /// # Panics
+    /// If there is no such process.
+    pub fn tallies(&self, process: ProcessId) -> &[M::Tally] {
+        self.view.tallies(process)
+    }
+}
+
+/// What a run does after a pause.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Next {
+    /// Goes on to its end.
+    Continue,
+    /// Ends here, with the results so far.
+    Stop,
+    /// Goes on to this time instead.
+    Extend(Time),
+}

@@ -1,0 +1,68 @@
+//! Divides a model's processes into partitions.
+
+mod cycles;
+mod graph;
+mod lists;
+mod split;
+
+use causeway_kernel::{Protocol, Stream};
+
+pub(crate) use graph::{Edge, Graph};
+
+use crate::layout::Brief;
+use crate::{Error, Partitioning};
+
+/// The number of partitions, and each process's.
+pub(crate) fn divide(
+    brief: &Brief<'_>,
+    protocol: Protocol,
+    workers: usize,
+) -> Result<(u32, Vec<u32>), Error> {
+    let processes = brief.graph.processes();
+    let count = brief.settings.partitions.unwrap_or(workers) as u32;
+    let blocks =
+        || (0..processes as u64).map(|id| (id * u64::from(count) / processes as u64) as u32);
+    let partition = match &brief.settings.partitioning {
+        Partitioning::Auto if count == 1 => Vec::new(),
+        Partitioning::Auto => split::split(brief.graph, count, protocol == Protocol::Null),
+        Partitioning::Blocks => blocks().collect(),
+        Partitioning::RoundRobin => (0..processes as u32).map(|id| id % count).collect(),
+        Partitioning::Random => {
+            let mut partition: Vec<_> = blocks().collect();
+            let mut stream = Stream::named(brief.seed, "partition");
+            (1..processes)
+                .for_each(|last| partition.swap(last, stream.below(last as u32 + 1) as usize));
+            partition
+        }
+        Partitioning::Lists(text) => {
+            return explicit(brief, lists::read(text, processes, brief.words)?);
+        }
+        Partitioning::Given(given) if given.len() == processes => {
+            let used = given.iter().max().map_or(1, |&last| last.saturating_add(1));
+            return explicit(brief, (used, given.clone()));
+        }
+        Partitioning::Given(given) => {
+            return Err(Error::usage(
+                format!(
+                    "the partitioning places {} processes, but the model has {processes}",
+                    given.len()
+                ),
+                "give one partition for each process",
+            ));
+        }
+    };
+    Ok((count, partition))
+}
+
+fn explicit(
+    brief: &Brief<'_>,
+    (used, partition): (u32, Vec<u32>),
+) -> Result<(u32, Vec<u32>), Error> {
+    match brief.settings.partitions {
+        Some(count) if count < used as usize => Err(Error::usage(
+            format!("--partition makes {used} partitions, but --partitions allows {count}"),
+            "leave --partitions out",
+        )),
+        count => Ok((count.map_or(used, |count| count as u32), partition)),
+    }
+}

@@ -1,0 +1,243 @@
+//! Takes a run from stretch to stretch, and does between them whatever needs it to stand still.
+//!
+//! Nothing here allocates once the first event has run, unless a listener wants events or output.
+
+use std::time::{Duration, Instant};
+
+use causeway_kernel::{Counts, Failure, Model, Protocol, Time};
+
+use super::{Run, stray_panic};
+use crate::auto::{Chooser, Measure};
+use crate::drive::{Driver, Stage};
+use crate::host::quietly;
+use crate::layout::Layout;
+use crate::simulation::Listeners;
+use crate::stretch::Pace;
+use crate::{Error, Execution, Next, Pause, WorkerLoad};
+
+/// The time between two pauses for a listener.
+const PAUSES: Duration = Duration::from_millis(100);
+
+/// What was done under one layout.
+#[derive(Clone)]
+struct Account {
+    seconds: f64,
+    loads: Vec<WorkerLoad>,
+}
+
+impl Account {
+    fn events(&self) -> u64 {
+        self.loads.iter().map(|load| load.events).sum()
+    }
+}
+
+pub(super) struct Conductor<'a, 'b, 'c, M: Model> {
+    run: &'a Run<'a, M>,
+    stage: &'a Stage<'b, M>,
+    listeners: Listeners<'c, M>,
+    memory: usize,
+    layouts: Vec<Layout>,
+    accounts: Vec<Account>,
+    chooser: Chooser,
+    /// Each worker's counts at the end of the last stretch.
+    counted: Vec<Counts>,
+}
+
+impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
+    pub fn new(
+        run: &'a Run<'a, M>,
+        stage: &'a Stage<'b, M>,
+        layouts: Vec<Layout>,
+        listeners: Listeners<'c, M>,
+        memory: usize,
+    ) -> Self {
+        let account = |layout: &Layout| Account {
+            seconds: 0.0,
+            loads: vec![WorkerLoad::default(); layout.plan.workers as usize],
+        };
+        Self {
+            run,
+            stage,
+            listeners,
+            memory,
+            accounts: layouts.iter().map(account).collect(),
+            chooser: Chooser::new(&layouts, run.model.processes() as usize),
+            layouts,
+            counted: vec![Counts::default(); stage.workers()],
+        }
+    }
+
+    fn fail(&self, failure: Failure) -> Error {
+        self.run
+            .explain(failure, &mut self.stage.engine(), self.memory)
+    }
+
+    /// Arranges the engine for the layout that is chosen now.
+    pub fn arrange(&mut self) -> Result<(), Error> {
+        let layout = &self.layouts[self.chooser.current()];
+        let start = Instant::now();
+        let arranged = self
+            .stage
+            .engine()
+            .arrange(&layout.plan, &|process| layout.partition_of(process));
+        if self.run.settings.interleave.is_none() {
+            self.chooser.record_switch(start.elapsed());
+        }
+        self.counted.fill(Counts::default());
+        arranged.map_err(|failure| self.fail(failure))
+    }
+
+    /// How long the next stretch should take; `None` for the rest of the run.
+    fn wanted(&self) -> Option<Duration> {
+        let Listeners {
+            trace,
+            output,
+            watch,
+        } = &self.listeners;
+        let is_followed = trace.is_some()
+            || output.is_some()
+            || watch.is_some()
+            || self.run.settings.interleave.is_some();
+        let wanted = self.chooser.stretch().or(is_followed.then_some(PAUSES))?;
+        Some(wanted.min(PAUSES))
+    }
+
+    pub fn conduct(&mut self, driver: &mut dyn Driver) -> Result<(), Error> {
+        let mut until = self.run.until;
+        let mut pace = Pace::new(self.stage.engine().now(), until);
+        loop {
+            let wanted = self.wanted();
+            let first = {
+                let mut engine = self.stage.engine();
+                let first = engine.next_event_time();
+                engine.resume(wanted.map_or(until, |wanted| pace.end(first, until, wanted)));
+                first
+            };
+            let plan = &self.layouts[self.chooser.current()].plan;
+            let took = driver
+                .drive(plan, wanted.map(|wanted| 2 * wanted))
+                .map_err(|note| stray_panic(&note))?;
+            let now = self.settle()?;
+            pace.record(first, now, took);
+            let measure = self.measure(took);
+
+            let has_stopped = self.stage.engine().has_stopped();
+            match self.pause(now >= until || has_stopped) {
+                Next::Stop => return Ok(()),
+                Next::Extend(end) => until = end,
+                Next::Continue => {}
+            }
+            if now >= until || has_stopped {
+                return Ok(());
+            }
+            if self.chooser.reconsider(&measure) {
+                self.arrange()?;
+            }
+        }
+    }
+
+    /// Closes the stretch, and passes its events and output on in order.
+    fn settle(&mut self) -> Result<Time, Error> {
+        let settled = quietly(|| self.stage.engine().settle(&mut *self.stage.host(0)))
+            .map_err(|note| stray_panic(&note))?;
+        let end = settled
+            .as_ref()
+            .map_or_else(|failure| failure.time, |&now| now);
+        let mut first = self.stage.host(0);
+        let first = &mut *first;
+        for worker in 1..self.stage.workers() {
+            let mut other = self.stage.host(worker);
+            first.outputs.append(&mut other.outputs);
+            if let (Some(all), Some(part)) = (&mut first.trace, &mut other.trace) {
+                all.append(part);
+            }
+        }
+        if let (Some(listener), Some(trace)) = (&mut self.listeners.trace, &mut first.trace) {
+            trace.sort_by(|left, right| left.order(right));
+            trace
+                .drain(..)
+                .filter(|event| event.time < end)
+                .for_each(|event| listener(&event));
+        }
+        if let Some(listener) = &mut self.listeners.output {
+            first
+                .outputs
+                .sort_by_key(|&(time, process, _)| (time, process));
+            for (time, process, observation) in
+                first.outputs.drain(..).filter(|&(time, ..)| time < end)
+            {
+                listener(process, time, observation);
+            }
+        }
+        settled.map_err(|failure| self.fail(failure))
+    }
+
+    fn measure(&mut self, took: Duration) -> Measure {
+        let engine = self.stage.engine();
+        let account = &mut self.accounts[self.chooser.current()];
+        let seconds = took.as_secs_f64();
+        account.seconds += seconds;
+        let (mut events, mut hand_overs, mut longest_wait) = (0, 0, 0.0_f64);
+        for (worker, load) in account.loads.iter_mut().enumerate() {
+            let counts = engine.worker_counts(worker as u32);
+            let before = std::mem::replace(&mut self.counted[worker], counts);
+            let waited = std::mem::take(&mut self.stage.host(worker).waited).as_secs_f64();
+            load.events += counts.events - before.events;
+            load.waiting_seconds += waited;
+            events += counts.events - before.events;
+            hand_overs += counts.hand_overs - before.hand_overs;
+            longest_wait = longest_wait.max(waited);
+        }
+        Measure {
+            events,
+            seconds,
+            waiting: longest_wait / seconds,
+            events_per_hand_over: events as f64 / (hand_overs + 1) as f64,
+        }
+    }
+
+    fn pause(&mut self, reached_end: bool) -> Next {
+        let Some(watch) = &mut self.listeners.watch else {
+            return Next::Continue;
+        };
+        let mut engine = self.stage.engine();
+        let (time, events) = (engine.now(), engine.counts().events);
+        watch(&Pause {
+            view: engine.view(),
+            time,
+            events,
+            reached_end,
+        })
+    }
+
+    pub fn execution(&self) -> Execution {
+        let chosen = (0..self.accounts.len())
+            .rev()
+            .max_by_key(|&layout| self.accounts[layout].events())
+            .unwrap_or(0);
+        let Account { seconds, mut loads } = self.accounts[chosen].clone();
+        for load in &mut loads {
+            // Events arrive over all the time, and are served in that part of it which is not waiting.
+            load.congestion = if load.events == 0 {
+                0.0
+            } else {
+                (1.0 - load.waiting_seconds / seconds).max(0.0)
+            };
+        }
+        let settings = self.run.settings;
+        let is_auto = settings.protocol == Protocol::Auto;
+        let engine = self.stage.engine();
+        Execution {
+            protocol: self.layouts[chosen].plan.protocol,
+            workers: loads.len(),
+            memory_bytes: engine.peak_memory(),
+            choice: is_auto.then(|| {
+                self.chooser
+                    .reason(&self.layouts, chosen, settings.most_workers())
+            }),
+            counts: engine.counts(),
+            loads,
+            ..Execution::default()
+        }
+    }
+}

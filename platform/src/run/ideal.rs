@@ -1,0 +1,94 @@
+//! The ideal protocol's two runs: one that records, and the replay, which alone is measured.
+
+use std::cell::Cell;
+
+use causeway_kernel::{Awaited, Committed, Grain, Model, Protocol};
+
+use super::Run;
+use crate::layout::Layout;
+use crate::simulation::Listeners;
+use crate::system::Arena;
+use crate::{Error, Next, Outcome, Pause, Settings};
+
+impl<M: Model> Run<'_, M> {
+    pub(super) fn record_and_replay(
+        &self,
+        layouts: Vec<Layout>,
+        mut listeners: Listeners<'_, M>,
+    ) -> Result<Outcome<M>, Error> {
+        let layout = &layouts[0];
+        let processes = self.model.processes();
+        let timelines = if layout.plan.grain == Grain::Process {
+            processes
+        } else {
+            layout.plan.partitions
+        };
+        let mut trace: Vec<Vec<Awaited>> = (0..timelines).map(|_| Vec::new()).collect();
+        // The trace may take as much again as the arena. A growing list takes up to twice its length.
+        let most = Arena::new(self.settings.memory)?.size() / (2 * size_of::<Awaited>());
+        let entries = Cell::new(0);
+        let record = |event: &Committed<M::Message>| {
+            let timeline = layout.timeline_of(event.target);
+            if layout.timeline_of(event.sender) != timeline && entries.get() <= most {
+                let awaited = &mut trace[timeline as usize];
+                let entry = Awaited::record(event, awaited.last_mut());
+                entries.set(entries.get() + usize::from(entry.is_some()));
+                awaited.extend(entry);
+            }
+        };
+        let mut watch = listeners.watch.take();
+        let watch = |pause: &Pause<'_, M>| match &mut watch {
+            _ if entries.get() > most => Next::Stop,
+            Some(watch) => watch(pause),
+            None => Next::Continue,
+        };
+        let recording = Listeners {
+            trace: Some(Box::new(record)),
+            output: None,
+            watch: Some(Box::new(watch)),
+        };
+        let alone = Settings {
+            protocol: Protocol::Sequential,
+            ..self.settings.clone()
+        };
+        let first_run = Run {
+            settings: &alone,
+            ..*self
+        };
+        let first =
+            match first_run.execute_layouts(vec![Layout::alone(Protocol::Null)], &[], recording) {
+                Ok(first) => first,
+                Err(error) if listeners.trace.is_none() && listeners.output.is_none() => {
+                    return Err(error);
+                }
+                // There is nothing to replay, but the listeners are owed what came before the failure.
+                Err(error) => {
+                    return first_run
+                        .execute_layouts(vec![Layout::alone(Protocol::Null)], &[], listeners)
+                        .and(Err(error));
+                }
+            };
+        if entries.get() > most {
+            return Err(Error::failed(
+                format!(
+                    "the trace that `ideal` replays does not fit in memory: it has more than {most} entries"
+                ),
+                "shorten the run with --until, allow more with --memory, or use another protocol",
+            ));
+        }
+
+        let awaited: Vec<_> = trace.iter().map(Vec::as_slice).collect();
+        let replay = Run {
+            until: first.end,
+            ..*self
+        }
+        .execute_layouts(layouts, &awaited, listeners)?;
+        if replay.digest != first.digest {
+            return Err(Error::failed(
+                "the replay differs from the recorded run",
+                "a handler depends on something besides its state and message, such as a clock or a global",
+            ));
+        }
+        Ok(replay)
+    }
+}

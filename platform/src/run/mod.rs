@@ -1,0 +1,167 @@
+//! Sets a run up: its layouts, arena, engine and driver.
+
+mod conductor;
+mod ideal;
+
+use std::mem::MaybeUninit;
+use std::time::Instant;
+
+use causeway_kernel::{Awaited, Engine, Failure, Model, Note, ProcessId, Protocol, Setup, Time};
+
+use crate::drive::{Driver, Interleaver, Stage, with_threads};
+use crate::explain::{Evidence, explain};
+use crate::host::{WorkerHost, quietly};
+use crate::layout::{Brief, Layout};
+use crate::partition::Graph;
+use crate::simulation::Listeners;
+use crate::system::Arena;
+use crate::{Error, Outcome, Settings, Survey, advice, auto};
+use conductor::Conductor;
+
+pub(crate) struct Run<'a, M: Model> {
+    pub model: &'a M,
+    pub until: Time,
+    pub seed: u64,
+    pub settings: &'a Settings,
+}
+
+/// A panic in one of the model's other methods, or in the kernel.
+fn stray_panic(note: &Note) -> Error {
+    Error::failed(
+        format!("a panic outside any handler: {}", note.as_str()),
+        "",
+    )
+}
+
+impl<'a, M: Model> Run<'a, M> {
+    fn brief(&self, graph: &'a Graph) -> Brief<'a> {
+        Brief {
+            graph,
+            words: self.model,
+            settings: self.settings,
+            seed: self.seed,
+        }
+    }
+
+    fn layouts(&self, brief: &Brief<'_>) -> Result<Vec<Layout>, Error> {
+        let workers = self.settings.most_workers();
+        match self.settings.protocol {
+            Protocol::Auto => auto::candidates(brief, workers),
+            Protocol::Sequential => Ok(vec![Layout::alone(Protocol::Sequential)]),
+            protocol => Ok(vec![Layout::new(brief, protocol, workers)?]),
+        }
+    }
+
+    fn explain(&self, failure: Failure, engine: &mut Engine<'_, M>, memory: usize) -> Error {
+        let evidence = Evidence::gather(&failure, engine);
+        explain(failure, &evidence, self.model, memory)
+    }
+
+    fn start<'b>(
+        &self,
+        storage: &'b mut [MaybeUninit<u8>],
+        outputs: bool,
+        host: &mut WorkerHost<M>,
+    ) -> Result<Engine<'b, M>, Error>
+    where
+        'a: 'b,
+    {
+        let mut setup = Setup::new(self.seed);
+        setup.depth_limit = self.settings.depth_limit;
+        setup.outputs = outputs;
+        let memory = storage.len();
+        quietly(|| Engine::new(self.model, storage, &setup, host))
+            .map_err(|note| stray_panic(&note))?
+            .map_err(|failure| explain(failure, &Evidence::default(), self.model, memory))
+    }
+
+    pub fn survey(&self) -> Result<Survey, Error> {
+        let graph = Graph::of(self.model);
+        let brief = self.brief(&graph);
+        let layouts = self.layouts(&brief)?;
+        let layout = &layouts[1.min(layouts.len() - 1)];
+        let mut arena = Arena::new(self.settings.memory)?;
+        let memory = arena.size();
+        let mut engine = self.start(arena.storage(), false, &mut WorkerHost::new(0, false, 0))?;
+        if let Err(failure) = engine.arrange(&layout.plan, &|process| layout.partition_of(process))
+        {
+            return Err(self.explain(failure, &mut engine, memory));
+        }
+        let mut partitions = vec![Vec::new(); layout.plan.partitions as usize];
+        for process in (0..self.model.processes()).map(ProcessId::new) {
+            partitions[layout.partition_of(process) as usize].push(process);
+        }
+        Ok(Survey {
+            processes: graph.processes(),
+            links: graph.links,
+            least_lookahead: graph.least_lookahead(),
+            memory_bytes: engine.peak_memory(),
+            partitions,
+            congestion: advice::congestion(&brief, layout),
+            advice: advice::advise(&brief, layout),
+        })
+    }
+
+    pub fn execute(&self, listeners: Listeners<'_, M>) -> Result<Outcome<M>, Error> {
+        let graph = Graph::of(self.model);
+        let brief = self.brief(&graph);
+        let layouts = self.layouts(&brief)?;
+        let advice = advice::advise(&brief, &layouts[1.min(layouts.len() - 1)]);
+        let mut outcome = match self.settings.protocol {
+            Protocol::Ideal => self.record_and_replay(layouts, listeners)?,
+            _ => self.execute_layouts(layouts, &[], listeners)?,
+        };
+        outcome.engine.advice = advice;
+        Ok(outcome)
+    }
+
+    /// Runs the model under one layout, or under whichever of several is fastest.
+    fn execute_layouts(
+        &self,
+        layouts: Vec<Layout>,
+        awaited: &[&[Awaited]],
+        listeners: Listeners<'_, M>,
+    ) -> Result<Outcome<M>, Error> {
+        let mut arena = Arena::new(self.settings.memory)?;
+        let memory = arena.size();
+        let workers = layouts
+            .iter()
+            .map(|layout| layout.plan.workers as usize)
+            .fold(1, usize::max);
+        let guardian_thread = layouts.iter().any(|layout| layout.plan.guardian_thread);
+        let mut hosts: Vec<_> = (0..workers)
+            .map(|worker| WorkerHost::new(worker, listeners.trace.is_some(), 0))
+            .collect();
+        let mut engine = self.start(arena.storage(), listeners.output.is_some(), &mut hosts[0])?;
+        engine.follow(awaited);
+        let stage = Stage::new(engine, hosts);
+
+        let mut conductor = Conductor::new(self, &stage, layouts, listeners, memory);
+        conductor.arrange()?;
+        let mut conduct = |driver: &mut dyn Driver| {
+            let start = Instant::now();
+            conductor.conduct(driver)?;
+            Ok((start.elapsed(), driver.warnings()))
+        };
+        let (took, warnings) = match self.settings.interleave {
+            Some(seed) => conduct(&mut Interleaver::new(&stage, seed))?,
+            None => with_threads(
+                &stage,
+                self.settings.cores.as_deref(),
+                guardian_thread,
+                &mut conduct,
+            )?,
+        };
+        let mut execution = conductor.execution();
+        execution.seconds = took.as_secs_f64();
+        execution.warnings = warnings;
+        let mut engine = stage.engine();
+        let end = engine.now();
+        Ok(Outcome::new(
+            &engine.view(),
+            self.model.processes(),
+            end,
+            execution,
+        ))
+    }
+}

@@ -1,0 +1,152 @@
+//! The builder of a run.
+
+use causeway_kernel::{Committed, Model, ProcessId, Protocol, Time};
+
+use crate::run::Run;
+use crate::{Error, Next, Outcome, Pause, Settings, Survey};
+
+type OnEvent<'a, M> = Box<dyn FnMut(&Committed<<M as Model>::Message>) + 'a>;
+type OnOutput<'a, M> = Box<dyn FnMut(ProcessId, Time, <M as Model>::Observation) + 'a>;
+type OnPause<'a, M> = Box<dyn FnMut(&Pause<'_, M>) -> Next + 'a>;
+
+/// Whoever follows a run. All are called on the thread that called [`Simulation::run`].
+pub(crate) struct Listeners<'a, M: Model> {
+    pub trace: Option<OnEvent<'a, M>>,
+    pub output: Option<OnOutput<'a, M>>,
+    pub watch: Option<OnPause<'a, M>>,
+}
+
+impl<M: Model> Default for Listeners<'_, M> {
+    fn default() -> Self {
+        Self {
+            trace: None,
+            output: None,
+            watch: None,
+        }
+    }
+}
+
+enum Held<'a, M> {
+    Owned(M),
+    Borrowed(&'a M),
+}
+
+/// A run of a model, yet to be started.
+#[must_use]
+pub struct Simulation<'a, M: Model> {
+    model: Held<'a, M>,
+    until: Time,
+    seed: u64,
+    settings: Settings,
+    listeners: Listeners<'a, M>,
+}
+
+impl<'a, M: Model> Simulation<'a, M> {
+    /// A run with seed 1 that lasts until no event is left, executed however is fastest.
+    pub fn new(model: M) -> Self {
+        Self::of(Held::Owned(model))
+    }
+
+    /// The same for a model that the caller keeps.
+    pub fn borrowing(model: &'a M) -> Self {
+        Self::of(Held::Borrowed(model))
+    }
+
+    fn of(model: Held<'a, M>) -> Self {
+        Self {
+            model,
+            until: Time::NEVER,
+            seed: 1,
+            settings: Settings::default(),
+            listeners: Listeners::default(),
+        }
+    }
+
+    /// Ends the run before the events at this time.
+    pub fn until(mut self, until: Time) -> Self {
+        self.until = until;
+        self
+    }
+
+    /// Sets the seed that the model's random streams derive from.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.seed = seed;
+        self
+    }
+
+    /// Sets [`Settings::protocol`].
+    pub fn protocol(mut self, protocol: Protocol) -> Self {
+        self.settings.protocol = protocol;
+        self
+    }
+
+    /// Sets [`Settings::workers`].
+    pub fn workers(mut self, workers: usize) -> Self {
+        self.settings.workers = Some(workers);
+        self
+    }
+
+    /// Sets [`Settings::memory`].
+    pub fn memory(mut self, bytes: usize) -> Self {
+        self.settings.memory = Some(bytes);
+        self
+    }
+
+    /// Replaces all the settings, those of the three methods above included.
+    pub fn settings(mut self, settings: Settings) -> Self {
+        self.settings = settings;
+        self
+    }
+
+    /// Shows each committed event, in key order. A run that fails shows those of earlier ticks.
+    pub fn trace(mut self, each: impl FnMut(&Committed<M::Message>) + 'a) -> Self {
+        self.listeners.trace = Some(Box::new(each));
+        self
+    }
+
+    /// Shows each committed observation, by time and then by process.
+    pub fn output(mut self, each: impl FnMut(ProcessId, Time, M::Observation) + 'a) -> Self {
+        self.listeners.output = Some(Box::new(each));
+        self
+    }
+
+    /// Pauses the run about ten times a second and at its end, and asks `watch` how to go on.
+    /// Under [`Protocol::Ideal`] it watches the first, recording run.
+    pub fn watch(mut self, watch: impl FnMut(&Pause<'_, M>) -> Next + 'a) -> Self {
+        self.listeners.watch = Some(Box::new(watch));
+        self
+    }
+
+    fn with_run<T>(
+        self,
+        work: impl FnOnce(Run<'_, M>, Listeners<'a, M>) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        self.settings.validate()?;
+        let run = Run {
+            model: match &self.model {
+                Held::Owned(model) => model,
+                Held::Borrowed(model) => model,
+            },
+            until: self.until,
+            seed: self.seed,
+            settings: &self.settings,
+        };
+        work(run, self.listeners)
+    }
+
+    /// Lays the run out without running it.
+    ///
+    /// # Errors
+    /// If [`run`](Self::run) would fail before its first event.
+    pub fn check(self) -> Result<Survey, Error> {
+        self.with_run(|run, _| run.survey())
+    }
+
+    /// Runs the model.
+    ///
+    /// # Errors
+    /// If the settings do not go together, the arena is full, or a handler fails or panics.
+    pub fn run(self) -> Result<Outcome<M>, Error> {
+        self.with_run(|run, listeners| run.execute(listeners))
+    }
+}
