@@ -1,0 +1,153 @@
+//! Histograms of times, and the percentiles read from them.
+
+use std::vec::Vec;
+
+use serde::Serialize;
+
+use super::series::Grid;
+
+/// How many bars of equal width a plotted histogram has.
+const BARS: usize = 40;
+
+/// The times that these shares of the jobs did not exceed.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Percentiles {
+    /// The median.
+    pub p50: f64,
+    /// The 90th percentile.
+    pub p90: f64,
+    /// The 95th percentile.
+    pub p95: f64,
+    /// The 99th percentile.
+    pub p99: f64,
+}
+
+/// The number of jobs whose time lay in a range.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bar {
+    /// The start of the range.
+    pub from: f64,
+    /// Its end.
+    pub to: f64,
+    /// The number of jobs.
+    pub count: u64,
+}
+
+/// Bars that are not empty, in order. One of no width is a time that is known exactly.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct Histogram(Vec<Bar>);
+
+/// Which of a cell's two histograms is meant.
+#[derive(Clone, Copy)]
+pub(super) enum Times {
+    Response,
+    Wait,
+}
+
+impl Grid {
+    /// A cell's counts by bucket, from `first_epoch` on; none if cells have no histograms.
+    pub(super) fn counts(&self, cell: &[u64], times: Times, first_epoch: usize) -> Vec<u64> {
+        let buckets = self.layout.buckets();
+        let behind = self.doublings.saturating_sub(cell[0]) as usize;
+        let mut counts = std::vec![0; if self.layout.epochs == 0 { 0 } else { buckets }];
+        for epoch in 0..self.layout.epochs as usize {
+            if epoch.saturating_sub(behind) >= first_epoch {
+                let first = self.layout.short_cell() + (2 * epoch + times as usize) * buckets;
+                for (count, more) in counts.iter_mut().zip(&cell[first..]) {
+                    *count += more;
+                }
+            }
+        }
+        counts
+    }
+
+    /// The histogram of times that are never below `least`, and of which `exact` more equal it.
+    pub(super) fn histogram(&self, counts: &[u64], least: u64, exact: u64) -> Histogram {
+        let precision = self.layout.precision;
+        let edge = |bucket: usize| {
+            let bits = (bucket as u64 + (1023 << precision)) << (52 - precision);
+            libm::ceil(f64::from_bits(bits)) as u64 - 1
+        };
+        let bar = |from: u64, to: u64, count| Bar {
+            from: self.units(from.max(least)),
+            to: self.units(to.max(least)),
+            count,
+        };
+        let counted = counts.iter().enumerate().filter(|(_, count)| **count > 0);
+        let bars = counted.map(|(bucket, &count)| bar(edge(bucket), edge(bucket + 1) - 1, count));
+        Histogram(
+            (exact > 0)
+                .then(|| bar(least, least, exact))
+                .into_iter()
+                .chain(bars)
+                .collect(),
+        )
+    }
+}
+
+impl Histogram {
+    pub(super) fn absorb(&mut self, other: &Self) {
+        self.0.extend(&other.0);
+        self.0.sort_by(|one, other| {
+            one.from
+                .total_cmp(&other.from)
+                .then(one.to.total_cmp(&other.to))
+        });
+        self.0.dedup_by(|later, earlier| {
+            let same = (later.from, later.to) == (earlier.from, earlier.to);
+            earlier.count += if same { later.count } else { 0 };
+            same
+        });
+    }
+
+    fn quantile(&self, share: f64) -> Option<f64> {
+        let mut below = share * self.0.iter().map(|bar| bar.count).sum::<u64>() as f64;
+        for bar in &self.0 {
+            if below <= bar.count as f64 {
+                return Some(bar.from + (bar.to - bar.from) * below / bar.count as f64);
+            }
+            below -= bar.count as f64;
+        }
+        None
+    }
+
+    /// Where all times fall in one bucket, as constant ones do, their mean says more than its edges.
+    pub(super) fn percentiles(&self, mean: Option<f64>) -> Option<Percentiles> {
+        let at = |share| match self.0.as_slice() {
+            [only] => Some(mean?.clamp(only.from, only.to)),
+            _ => self.quantile(share),
+        };
+        Some(Percentiles {
+            p50: at(0.5)?,
+            p90: at(0.9)?,
+            p95: at(0.95)?,
+            p99: at(0.99)?,
+        })
+    }
+
+    /// Bars of equal width from 0 to a little past the 99.5th percentile.
+    pub(super) fn even_bars(&self) -> Vec<Bar> {
+        let Some(top) = self.quantile(0.995).filter(|top| *top > 0.0) else {
+            return Vec::new();
+        };
+        let width = 1.05 * top / BARS as f64;
+        let below = |time: f64| -> u64 {
+            let parts =
+                self.0.iter().filter(|bar| bar.from < time).map(|bar| {
+                    bar.count as f64 * ((time - bar.from) / (bar.to - bar.from)).min(1.0)
+                });
+            libm::round(parts.sum()) as u64
+        };
+        let edges: Vec<_> = (0..=BARS)
+            .map(|edge| edge as f64 * width)
+            .map(|time| (time, below(time)))
+            .collect();
+        let bars = edges.windows(2).map(|pair| Bar {
+            from: pair[0].0,
+            to: pair[1].0,
+            count: pair[1].1.saturating_sub(pair[0].1),
+        });
+        bars.collect()
+    }
+}

@@ -1,0 +1,287 @@
+//! Output analysis: from a run's tallies to means, intervals, percentiles and warnings.
+
+mod histogram;
+mod interval;
+mod reader;
+mod results;
+mod series;
+mod steadiness;
+
+use std::collections::BTreeMap;
+use std::vec::Vec;
+
+use causeway_kernel::{ProcessId, Time};
+
+pub use self::histogram::{Bar, Percentiles};
+pub use self::interval::Estimate;
+use self::interval::Groups;
+use self::reader::{Reader, Record};
+pub use self::results::{Measures, Results};
+use self::series::{Grid, Series, Sums, absorb};
+use self::steadiness::Doubts;
+use super::Compiled;
+use super::description::{Class, Measure, Quantity, Subject};
+use super::tables::NONE;
+use super::tally::{EPOCH_SHIFT, epoch_of};
+
+impl Compiled {
+    /// The results of a run that has reached `end`, from each process's tallies.
+    pub fn results<'t>(&self, end: Time, tallies: impl Fn(ProcessId) -> &'t [u64]) -> Results {
+        let model = self.model();
+        let mut reader = Reader {
+            compiled: self,
+            model,
+            grid: Grid::new(model.layout, end.ticks(), model.ticks_per_unit),
+            tallies,
+            first_epoch: 0,
+        };
+        let cut = if self.automatic_warmup {
+            choose_warmup(&reader)
+        } else {
+            0
+        };
+        if cut > 0 {
+            // Histograms can only be cut between epochs, and must keep a good part of the run.
+            let latest = (model.layout.batches as usize / 4).max(1 << EPOCH_SHIFT);
+            reader.first_epoch =
+                (epoch_of(cut.min(latest) - 1) + 1).min(epoch_of(reader.grid.count / 2));
+        }
+        let system: Vec<_> = (0..self.class_names.len())
+            .map(|class| reader.system(class))
+            .collect();
+        let mut chains = std::vec![reader.grid.blank(); system.len()];
+        for (record, &chain) in system.iter().zip(&self.chains) {
+            if let Some(record) = record {
+                absorb(&mut chains[chain], &record.series, |sums| sums);
+            }
+        }
+        let mut asked: BTreeMap<Option<usize>, Vec<&Measure>> = BTreeMap::new();
+        let first_region = self
+            .outline()
+            .nodes
+            .partition_point(|node| node.kind != "region");
+        for measure in &self.measures {
+            let node = match measure.subject {
+                Subject::System => None,
+                Subject::Node(node) => Some(node),
+                Subject::Region(region) => Some(first_region + region),
+            };
+            asked.entry(node).or_default().push(measure);
+        }
+        let mut analysis = Analysis {
+            compiled: self,
+            grid: &reader.grid,
+            cut,
+            system: total(&system).series,
+            chains,
+            asked,
+            results: Results::default(),
+            doubts: Doubts::default(),
+        };
+        analysis.results.system = analysis.measure(None, &system, &[]);
+
+        let mut members = std::vec![Vec::new(); model.nodes.len() - first_region];
+        for (index, node) in self.outline().nodes.iter().enumerate() {
+            if model.nodes[index].region != NONE {
+                members[model.nodes[index].region as usize - first_region].push(index);
+            }
+            let records = (0..self.class_names.len()).map(|class| match node.kind {
+                "region" => reader.region(index, &members[index - first_region], class),
+                _ => reader.node(index, class),
+            });
+            let records: Vec<_> = records.collect();
+            let mut measures = analysis.measure(Some(index), &records, &reader.offered(index));
+            measures.can_be_bottleneck = node.servers.is_some();
+            let table = match node.kind {
+                "station" => &mut analysis.results.stations,
+                "region" => &mut analysis.results.regions,
+                _ => &mut analysis.results.nodes,
+            };
+            table.insert(node.name.clone(), measures);
+        }
+
+        let Analysis {
+            mut results,
+            doubts,
+            ..
+        } = analysis;
+        let has_interval = |of: &Measures| of.throughput.half_width.is_some();
+        let has_intervals =
+            has_interval(&results.system) || results.stations.values().any(has_interval);
+        results.warnings = doubts.warnings(has_intervals);
+        results.warmup = reader.grid.units(reader.grid.ticks(cut).start);
+        results.find_bottleneck();
+        results
+    }
+}
+
+/// The later of the cuts for all the jobs, and for those at the station that has most. The first
+/// says nothing in a closed network.
+fn choose_warmup<'t>(reader: &Reader<impl Fn(ProcessId) -> &'t [u64]>) -> usize {
+    let mut all = reader.grid.blank();
+    let mut fullest = (0.0, all.clone());
+    for node in (0..reader.model.nodes.len()).filter(|&node| reader.kind(node) == "station") {
+        let mut station = reader.grid.blank();
+        for series in
+            (0..reader.model.classes).filter_map(|class| reader.series(node, class as usize))
+        {
+            absorb(&mut station, &series, |sums| sums);
+            absorb(&mut all, &series, |sums| sums);
+        }
+        let area: f64 = station.iter().map(|sums| sums.jobs_area).sum();
+        if area > fullest.0 {
+            fullest = (area, station);
+        }
+    }
+    steadiness::warmup(&all).max(steadiness::warmup(&fullest.1))
+}
+
+fn total(by_class: &[Option<Record>]) -> Record {
+    let mut total = Record::default();
+    for record in by_class.iter().flatten() {
+        total.absorb(record, |sums| sums);
+    }
+    total
+}
+
+struct Analysis<'a> {
+    compiled: &'a Compiled,
+    grid: &'a Grid,
+    /// The batches that belong to an automatic warm-up.
+    cut: usize,
+    system: Series,
+    /// The system's series for each chain of classes, by the first of them.
+    chains: Vec<Series>,
+    /// By node, or `None` for the system.
+    asked: BTreeMap<Option<usize>, Vec<&'a Measure>>,
+    results: Results,
+    doubts: Doubts,
+}
+
+impl Analysis<'_> {
+    /// Gives a record's batches their lengths, their servers and the system's completions.
+    fn complete(&self, record: &Record, class: Option<usize>, offered: &[f64]) -> Series {
+        let system = class.map_or(&self.system, |class| {
+            &self.chains[self.compiled.chains[class]]
+        });
+        let mut series = self.grid.blank();
+        absorb(&mut series, &record.series, |sums| sums);
+        absorb(&mut series, system, |sums| Sums {
+            completed: sums.left,
+            ..Sums::default()
+        });
+        for (sums, offered) in series.iter_mut().zip(offered) {
+            sums.offered_area = *offered;
+        }
+        series
+    }
+
+    /// The measures of a node, or with `None` of the system.
+    fn measure(
+        &mut self,
+        node: Option<usize>,
+        by_class: &[Option<Record>],
+        offered: &[f64],
+    ) -> Measures {
+        let outline = node.map(|node| &self.compiled.outline().nodes[node]);
+        let has_waits = outline.is_some_and(|node| node.kind != "sink");
+        let record = total(by_class);
+        let series = self.complete(&record, None, offered);
+        let mut measures = summarise(&Groups::new(&series[self.cut..]), &record, has_waits);
+        if let Some(station) = outline.filter(|node| node.kind == "station") {
+            self.doubts.examine(&station.name, &series[self.cut..]);
+        }
+        measures.response_histogram = record.responses.even_bars();
+        for (batch, sums) in series.iter().enumerate() {
+            // A last batch that has only begun would plot as a spike.
+            if 2.0 * sums.length >= series[0].length {
+                let middle = self.grid.units(self.grid.ticks(batch).start) + sums.length / 2.0;
+                measures
+                    .jobs_over_time
+                    .push((middle, sums.jobs_area / sums.length));
+            }
+        }
+
+        let groups_of = |record: &Record, class| {
+            Groups::new(&self.complete(record, class, offered)[self.cut..])
+        };
+        if self.compiled.class_names != [Class::DEFAULT_NAME] {
+            for (class, name) in self.compiled.class_names.iter().enumerate() {
+                if let Some(record) = &by_class[class] {
+                    let of_class = summarise(&groups_of(record, Some(class)), record, has_waits);
+                    measures.classes.insert(name.clone(), of_class);
+                }
+            }
+        }
+        let absent = Record::default();
+        let asked = self.asked.get(&node).into_iter().flatten().map(|measure| {
+            let record = measure
+                .class
+                .map_or(&record, |class| by_class[class].as_ref().unwrap_or(&absent));
+            (
+                measure.name.clone(),
+                estimate(&groups_of(record, measure.class), measure.quantity),
+            )
+        });
+        let asked: Vec<_> = asked.collect();
+        self.results.measures.extend(asked);
+        measures
+    }
+}
+
+fn summarise(groups: &Groups, record: &Record, has_waits: bool) -> Measures {
+    let of = |quantity| estimate(groups, quantity);
+    let measures = Measures {
+        utilization: of(Quantity::Utilization),
+        throughput: of(Quantity::Throughput),
+        mean_jobs: of(Quantity::MeanJobs),
+        response_time: of(Quantity::ResponseTime),
+        waiting_time: if has_waits {
+            of(Quantity::WaitingTime)
+        } else {
+            Estimate::default()
+        },
+        residence_time: of(Quantity::ResidenceTime),
+        drop_rate: of(Quantity::DropRate),
+        abandon_rate: groups.estimate(|sums| (sums.baulked + sums.reneged, sums.length)),
+        responses: record.responses.clone(),
+        waits: record.waits.clone(),
+        ..Measures::default()
+    };
+    measures.with_percentiles()
+}
+
+fn estimate(groups: &Groups, quantity: Quantity) -> Estimate {
+    let parts: fn(&Sums) -> (f64, f64) = match quantity {
+        Quantity::Utilization => |sums| (sums.busy_area, sums.offered_area),
+        Quantity::Throughput => |sums| (sums.left, sums.length),
+        Quantity::MeanJobs => |sums| (sums.jobs_area, sums.length),
+        Quantity::ResponseTime => |sums| (sums.response, sums.left),
+        Quantity::WaitingTime => |sums| (sums.wait, sums.left),
+        Quantity::ResidenceTime => |sums| (sums.jobs_area, sums.completed),
+        Quantity::ArrivalRate => |sums| (sums.arrived, sums.length),
+        Quantity::DropRate => |sums| (sums.dropped, sums.length),
+        Quantity::BaulkRate => |sums| (sums.baulked, sums.length),
+        Quantity::RenegeRate => |sums| (sums.reneged, sums.length),
+        Quantity::Power => return power(groups),
+    };
+    groups.estimate(parts)
+}
+
+/// Adding the relative half-widths is safe however throughput and response time are correlated.
+fn power(groups: &Groups) -> Estimate {
+    let throughput = estimate(groups, Quantity::Throughput);
+    let response = estimate(groups, Quantity::ResponseTime);
+    let mean = throughput
+        .mean
+        .zip(response.mean)
+        .map(|(jobs, time)| jobs / time);
+    let mean = mean.filter(|mean| mean.is_finite());
+    let relative = throughput.relative().zip(response.relative());
+    Estimate {
+        mean,
+        half_width: mean
+            .zip(relative)
+            .map(|(mean, (one, other))| mean * (one + other)),
+    }
+}

@@ -1,0 +1,215 @@
+//! The results of a run as users see them, and how independent runs are combined.
+
+use std::collections::BTreeMap;
+use std::string::String;
+use std::vec::Vec;
+
+use serde::Serialize;
+
+use super::histogram::{Bar, Histogram, Percentiles};
+use super::interval::Estimate;
+
+/// What a run of a queueing network found. Times are in the model's own unit.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Results {
+    /// By name.
+    pub stations: BTreeMap<String, Measures>,
+    /// Every other node, by name.
+    pub nodes: BTreeMap<String, Measures>,
+    /// By name. A region's jobs and response time include the wait at its entrance.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub regions: BTreeMap<String, Measures>,
+    /// The whole network: a job counts when it reaches a sink or ends a cycle.
+    pub system: Measures,
+    /// The figures that the model asks for by name.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub measures: BTreeMap<String, Estimate>,
+    /// The time before which nothing was counted.
+    pub warmup: f64,
+    /// The busiest station among those with a limited number of servers.
+    pub bottleneck: Option<String>,
+    /// Reasons to doubt the figures.
+    pub warnings: Vec<String>,
+}
+
+/// The figures of one node, region or network, for all classes or for one.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Measures {
+    /// The busy share of a server. With unlimited servers, the mean number that are busy.
+    pub utilization: Estimate,
+    /// Completed visits per unit of time.
+    pub throughput: Estimate,
+    /// Jobs waiting and in service.
+    pub mean_jobs: Estimate,
+    /// From arrival to departure, per visit.
+    pub response_time: Estimate,
+    /// The part of a visit before its service is done in which the job is not served.
+    pub waiting_time: Estimate,
+    /// The time spent here for each job that the whole network completes, of any class that
+    /// switching links with this one.
+    pub residence_time: Estimate,
+    /// Jobs lost for want of room, per unit of time.
+    pub drop_rate: Estimate,
+    /// Jobs that baulk or renege, per unit of time.
+    pub abandon_rate: Estimate,
+    /// Of the response time.
+    pub response_percentiles: Option<Percentiles>,
+    /// Of the waiting time.
+    pub waiting_percentiles: Option<Percentiles>,
+    /// The same for each class that can get here, unless the network declares none.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub classes: BTreeMap<String, Measures>,
+    /// The mean number of jobs in each batch, by the time of its middle. Empty for a class.
+    #[serde(skip)]
+    pub jobs_over_time: Vec<(f64, f64)>,
+    /// Response times in bars of equal width, up to about the 99.5th percentile. Empty for a class.
+    #[serde(skip)]
+    pub response_histogram: Vec<Bar>,
+    #[serde(skip)]
+    pub(super) responses: Histogram,
+    #[serde(skip)]
+    pub(super) waits: Histogram,
+    #[serde(skip)]
+    pub(super) can_be_bottleneck: bool,
+}
+
+impl Measures {
+    /// Each estimate with the name that it has in JSON.
+    pub fn named(&self) -> [(&'static str, Estimate); 8] {
+        [
+            ("utilization", self.utilization),
+            ("throughput", self.throughput),
+            ("mean_jobs", self.mean_jobs),
+            ("response_time", self.response_time),
+            ("waiting_time", self.waiting_time),
+            ("residence_time", self.residence_time),
+            ("drop_rate", self.drop_rate),
+            ("abandon_rate", self.abandon_rate),
+        ]
+    }
+
+    /// Reads the percentiles from the histograms.
+    pub(super) fn with_percentiles(mut self) -> Self {
+        self.response_percentiles = self.responses.percentiles(self.response_time.mean);
+        self.waiting_percentiles = self.waits.percentiles(self.waiting_time.mean);
+        self
+    }
+
+    fn combine(runs: &[&Self]) -> Self {
+        let across = |pick: fn(&Self) -> Estimate| {
+            Estimate::across(runs.iter().filter_map(|run| pick(run).mean))
+        };
+        let mut all = Self {
+            utilization: across(|run| run.utilization),
+            throughput: across(|run| run.throughput),
+            mean_jobs: across(|run| run.mean_jobs),
+            response_time: across(|run| run.response_time),
+            waiting_time: across(|run| run.waiting_time),
+            residence_time: across(|run| run.residence_time),
+            drop_rate: across(|run| run.drop_rate),
+            abandon_rate: across(|run| run.abandon_rate),
+            classes: by_name(runs.iter().map(|run| &run.classes), Self::combine),
+            can_be_bottleneck: runs[0].can_be_bottleneck,
+            ..Self::default()
+        };
+        for run in runs {
+            all.responses.absorb(&run.responses);
+            all.waits.absorb(&run.waits);
+        }
+        if !runs[0].response_histogram.is_empty() {
+            all.response_histogram = all.responses.even_bars();
+        }
+        for (position, &(time, _)) in runs[0].jobs_over_time.iter().enumerate() {
+            let points = runs
+                .iter()
+                .filter_map(|run| run.jobs_over_time.get(position));
+            let levels: Vec<f64> = points
+                .filter(|point| point.0 == time)
+                .map(|point| point.1)
+                .collect();
+            all.jobs_over_time
+                .push((time, levels.iter().sum::<f64>() / levels.len() as f64));
+        }
+        all.with_percentiles()
+    }
+}
+
+fn by_name<'a, T: 'a>(
+    maps: impl Iterator<Item = &'a BTreeMap<String, T>>,
+    combine: impl Fn(&[&T]) -> T,
+) -> BTreeMap<String, T> {
+    let mut gathered: BTreeMap<&String, Vec<&T>> = BTreeMap::new();
+    for (name, value) in maps.flatten() {
+        gathered.entry(name).or_default().push(value);
+    }
+    gathered
+        .into_iter()
+        .map(|(name, values)| (name.clone(), combine(&values)))
+        .collect()
+}
+
+impl Results {
+    /// Combines runs of one network with different seeds. Intervals come from the spread of the
+    /// runs' means, and percentiles from all their jobs together.
+    pub fn combine(runs: &[Self]) -> Self {
+        if runs.len() < 2 {
+            return runs.first().cloned().unwrap_or_default();
+        }
+        let systems: Vec<&Measures> = runs.iter().map(|run| &run.system).collect();
+        let mut all = Self {
+            stations: by_name(runs.iter().map(|run| &run.stations), Measures::combine),
+            nodes: by_name(runs.iter().map(|run| &run.nodes), Measures::combine),
+            regions: by_name(runs.iter().map(|run| &run.regions), Measures::combine),
+            system: Measures::combine(&systems),
+            measures: by_name(runs.iter().map(|run| &run.measures), |estimates| {
+                Estimate::across(estimates.iter().filter_map(|estimate| estimate.mean))
+            }),
+            warmup: runs.iter().map(|run| run.warmup).fold(0.0, f64::max),
+            ..Self::default()
+        };
+        // Independent runs cure batches that are too short, but not a drift that most of them share.
+        let drifts = runs.iter().flat_map(|run| &run.warnings);
+        let drifts: Vec<&String> = drifts
+            .filter(|text| text.starts_with(super::steadiness::NOT_STEADY))
+            .collect();
+        if 2 * drifts.len() >= runs.len() {
+            all.warnings.push(drifts[0].clone());
+        }
+        all.find_bottleneck();
+        all
+    }
+
+    pub(super) fn find_bottleneck(&mut self) {
+        let limited = self
+            .stations
+            .iter()
+            .rev()
+            .filter(|(_, station)| station.can_be_bottleneck);
+        let loads = limited.filter_map(|(name, station)| Some((name, station.utilization.mean?)));
+        let busiest = loads.max_by(|one, other| one.1.total_cmp(&other.1));
+        self.bottleneck = busiest.map(|(name, _)| name.clone());
+    }
+
+    /// The widest half-width, as a share of its mean, among the utilisations, throughputs, numbers
+    /// of jobs and response times of the system and of every station that a job has left. `None`
+    /// while any of them has too few data.
+    pub fn precision(&self) -> Option<f64> {
+        let visited = self.stations.values().chain([&self.system]);
+        let visited = visited.filter(|measures| measures.response_time.mean.is_some());
+        let estimates = visited.flat_map(|of| {
+            [
+                of.utilization,
+                of.throughput,
+                of.mean_jobs,
+                of.response_time,
+            ]
+        });
+        let widths: Option<Vec<f64>> = estimates
+            .filter(|estimate| estimate.mean.is_some())
+            .map(Estimate::relative)
+            .collect();
+        widths?.into_iter().reduce(f64::max)
+    }
+}

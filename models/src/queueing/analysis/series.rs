@@ -1,0 +1,157 @@
+//! Reads a cell's whole-number sums as a series of batches, with exact areas under its levels.
+
+use std::ops::{AddAssign, Range};
+use std::vec;
+use std::vec::Vec;
+
+use crate::queueing::tally::{BATCH_WORDS, Batch, Layout, field, wide};
+
+/// What happened in one stretch of time. Times and areas are in the model's unit.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Sums {
+    pub length: f64,
+    pub jobs_area: f64,
+    pub busy_area: f64,
+    /// The area under the number of servers.
+    pub offered_area: f64,
+    /// Those turned away included.
+    pub arrived: f64,
+    pub left: f64,
+    /// The jobs that finished with the whole network.
+    pub completed: f64,
+    pub response: f64,
+    pub wait: f64,
+    pub dropped: f64,
+    pub baulked: f64,
+    pub reneged: f64,
+}
+
+impl AddAssign for Sums {
+    fn add_assign(&mut self, other: Self) {
+        self.length += other.length;
+        self.jobs_area += other.jobs_area;
+        self.busy_area += other.busy_area;
+        self.offered_area += other.offered_area;
+        self.arrived += other.arrived;
+        self.left += other.left;
+        self.completed += other.completed;
+        self.response += other.response;
+        self.wait += other.wait;
+        self.dropped += other.dropped;
+        self.baulked += other.baulked;
+        self.reneged += other.reneged;
+    }
+}
+
+pub(super) type Series = Vec<Sums>;
+
+/// Adds what `part` takes from each batch of `other`.
+pub(super) fn absorb(series: &mut [Sums], other: &[Sums], part: impl Fn(Sums) -> Sums) {
+    for (sums, other) in series.iter_mut().zip(other) {
+        *sums += part(*other);
+    }
+}
+
+/// The batches of a run that ended at a certain time.
+pub(super) struct Grid {
+    pub layout: Layout,
+    pub end: u64,
+    pub ticks_per_unit: f64,
+    /// How often the batches have doubled by the end.
+    pub doublings: u64,
+    pub count: usize,
+}
+
+impl Grid {
+    pub(super) fn new(layout: Layout, end: u64, ticks_per_unit: f64) -> Self {
+        let elapsed = end.saturating_sub(layout.warmup);
+        let mut last = elapsed.saturating_sub(1) >> layout.first_shift;
+        let mut doublings = 0;
+        while last >= u64::from(layout.batches) {
+            last >>= 1;
+            doublings += 1;
+        }
+        Self {
+            layout,
+            end,
+            ticks_per_unit,
+            doublings,
+            count: if elapsed == 0 { 0 } else { last as usize + 1 },
+        }
+    }
+
+    /// The ticks that a batch spans. The last may be short.
+    pub(super) fn ticks(&self, batch: usize) -> Range<u64> {
+        let length = 1_u64 << self.layout.first_shift << self.doublings;
+        let start = self.layout.warmup + batch as u64 * length;
+        start..start.saturating_add(length).min(self.end)
+    }
+
+    pub(super) fn units(&self, ticks: u64) -> f64 {
+        ticks as f64 / self.ticks_per_unit
+    }
+
+    /// Batches in which nothing has happened.
+    pub(super) fn blank(&self) -> Series {
+        let blank = |batch| {
+            let ticks = self.ticks(batch);
+            Sums {
+                length: self.units(ticks.end - ticks.start),
+                ..Sums::default()
+            }
+        };
+        (0..self.count).map(blank).collect()
+    }
+
+    /// A cell's batches, without their lengths. The areas mean something only if it counts arrivals.
+    pub(super) fn read(&self, cell: &[u64]) -> Series {
+        let mut cell = cell[..self.layout.short_cell()].to_vec();
+        while cell[0] < self.doublings {
+            self.layout.double(&mut cell, false);
+        }
+        let (batches, _) = cell[1..].as_chunks::<BATCH_WORDS>();
+        let (mut jobs, mut busy) = (Level::default(), Level::default());
+        let mut series = vec![Sums::default(); self.count + 1];
+        for (position, (sums, batch)) in series.iter_mut().zip(batches).enumerate() {
+            let ticks = position
+                .checked_sub(1)
+                .map_or(0..0, |batch| self.ticks(batch));
+            let arrived = batch[field::ARRIVED].wrapping_sub(batch[field::RENEGED]);
+            let jobs_area =
+                jobs.advance(&ticks, arrived, wide(batch, field::ARRIVED_MOMENT), batch);
+            let started = batch[field::STARTED];
+            let busy_area =
+                busy.advance(&ticks, started, wide(batch, field::STARTED_MOMENT), batch);
+            *sums = Sums {
+                jobs_area: jobs_area / self.ticks_per_unit,
+                busy_area: busy_area / self.ticks_per_unit,
+                arrived: (batch[field::ARRIVED] + batch[field::DROPPED] + batch[field::BAULKED])
+                    as f64,
+                left: batch[field::LEFT] as f64,
+                response: wide(batch, field::RESPONSE_TOTAL) as f64 / self.ticks_per_unit,
+                wait: wide(batch, field::WAIT_TOTAL) as f64 / self.ticks_per_unit,
+                dropped: batch[field::DROPPED] as f64,
+                baulked: batch[field::BAULKED] as f64,
+                reneged: batch[field::RENEGED] as f64,
+                ..Sums::default()
+            };
+        }
+        // The warm-up only sets the levels that the first batch starts from.
+        series.remove(0);
+        series
+    }
+}
+
+/// A count that some changes raise and each departure lowers.
+#[derive(Default)]
+struct Level(i128);
+
+impl Level {
+    /// Moves past a batch, and returns the area under the level during it.
+    fn advance(&mut self, ticks: &Range<u64>, rise: u64, moment: u128, batch: &Batch) -> f64 {
+        let before = self.0;
+        self.0 += i128::from(rise.wrapping_sub(batch[field::LEFT]) as i64);
+        let moment = moment.wrapping_sub(wide(batch, field::LEFT_MOMENT)) as i128;
+        (self.0 * i128::from(ticks.end) - before * i128::from(ticks.start) - moment) as f64
+    }
+}

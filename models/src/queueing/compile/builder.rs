@@ -1,0 +1,279 @@
+//! Lays a network out process by process: words, lines, cells of statistics and links.
+
+use std::collections::BTreeMap;
+use std::vec::Vec;
+use std::{format, vec};
+
+use super::graph::Graph;
+use super::groups::Groups;
+use super::outline::Outline;
+use super::traffic::{Traffic, stream_rate};
+use super::{Tables, append};
+use crate::queueing::description::{Description, Kind, Servers, Warmup};
+use crate::queueing::draw::Draw;
+use crate::queueing::general::{AGENDA, COUNTER};
+use crate::queueing::tables::{Link, NONE, Node, Path, Place, Process, Role, Span};
+use crate::queueing::tally::{Layout, epoch_of};
+use crate::text::Problem;
+
+/// Statistics lose detail as a network grows, to stay near this many words.
+const TALLY_BUDGET: usize = 8 << 20;
+
+pub(super) struct Builder<'a> {
+    pub graph: &'a Graph<'a>,
+    pub groups: &'a Groups,
+    pub tables: Tables,
+    pub layout: Layout,
+    pub ticks_per_unit: f64,
+    /// By class: the number of classes of higher priority.
+    pub levels: Vec<u32>,
+    /// By class: the station at which its cycle ends, if it is closed.
+    pub references: Vec<Option<usize>>,
+    /// By place: whether its tasks are already in their region's count, as the job that was split.
+    pub counted_by_fork: Vec<bool>,
+    /// The process being laid out.
+    pub process: Process,
+    pub recordings: BTreeMap<*const f64, (Span, f64)>,
+    pub choices: BTreeMap<Vec<(u32, u32, u64)>, Span>,
+}
+
+impl<'a> Builder<'a> {
+    pub(super) fn new(
+        graph: &'a Graph<'a>,
+        groups: &'a Groups,
+        traffic: &Traffic,
+    ) -> Result<Self, Problem> {
+        let ticks_per_unit = ticks_per_unit(graph.description.run.resolution);
+        let mut counted_by_fork = vec![false; graph.reachable.len()];
+        let region_of = |place: usize| graph.regions[place / graph.classes];
+        for (&fork, section) in &graph.sections {
+            for &place in &section.places {
+                counted_by_fork[place] |= region_of(place) == region_of(fork);
+            }
+        }
+        let priorities = graph.description.classes.iter().map(|class| class.priority);
+        let level = |own| priorities.clone().filter(|&other| other > own).count() as u32;
+        Ok(Self {
+            graph,
+            groups,
+            tables: empty_rows(graph),
+            layout: layout(graph, ticks_per_unit),
+            ticks_per_unit,
+            levels: priorities.clone().map(level).collect(),
+            references: references(graph, traffic)?,
+            counted_by_fork,
+            process: Process::default(),
+            recordings: BTreeMap::new(),
+            choices: BTreeMap::new(),
+        })
+    }
+
+    /// Sets aside words of the process, and returns the first.
+    pub(super) fn words(&mut self, count: u32) -> u32 {
+        self.process.words += count;
+        self.process.words - count
+    }
+
+    pub(super) fn cell(&mut self, histograms: bool) -> u32 {
+        let first = self.process.tallies;
+        let length = if histograms {
+            self.layout.long_cell()
+        } else {
+            self.layout.short_cell()
+        };
+        self.process.tallies += length as u32;
+        first
+    }
+
+    pub(super) fn compile_processes(&mut self, outline: &mut Outline) {
+        for members in &self.groups.members {
+            let path = self.path(members[0]);
+            self.process = Process {
+                members: append(
+                    &mut self.tables.members,
+                    members.iter().map(|&node| node as u32),
+                ),
+                ..Process::default()
+            };
+            if path == Path::General {
+                (self.process.words, self.process.lines) = (COUNTER + 1, AGENDA + 1);
+            } else if path == Path::Many
+                && let Kind::Station(station) = &self.graph.description.nodes[members[0]].kind
+                && let Servers::Count(servers) = station.servers
+            {
+                // Its heap of servers starts at word 0.
+                self.process.words = servers;
+            }
+            for &node in members {
+                self.compile_node(node, path);
+            }
+            self.compile_links(members, outline);
+            self.tables.processes.push(self.process);
+        }
+    }
+
+    fn compile_links(&mut self, members: &[usize], outline: &mut Outline) {
+        let own = self.groups.process[members[0]];
+        let mut links: BTreeMap<u32, Link> = BTreeMap::new();
+        for &node in members {
+            // A visit to a station on the general path is two events.
+            let (lookahead, events) = match self.tables.nodes[node].role {
+                Role::Plain => (self.least_service(node), 1.0),
+                Role::Station(station) if station.sends_ahead => (station.least_service, 2.0),
+                Role::Station(_) => (0, 2.0),
+                _ => (0, 1.0),
+            };
+            outline.nodes[node].lookahead = lookahead as f64 / self.ticks_per_unit;
+            let flow = outline.nodes[node].arrival_rate.unwrap_or(0.0).max(1e-12);
+            self.process.load += events * flow;
+            let first = outline.edges.partition_point(|edge| edge.from < node);
+            for edge in outline.edges[first..]
+                .iter()
+                .take_while(|edge| edge.from == node)
+            {
+                let to = self.groups.process[edge.to];
+                if to != own {
+                    let link = links.entry(to).or_insert(Link {
+                        to,
+                        lookahead,
+                        share: 0.0,
+                    });
+                    link.share += flow * edge.share;
+                }
+            }
+        }
+        let load = self.process.load;
+        let links = links.into_values().map(|link| Link {
+            share: link.share / load,
+            ..link
+        });
+        self.process.links = append(&mut self.tables.links, links);
+    }
+}
+
+/// The inverse of a resolution such as 1e-9 is meant to be whole, though in binary it is not.
+fn ticks_per_unit(resolution: f64) -> f64 {
+    let exact = 1.0 / resolution;
+    let whole = libm::round(exact);
+    if (whole - exact).abs() < 1e-12 * exact {
+        whole
+    } else {
+        exact
+    }
+}
+
+fn empty_rows(graph: &Graph) -> Tables {
+    let Description { nodes, regions, .. } = graph.description;
+    let names = nodes.iter().map(|node| &node.name);
+    let mut tables = Tables::default();
+    for (index, name) in names
+        .chain(regions.iter().map(|region| &region.name))
+        .enumerate()
+    {
+        let region = graph.regions.get(index).copied().flatten();
+        tables.nodes.push(Node {
+            name: Span::new(tables.names.len() as u32, name.len() as u32),
+            role: Role::Plain,
+            region: region.map_or(NONE, |region| (nodes.len() + region) as u32),
+            words: 0,
+            lines: 0,
+            jobs: Span::EMPTY,
+        });
+        tables.names.push_str(name);
+        tables.places.extend((0..graph.classes).map(|class| Place {
+            service: Draw::constant(0),
+            routes: Span::EMPTY,
+            cell: NONE,
+            cycle_cell: NONE,
+            node: index as u32,
+            servers: NONE,
+            rule: NONE,
+            class: class as u16,
+            path: Path::General,
+        }));
+    }
+    tables
+}
+
+/// A closed class that names no reference station has the first at which it starts.
+fn references(graph: &Graph, traffic: &Traffic) -> Result<Vec<Option<usize>>, Problem> {
+    let Description { classes, nodes, .. } = graph.description;
+    for class in classes {
+        if let Some(node) = class.reference.map(|node| &nodes[node])
+            && !matches!(node.kind, Kind::Station(_))
+        {
+            let (class, kind, name) = (&class.name, node.kind.name(), &node.name);
+            let message = format!("the reference of class `{class}` is the {kind} `{name}`");
+            return Err(Problem::new(message).with_help("a cycle can only end at a station"));
+        }
+    }
+    let mut references: Vec<_> = classes.iter().map(|class| class.reference).collect();
+    for place in graph
+        .origins()
+        .into_iter()
+        .filter(|&place| traffic.closed[place])
+    {
+        references[place % graph.classes].get_or_insert(place / graph.classes);
+    }
+    Ok(references)
+}
+
+/// The most detailed statistics that fit the budget. The run's length must play no part in them.
+fn layout(graph: &Graph, ticks_per_unit: f64) -> Layout {
+    let description = graph.description;
+    let (warmup, automatic) = match description.run.warmup {
+        Warmup::Time(time) => (libm::round(time * ticks_per_unit) as u64, false),
+        Warmup::Auto => (0, true),
+    };
+    let times = description.nodes.iter().flat_map(|node| match &node.kind {
+        Kind::Station(station) => station
+            .service
+            .values()
+            .map(|service| service.mean())
+            .collect(),
+        Kind::Source(streams) => streams
+            .iter()
+            .map(|stream| 1.0 / stream_rate(stream))
+            .collect(),
+        _ => Vec::new(),
+    });
+    let shortest = times.filter(|time| time.is_normal()).reduce(f64::min);
+    let first_shift = ((shortest.unwrap_or(0.0) * ticks_per_unit) as u64)
+        .clamp(1, 1 << 56)
+        .ilog2();
+    let with = |(batches, precision): (u32, Option<u32>)| {
+        let batches = if automatic && precision.is_some() {
+            4 * batches
+        } else {
+            batches
+        };
+        let epochs = if automatic {
+            epoch_of(batches as usize - 1) as u32 + 1
+        } else {
+            1
+        };
+        Layout {
+            warmup,
+            batches,
+            first_shift,
+            epochs: precision.map_or(0, |_| epochs),
+            precision: precision.unwrap_or(0),
+        }
+    };
+    let cells = graph
+        .reachable
+        .iter()
+        .filter(|reachable| **reachable)
+        .count();
+    let details = [
+        (64, Some(4)),
+        (32, Some(3)),
+        (32, Some(2)),
+        (16, Some(1)),
+        (16, None),
+    ];
+    let mut layouts = details.into_iter().map(with);
+    layouts
+        .find(|layout| cells * layout.long_cell() <= TALLY_BUDGET)
+        .unwrap_or(with((8, None)))
+}

@@ -1,0 +1,277 @@
+//! Random times and counts. The mathematics is `libm`'s, so draws are the same on every processor.
+
+use causeway_kernel::{Context, Stream};
+use rand_distr::{Distribution, Exp1, StandardNormal};
+
+use super::Queueing;
+use super::choice::pick;
+use super::tables::Span;
+
+/// A whole random number: a value of some law, scaled and shifted.
+#[derive(Clone, Copy, Debug)]
+pub struct Draw {
+    /// No draw is less, so this is lookahead. A constant has no other field.
+    pub least: u64,
+    pub scale: f64,
+    /// The shift, plus a half so that cutting off the fraction rounds.
+    pub offset: f64,
+    /// `CONSTANT`, `EXPONENTIAL`, or a position in the table of laws.
+    pub law: u32,
+}
+
+impl Draw {
+    pub(super) const CONSTANT: u32 = u32::MAX;
+    pub(super) const EXPONENTIAL: u32 = u32::MAX - 1;
+
+    #[cfg(feature = "std")]
+    pub(super) const fn constant(value: u64) -> Self {
+        Self {
+            least: value,
+            scale: 0.0,
+            offset: 0.0,
+            law: Self::CONSTANT,
+        }
+    }
+
+    #[inline(always)]
+    fn round(&self, value: f64) -> u64 {
+        // Signed conversion is the cheaper, and leaves the clock room above the longest draw.
+        ((value * self.scale + self.offset) as i64 as u64).max(self.least)
+    }
+
+    /// Draws a constant or an exponential.
+    #[inline(always)]
+    pub(super) fn simple(&self, stream: &mut Stream) -> u64 {
+        if self.law == Self::CONSTANT {
+            self.least
+        } else {
+            self.round(exponential(stream))
+        }
+    }
+}
+
+/// A distribution that is neither constant nor exponential. Spans are in the table of numbers,
+/// except that `branches` are choices.
+#[derive(Clone, Copy, Debug)]
+pub enum Law {
+    Uniform {
+        min: f64,
+        max: f64,
+    },
+    Triangular {
+        min: f64,
+        mode: f64,
+        max: f64,
+    },
+    Gamma {
+        shape: f64,
+        scale: f64,
+    },
+    Hyperexponential {
+        means: Span,
+        branches: Span,
+    },
+    /// Each phase is a mean and the probability of going on.
+    Coxian {
+        phases: Span,
+    },
+    Lognormal {
+        mu: f64,
+        sigma: f64,
+    },
+    Normal {
+        mean: f64,
+        deviation: f64,
+        min: f64,
+        max: f64,
+    },
+    Weibull {
+        shape: f64,
+        scale: f64,
+    },
+    Pareto {
+        shape: f64,
+        scale: f64,
+    },
+    Geometric {
+        mean: f64,
+    },
+    Poisson {
+        mean: f64,
+    },
+    /// Without branches, the values are equally likely.
+    Empirical {
+        values: Span,
+        branches: Span,
+    },
+    /// The position reached is kept in a word.
+    Trace {
+        values: Span,
+        word: u32,
+    },
+    /// Each phase has its mean stay, and branches to each phase in silence and then to each with
+    /// an emission. The current phase is kept in a word.
+    Markovian {
+        stays: Span,
+        branches: Span,
+        word: u32,
+    },
+}
+
+#[inline(always)]
+pub(super) fn exponential(stream: &mut Stream) -> f64 {
+    Exp1.sample(stream)
+}
+
+fn normal(stream: &mut Stream) -> f64 {
+    StandardNormal.sample(stream)
+}
+
+/// Marsaglia and Tsang, *A Simple Method for Generating Gamma Variables*. `rand_distr` has it too,
+/// but would take its powers from the host if another crate turned on its `std` feature.
+fn gamma(shape: f64, stream: &mut Stream) -> f64 {
+    if shape < 1.0 {
+        return gamma(shape + 1.0, stream) * libm::exp(-exponential(stream) / shape);
+    }
+    let centre = shape - 1.0 / 3.0;
+    let spread = 1.0 / libm::sqrt(9.0 * centre);
+    loop {
+        let deviate = normal(stream);
+        let root = 1.0 + spread * deviate;
+        if root <= 0.0 {
+            continue;
+        }
+        let (cube, square) = (root * root * root, deviate * deviate);
+        let height = stream.unit();
+        if height < 1.0 - 0.0331 * square * square
+            || libm::log(height) < square / 2.0 + centre * (1.0 - cube + libm::log(cube))
+        {
+            return centre * cube;
+        }
+    }
+}
+
+/// Counts the arrivals of a unit-rate process by `mean`, leaping over most by their gamma sum.
+fn poisson(mut mean: f64, stream: &mut Stream) -> f64 {
+    let mut count = 0.0;
+    while mean > 400.0 {
+        // Ten standard deviations short, so that a leap never passes the end.
+        let leap = libm::floor(mean - 10.0 * libm::sqrt(mean));
+        mean -= gamma(leap, stream);
+        count += leap;
+    }
+    loop {
+        mean -= exponential(stream);
+        if mean < 0.0 {
+            return count;
+        }
+        count += 1.0;
+    }
+}
+
+fn triangular(min: f64, mode: f64, max: f64, stream: &mut Stream) -> f64 {
+    let width = max - min;
+    let along = stream.unit() * width;
+    if along < mode - min {
+        min + libm::sqrt(along * (mode - min))
+    } else {
+        max - libm::sqrt((width - along) * (max - mode))
+    }
+}
+
+impl<const FULL: bool> Queueing<'_, FULL> {
+    #[inline(always)]
+    pub(super) fn draw(&self, draw: &Draw, stream: &mut Stream, cx: &mut Context<Self>) -> u64 {
+        if FULL && draw.law < Draw::EXPONENTIAL {
+            draw.round(self.sample(draw.law, stream, cx))
+        } else {
+            draw.simple(stream)
+        }
+    }
+
+    #[inline(never)]
+    fn sample(&self, law: u32, stream: &mut Stream, cx: &mut Context<Self>) -> f64 {
+        match self.laws[law as usize] {
+            Law::Uniform { min, max } => min + stream.unit() * (max - min),
+            Law::Triangular { min, mode, max } => triangular(min, mode, max, stream),
+            Law::Gamma { shape, scale } => scale * gamma(shape, stream),
+            Law::Hyperexponential { means, branches } => {
+                let branch = pick(branches.of(self.choices), stream).value;
+                means.of(self.numbers)[branch as usize] * exponential(stream)
+            }
+            Law::Coxian { phases } => {
+                let mut total = 0.0;
+                for phase in phases.of(self.numbers).chunks_exact(2) {
+                    total += phase[0] * exponential(stream);
+                    if stream.unit() >= phase[1] {
+                        break;
+                    }
+                }
+                total
+            }
+            Law::Lognormal { mu, sigma } => libm::exp(mu + sigma * normal(stream)),
+            Law::Normal {
+                mean,
+                deviation,
+                min,
+                max,
+            } => loop {
+                let value = mean + deviation * normal(stream);
+                if (min..=max).contains(&value) {
+                    break value;
+                }
+            },
+            Law::Weibull { shape, scale } => scale * libm::pow(exponential(stream), 1.0 / shape),
+            Law::Pareto { shape, scale } => scale * libm::exp(exponential(stream) / shape),
+            Law::Geometric { mean } => {
+                1.0 + libm::floor(exponential(stream) / -libm::log1p(-1.0 / mean))
+            }
+            Law::Poisson { mean } => poisson(mean, stream),
+            Law::Empirical { values, branches } => {
+                let position = match branches.of(self.choices) {
+                    [] => stream.below(values.count),
+                    branches => pick(branches, stream).value,
+                };
+                values.of(self.numbers)[position as usize]
+            }
+            Law::Trace { values, word } => {
+                let position = cx.word(word);
+                cx.set_word(word, (position + 1) % u64::from(values.count));
+                values.of(self.numbers)[position as usize]
+            }
+            Law::Markovian {
+                stays,
+                branches,
+                word,
+            } => {
+                let (stays, branches) = (stays.of(self.numbers), branches.of(self.choices));
+                let mut phase = cx.word(word) as usize;
+                let mut total = 0.0;
+                while phase < stays.len() {
+                    total += stays[phase] * exponential(stream);
+                    let row = &branches[2 * stays.len() * phase..][..2 * stays.len()];
+                    phase = pick(row, stream).value as usize;
+                }
+                cx.set_word(word, (phase - stays.len()) as u64);
+                total
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The tails and wedges of the ziggurats call `exp` and `ln`, which must be `libm`'s.
+    #[test]
+    fn a_million_draws_have_the_bits_that_libm_gives() {
+        let mut stream = Stream::new(1, 0);
+        let mut sum = 0_u64;
+        for _ in 0..500_000 {
+            sum = sum.wrapping_add(exponential(&mut stream).to_bits());
+            sum = sum.wrapping_add(normal(&mut stream).to_bits());
+        }
+        assert_eq!(sum, 632_606_719_999_039_998);
+    }
+}

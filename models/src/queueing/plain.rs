@@ -1,0 +1,194 @@
+//! The fast paths: nodes that know all about a job's visit when it arrives.
+//!
+//! A first-come station with unlimited room books the service at once and sends the job on for the
+//! time of its departure. So a visit is one event, no waiting line is kept, and the whole backlog
+//! is lookahead.
+
+use causeway_kernel::{Context, Delay, ProcessId, Time};
+
+use super::Queueing;
+use super::choice::pick;
+use super::job::{Job, Purpose};
+use super::model::State;
+use super::tables::{NONE, Path, Place};
+use super::tally::Change;
+
+impl<const FULL: bool> Queueing<'_, FULL> {
+    pub(super) fn start_plain(&self, node: u32, state: &mut State, cx: &mut Context<Self>) {
+        let first = node * self.classes;
+        for index in first..first + self.classes {
+            let place = self.place(index);
+            if place.path == Path::Source && place.cell != NONE {
+                let reminder = Job::reminder(Purpose::Generate, index, 0);
+                self.generate(place, state, reminder, cx);
+            }
+        }
+        let place = self.place(first);
+        if place.path == Path::Single {
+            self.draw_ahead(place, state, cx);
+        } else {
+            let places = (first..first + self.classes).map(|index| self.place(index));
+            state.next_service = places.map(|place| place.service.least).min().unwrap_or(0);
+        }
+        for &(class, count) in self.nodes[node as usize].jobs.of(self.jobs) {
+            for _ in 0..count {
+                causeway_kernel::Model::handle(
+                    self,
+                    state,
+                    Job::new(first + class, Time::ZERO),
+                    cx,
+                );
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn serve_single(
+        &self,
+        place: &Place,
+        state: &mut State,
+        job: Job,
+        cx: &mut Context<Self>,
+    ) {
+        let start = state.free_at.max(cx.now().ticks());
+        state.free_at = start.saturating_add(state.next_service);
+        self.book(place, job, start, state.free_at, state, cx);
+        self.draw_ahead(place, state, cx);
+    }
+
+    #[inline(always)]
+    fn draw_ahead(&self, place: &Place, state: &mut State, cx: &mut Context<Self>) {
+        state.next_service = self.draw(&place.service, &mut state.stream, cx);
+        if self.precompute {
+            let service = Delay::from_ticks(state.next_service);
+            cx.promise(Time::from_ticks(state.free_at).after(service), service);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn serve_at_once(
+        &self,
+        place: &Place,
+        state: &mut State,
+        job: Job,
+        cx: &mut Context<Self>,
+    ) {
+        let now = cx.now().ticks();
+        let service = self.draw(&place.service, &mut state.stream, cx);
+        self.book(place, job, now, now.saturating_add(service), state, cx);
+    }
+
+    #[inline(never)]
+    pub(super) fn handle_other(
+        &self,
+        place: &Place,
+        state: &mut State,
+        job: Job,
+        cx: &mut Context<Self>,
+    ) {
+        match place.path {
+            Path::Source => self.generate(place, state, job, cx),
+            Path::Sink => {
+                let response = cx.now().ticks() - job.born;
+                cx.observe(Change::Complete { response }.of(place.cell));
+            }
+            Path::Router => {
+                cx.observe(Change::Pass.of(place.cell));
+                self.send_on(place, job, cx.now(), state, cx);
+            }
+            Path::Many if FULL => self.serve_many(place, state, job, cx),
+            _ if FULL => self.handle_general(job, cx),
+            _ => cx.fail(format_args!("this node needs the full queueing model")),
+        }
+    }
+
+    /// The words are a binary heap of the times at which the servers fall free.
+    fn serve_many(&self, place: &Place, state: &mut State, job: Job, cx: &mut Context<Self>) {
+        let start = cx.word(0).max(cx.now().ticks());
+        let end = start.saturating_add(self.draw(&place.service, &mut state.stream, cx));
+        let mut hole = 0;
+        while hole < place.servers / 2 {
+            let left = 2 * hole + 1;
+            let right = (left + 1).min(place.servers - 1);
+            let child = if cx.word(right) < cx.word(left) {
+                right
+            } else {
+                left
+            };
+            let free_at = cx.word(child);
+            if free_at >= end {
+                break;
+            }
+            cx.set_word(hole, free_at);
+            hole = child;
+        }
+        cx.set_word(hole, end);
+        self.book(place, job, start, end, state, cx);
+        if self.precompute {
+            let least = Delay::from_ticks(state.next_service);
+            let first_free = Time::from_ticks(cx.word(0));
+            cx.promise(first_free.after(least), least);
+        }
+    }
+
+    /// Sends the next arrival, and a reminder to send another when that one has happened.
+    #[inline(always)]
+    fn generate(&self, place: &Place, state: &mut State, reminder: Job, cx: &mut Context<Self>) {
+        let gap = self.draw(&place.service, &mut state.stream, cx);
+        let arrival = cx.now().after(Delay::from_ticks(gap));
+        cx.observe_at(arrival, Change::Pass.of(place.cell));
+        self.send_on(place, Job::new(0, arrival), arrival, state, cx);
+        cx.send_at(cx.id(), arrival, reminder);
+    }
+
+    #[inline(always)]
+    fn book(
+        &self,
+        place: &Place,
+        job: Job,
+        start: u64,
+        end: u64,
+        state: &mut State,
+        cx: &mut Context<Self>,
+    ) {
+        let now = cx.now().ticks();
+        let (response, wait) = (end - now, start - now);
+        let end = Time::from_ticks(end);
+        cx.observe(Change::Arrive.of(place.cell));
+        cx.observe_at(Time::from_ticks(start), Change::Start(1).of(place.cell));
+        cx.observe_at(end, Change::Leave { response, wait }.of(place.cell));
+        let job = self.close_cycle(place, job, end, cx);
+        self.send_on(place, job, end, state, cx);
+    }
+
+    /// At its reference station, a job of a closed class ends one cycle and begins the next.
+    #[inline(always)]
+    pub(super) fn close_cycle(
+        &self,
+        place: &Place,
+        mut job: Job,
+        end: Time,
+        cx: &mut Context<Self>,
+    ) -> Job {
+        if place.cycle_cell != NONE {
+            let response = end.ticks() - job.born;
+            cx.observe_at(end, Change::Complete { response }.of(place.cycle_cell));
+            job.born = end.ticks();
+        }
+        job
+    }
+
+    #[inline(always)]
+    fn send_on(
+        &self,
+        place: &Place,
+        job: Job,
+        time: Time,
+        state: &mut State,
+        cx: &mut Context<Self>,
+    ) {
+        let route = pick(place.routes.of(self.choices), &mut state.stream);
+        let job = job.at(route.value + u32::from(place.class));
+        cx.send_at(ProcessId::new(route.process), time, job);
+    }
+}

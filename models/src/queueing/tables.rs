@@ -1,0 +1,226 @@
+//! The rows of the flat tables that a network is compiled into. All times are ticks.
+//!
+//! A *place* is one class at one node, and is numbered `node * classes + class`. A region counts
+//! as a node too: its entrance.
+
+use super::draw::Draw;
+
+/// Stands for an absent index or limit.
+pub(super) const NONE: u32 = u32::MAX;
+
+/// Consecutive rows of a table.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Span {
+    pub first: u32,
+    pub count: u32,
+}
+
+impl Span {
+    pub(super) const EMPTY: Self = Self::new(0, 0);
+
+    pub(super) const fn new(first: u32, count: u32) -> Self {
+        Self { first, count }
+    }
+
+    #[inline(always)]
+    pub(super) const fn range(self) -> core::ops::Range<usize> {
+        self.first as usize..self.first as usize + self.count as usize
+    }
+
+    #[inline(always)]
+    pub(super) fn of<T>(self, table: &[T]) -> &[T] {
+        &table[self.range()]
+    }
+}
+
+/// The code that handles a place's messages. All but the last have a process to themselves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Path {
+    /// One first-come server whose classes all have the same service, which is drawn in advance.
+    Single,
+    /// Any other first-come station with a fixed number of servers.
+    Many,
+    Delay,
+    Source,
+    Router,
+    Sink,
+    General,
+}
+
+/// All that the plain paths read for one job, in one cache line.
+#[derive(Clone, Copy, Debug)]
+#[repr(align(64))]
+pub struct Place {
+    /// The service time, or a plain source's time between arrivals.
+    pub service: Draw,
+    pub routes: Span,
+    /// Where its statistics start among its process's tallies; `NONE` if no job gets here.
+    pub cell: u32,
+    /// The cell for whole cycles, if this is the reference station of a closed class.
+    pub cycle_cell: u32,
+    pub node: u32,
+    /// The number of servers; `NONE` for infinitely many.
+    pub servers: u32,
+    /// The position of its [`Rule`], on the general path.
+    pub rule: u32,
+    pub class: u16,
+    pub path: Path,
+}
+
+/// How a route is chosen.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Strategy {
+    Shares,
+    /// The turn is kept in this word.
+    RoundRobin(u32),
+    ShortestQueue,
+    ShortestOf(u32),
+    ShortestResponse,
+    FastestService,
+    LeastUtilization,
+}
+
+/// What the general path also needs to know of a place.
+#[derive(Clone, Copy, Debug)]
+pub struct Rule {
+    pub strategy: Strategy,
+    /// The classes that a leaving job may become.
+    pub switch: Span,
+    /// The cell of the jobs waiting outside a blocking station, or split by a fork that has a join.
+    pub second_cell: u32,
+    /// The region whose count the jobs here add to.
+    pub counts_in: u32,
+    /// Which of the node's waiting lines the class joins; lower is served first.
+    pub rank: u32,
+    /// The class's priority here; lower goes first.
+    pub level: u32,
+    /// Whether a job that does not fit in the station or region waits, rather than being lost.
+    pub waits: bool,
+    /// Steps from a number of jobs to a probability.
+    pub baulk: Span,
+    pub patience: Option<Draw>,
+    pub service_by_load: Span,
+    /// The class's weight under processor sharing, or in a region.
+    pub weight: f64,
+    /// A join's quorum, or a region's limit on the class.
+    pub limit: u32,
+}
+
+/// The order of a waiting line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Order {
+    FirstCome,
+    LastCome,
+    Random,
+    Shortest,
+    Longest,
+}
+
+/// How a station divides its servers among its jobs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Discipline {
+    Uninterrupted,
+    Resume,
+    Restart,
+    /// Each job has its class's weight.
+    ShareByJob,
+    /// The jobs of a class divide its weight.
+    ShareByClass,
+}
+
+/// A value that changes at set times.
+#[derive(Clone, Copy, Debug)]
+pub struct Schedule {
+    /// Steps from a time to a value; none if the value is fixed.
+    pub steps: Span,
+    /// 0 if it does not repeat.
+    pub period: u64,
+}
+
+/// A station on the general path.
+#[derive(Clone, Copy, Debug)]
+pub struct Station {
+    pub discipline: Discipline,
+    pub order: Order,
+    /// The number of its waiting lines.
+    pub ranks: u32,
+    pub capacity: u32,
+    pub staffing: Schedule,
+    /// Its timer; `NONE` if the process has run out of them.
+    pub timer: u32,
+    /// The least time that any service takes.
+    pub least_service: u64,
+    /// Whether it has a process to itself, and no job's route depends on its state.
+    pub alone: bool,
+    /// Whether a job is sent on when its service starts, since nothing can then delay it.
+    pub sends_ahead: bool,
+    /// Whether a routing strategy reads its averages.
+    pub watched: bool,
+    /// Whether any class may renege.
+    pub impatient: bool,
+}
+
+/// What a node does on the general path.
+#[derive(Clone, Copy, Debug)]
+pub enum Role {
+    /// The node is on a plain path.
+    Plain,
+    Source {
+        flows: Span,
+    },
+    Station(Station),
+    Router,
+    Fork {
+        limit: u32,
+    },
+    Join,
+    Sink,
+    Region {
+        capacity: u32,
+    },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Node {
+    pub name: Span,
+    pub role: Role,
+    /// The region that it lies in, as a node.
+    pub region: u32,
+    /// The first of its words and of its lines in its process.
+    pub words: u32,
+    pub lines: u32,
+    /// Pairs of a class and its number of jobs here at time 0.
+    pub jobs: Span,
+}
+
+/// One stream of arrivals from a source on the general path.
+#[derive(Clone, Copy, Debug)]
+pub struct Flow {
+    pub classes: Span,
+    /// Used unless `rate` has steps.
+    pub interarrival: Draw,
+    /// Arrivals per tick.
+    pub rate: Schedule,
+    pub batch: Draw,
+    /// The first of the two words that hold its random stream.
+    pub stream: u32,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Process {
+    /// Its nodes, in the table of members.
+    pub members: Span,
+    pub links: Span,
+    pub words: u32,
+    pub lines: u32,
+    pub timers: u32,
+    pub tallies: u32,
+    pub load: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Link {
+    pub to: u32,
+    pub lookahead: u64,
+    pub share: f64,
+}
