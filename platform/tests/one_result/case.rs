@@ -1,0 +1,195 @@
+//! One generated model with its reference run, and the check of an execution against that.
+
+use std::fmt::Debug;
+
+use causeway_kernel::{Cause, Failure, Model, ProcessId, Time};
+use causeway_platform::{
+    Error, Execution, Grain, Next, Outcome, Partitioning, Protocol, Settings, Simulation,
+};
+
+use crate::chaos::{Chaos, Fault};
+use crate::choices::Choices;
+use crate::configuration;
+use crate::reference::{self, DEPTH_LIMIT, Key, Mishap, Record};
+
+pub struct Case {
+    pub model: Chaos,
+    pub expected: Record,
+    /// The digest or the error's text of the first execution, which the others must repeat.
+    first: Option<String>,
+}
+
+impl Case {
+    pub fn new(choices: &mut Choices, fault: Option<Fault>) -> Self {
+        let mut model = Chaos::new(choices, fault);
+        let expected = reference::simulate(&model);
+        assert!(
+            fault.is_some() || expected.mishap.is_none(),
+            "{:?}",
+            expected.mishap
+        );
+        if choices.one_in(4) {
+            model.true_hashes = Some(expected.hashes.clone());
+        }
+        Self {
+            model,
+            expected,
+            first: None,
+        }
+    }
+
+    pub fn settings(&self, protocol: Protocol, choices: &mut Choices) -> Settings {
+        let mut settings = configuration::settings(protocol, self.model.processes(), choices);
+        settings.depth_limit = DEPTH_LIMIT;
+        settings
+    }
+
+    /// Runs the model, and gives the engine's report if the run was meant to reach its end.
+    ///
+    /// The error says how the run differs from the reference.
+    pub fn check(
+        &mut self,
+        settings: &Settings,
+        choices: &mut Choices,
+    ) -> Result<Option<Execution>, String> {
+        // Listening changes the engine's path, so some runs go unheard.
+        let [traces, listens, extends] = [2, 3, 4].map(|rarity| choices.one_in(rarity));
+        let (mut trace, mut output) = (Vec::new(), Vec::new());
+        let until = Time::from_ticks(self.model.until);
+        let simulation = Simulation::borrowing(&self.model).settings(settings.clone());
+        let mut simulation = simulation.seed(self.model.seed).until(until);
+        if traces {
+            simulation = simulation.trace(|event| {
+                let key = Key {
+                    time: event.time.ticks(),
+                    depth: event.depth,
+                    sender: event.sender.number(),
+                    sent: event.sent.ticks(),
+                    index: event.index,
+                };
+                trace.push((key, event.target.number(), event.message));
+            });
+        }
+        if listens {
+            simulation = simulation.output(|process, time, observation| {
+                output.push((time.ticks(), process.number(), observation));
+            });
+        }
+        if extends {
+            let first_end = Time::from_ticks(until.ticks() / 3);
+            simulation = simulation.until(first_end).watch(move |pause| {
+                if pause.reached_end() && pause.time() == first_end {
+                    Next::Extend(until)
+                } else {
+                    Next::Continue
+                }
+            });
+        }
+        let result = simulation.run();
+        let heard = format!("traced: {traces}, listened to: {listens}, extended: {extends}");
+        let verdict = match result {
+            Err(error) if self.is_fair_refusal(&error, settings) => return Ok(None),
+            Err(error) => self.compare_error(&error).map(|()| None),
+            Ok(outcome) => {
+                let mut expected = self.expected.output.clone();
+                let in_order = output.is_sorted_by_key(|&(time, ..)| time);
+                expected.sort();
+                output.sort();
+                (traces
+                    .then(|| same_items("trace", &trace, &self.expected.trace))
+                    .transpose())
+                .and(
+                    listens
+                        .then(|| same_items("output", &output, &expected))
+                        .transpose(),
+                )
+                .and(same("output in time order", in_order, true))
+                .and_then(|()| self.compare_outcome(&outcome))
+                .map(|()| Some(outcome.engine))
+            }
+        };
+        verdict.map_err(|difference| format!("{difference}\n{heard}\n{settings:?}"))
+    }
+
+    /// `null` may refuse a cycle with no lookahead, but only if it was told to split the model.
+    fn is_fair_refusal(&self, error: &Error, settings: &Settings) -> bool {
+        let forced =
+            settings.grain == Grain::Process || settings.partitioning != Partitioning::Auto;
+        settings.protocol == Protocol::Null
+            && forced
+            && error.is_usage()
+            && error.to_string().contains("lookahead")
+            && self.model.has_instant_cycle()
+    }
+
+    fn compare_error(&mut self, error: &Error) -> Result<(), String> {
+        let mishap = error.failure().and_then(mishap);
+        if mishap.is_none() || mishap != self.expected.mishap {
+            return Err(format!(
+                "{error:?}, but the reference has {:?}",
+                self.expected.mishap
+            ));
+        }
+        let text = error.to_string();
+        same("error", &text, self.first.get_or_insert(text.clone()))
+    }
+
+    fn compare_outcome(&mut self, outcome: &Outcome<Chaos>) -> Result<(), String> {
+        let expected = &self.expected;
+        same("error", &None, &expected.mishap)?;
+        same("end", outcome.end.ticks(), expected.end)?;
+        same("events", outcome.events, expected.trace.len() as u64)?;
+        let processes = || (0..self.model.processes()).map(ProcessId::new);
+        let states: Vec<_> = processes().map(|id| outcome.state(id).clone()).collect();
+        same_items("states", &states, &expected.states)?;
+        let tallies: Vec<_> = processes()
+            .flat_map(|id| outcome.tallies(id))
+            .copied()
+            .collect();
+        same_items("tallies", &tallies, expected.tallies.as_flattened())?;
+        let digest = format!("{:016x}", outcome.digest);
+        same("digest", &digest, self.first.get_or_insert(digest.clone()))
+    }
+}
+
+fn same<T: PartialEq + Debug>(what: &str, found: T, expected: T) -> Result<(), String> {
+    if found == expected {
+        return Ok(());
+    }
+    Err(format!(
+        "{what}:\n   found {found:?}\nexpected {expected:?}"
+    ))
+}
+
+fn same_items<T: PartialEq + Debug>(what: &str, found: &[T], expected: &[T]) -> Result<(), String> {
+    let at = found
+        .iter()
+        .zip(expected)
+        .take_while(|(ours, theirs)| ours == theirs)
+        .count();
+    same(
+        &format!("{what}, item {at}"),
+        found.get(at),
+        expected.get(at),
+    )
+}
+
+fn mishap(failure: &Failure) -> Option<Mishap> {
+    let (fault, note) = match &failure.cause {
+        Cause::Model(note) => (Fault::Fail, note.as_str()),
+        Cause::Panic(note) => (Fault::Panic, note.as_str()),
+        Cause::NoLink(_) => (Fault::NoLink, ""),
+        Cause::Lookahead { .. } => (Fault::Lookahead, ""),
+        Cause::Past(_) => (Fault::Past, ""),
+        Cause::ClockOverflow => (Fault::ClockOverflow, ""),
+        Cause::ZeroDelayLoop => (Fault::ZeroDelayLoop, ""),
+        Cause::NoFreeId => (Fault::NoFreeId, ""),
+        _ => return None,
+    };
+    Some(Mishap {
+        process: failure.process?.number(),
+        time: failure.time.ticks(),
+        fault,
+        note: note.to_owned(),
+    })
+}
