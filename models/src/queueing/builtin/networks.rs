@@ -1,9 +1,4 @@
-//! The queueing networks of the papers, as descriptions.
-//!
-//! Five are from Reed, Malony and McCredie, *Parallel Discrete Event Simulation Using Shared
-//! Memory*, and one is from Bagrodia, Takai and Jha, *Performance Evaluation of Conservative
-//! Algorithms in Parallel Simulation Languages*. They are reconstructed from the papers' prose and
-//! tables, not from their figures; each says what the papers leave open.
+//! The shape of each built-in network.
 
 use std::boxed::Box;
 use std::collections::BTreeMap;
@@ -11,172 +6,19 @@ use std::string::{String, ToString};
 use std::vec::Vec;
 use std::{format, vec};
 
-use super::Options;
-use super::description::{Class, Description, Discipline, Distribution, Kind, Node, Order};
-use super::description::{Preemption, Routing, Run, Servers, Station, Stream, Warmup};
-use crate::parameters::{Builtin, Parameter, Values};
-use crate::text::{Problem, nearest};
-
-const WORK: Parameter = Parameter::new("work", "0", "nanoseconds of computation in each event");
-const PRECOMPUTE: Parameter = Parameter::new(
-    "precompute",
-    "true",
-    "whether services drawn in advance count as lookahead",
-);
-const SERVICE: Parameter = Parameter::new(
-    "service",
-    "exponential",
-    "service times: exponential or constant",
-);
-const LOAD: Parameter = Parameter::new("load", "0.8", "the utilisation of the busiest station");
-
-/// Every built-in queueing network.
-pub const ALL: &[Builtin] = &[
-    Builtin {
-        name: "tandem",
-        summary: "stations in a row, from a source to a sink (Reed et al.)",
-        parameters: &[
-            Parameter::new("stations", "16", "the number of stations"),
-            LOAD,
-            SERVICE,
-            PRECOMPUTE,
-            WORK,
-        ],
-    },
-    Builtin {
-        name: "feed-forward",
-        summary: "an open network that branches and merges, without loops (Reed et al.)",
-        parameters: &[
-            Parameter::new(
-                "stages",
-                "3",
-                "how often it branches: 1, 2 and 3 give 6, 10 and 14 nodes",
-            ),
-            LOAD,
-            SERVICE,
-            PRECOMPUTE,
-            WORK,
-        ],
-    },
-    Builtin {
-        name: "cyclic",
-        summary: "a closed ring of stations (Reed et al.)",
-        parameters: &[
-            Parameter::new("stations", "4", "the number of stations"),
-            Parameter::new("jobs", "10", "the number of jobs"),
-            SERVICE,
-            PRECOMPUTE,
-            WORK,
-        ],
-    },
-    Builtin {
-        name: "central-server",
-        summary: "a processor and two disks, with a fixed number of jobs (Reed et al.)",
-        parameters: &[
-            Parameter::new("jobs", "10", "the number of jobs"),
-            Parameter::new(
-                "routers",
-                "false",
-                "whether routing has nodes of its own, which makes the paper's five",
-            ),
-            SERVICE,
-            PRECOMPUTE,
-            WORK,
-        ],
-    },
-    Builtin {
-        name: "cluster",
-        summary: "tight loops of stations that jobs seldom move between (Reed et al.)",
-        parameters: &[
-            Parameter::new(
-                "clusters",
-                "4",
-                "the number of loops: 2 and 4 give 10 and 18 nodes",
-            ),
-            Parameter::new("jobs", "20", "the number of jobs"),
-            Parameter::new(
-                "escape",
-                "0.1",
-                "the chance of leaving a loop after each round",
-            ),
-            SERVICE,
-            PRECOMPUTE,
-            WORK,
-        ],
-    },
-    Builtin {
-        name: "cqn",
-        summary: "a closed network of switches and tandem queues (Bagrodia et al.)",
-        parameters: &[
-            Parameter::new(
-                "switches",
-                "32",
-                "the number of switches, each with a tandem queue",
-            ),
-            Parameter::new(
-                "servers",
-                "auto",
-                "the servers in each tandem; auto makes 128 nodes in all",
-            ),
-            Parameter::new("jobs", "1024", "the number of jobs"),
-            Parameter::new(
-                "discipline",
-                "fcfs",
-                "fcfs, or preemptive for two classes of priority",
-            ),
-            Parameter::new(
-                "urgent",
-                "0.25",
-                "the share of jobs of high priority, if preemptive",
-            ),
-            PRECOMPUTE,
-            WORK,
-        ],
-    },
-];
+use crate::parameters::Values;
+use crate::queueing::description::{Class, Description, Discipline, Distribution, Kind, Node};
+use crate::queueing::description::{
+    Order, Preemption, Routing, Run, Servers, Station, Stream, Warmup,
+};
+use crate::text::Problem;
 
 const MOST_NODES: usize = 1_000_000;
 const MOST_JOBS: u32 = 100_000_000;
 
-/// The built-in network with this name.
-pub fn find(name: &str) -> Option<&'static Builtin> {
-    ALL.iter().find(|builtin| builtin.name == name)
-}
-
-/// A built-in network, with the parameters in `set` given these values.
-///
-/// # Errors
-/// If there is no such network or parameter, or a value is out of range.
-pub fn build(name: &str, set: &[(&str, &str)]) -> Result<(Description, Options), Problem> {
-    let Some(builtin) = find(name) else {
-        let problem = Problem::new(format!("there is no built-in network `{name}`"));
-        return Err(
-            match nearest(name, ALL.iter().map(|builtin| builtin.name)) {
-                Some(other) => problem.with_help(format!("did you mean `{other}`?")),
-                None => problem,
-            },
-        );
-    };
-    let values = Values::new(builtin, set)?;
-    let mut sketch = Sketch::default();
-    match name {
-        "tandem" => sketch.tandem(&values)?,
-        "feed-forward" => sketch.feed_forward(&values)?,
-        "cyclic" => sketch.cyclic(&values)?,
-        "central-server" => sketch.central_server(&values)?,
-        "cluster" => sketch.cluster(&values)?,
-        _ => sketch.cqn(&values)?,
-    }
-    let options = Options {
-        precompute: values.flag("precompute")?,
-        work: values.whole("work", 0..=1_000_000_000)?,
-    };
-    Ok((sketch.finish(name), options))
-}
-
 /// A network whose routes still go by name.
 #[derive(Default)]
-struct Sketch {
+pub(super) struct Sketch {
     nodes: BTreeMap<String, (Kind, Vec<(String, f64)>)>,
     classes: Vec<Class>,
 }
@@ -213,7 +55,7 @@ impl Sketch {
         self.nodes.insert(name.into(), (kind, routes));
     }
 
-    fn finish(mut self, name: &str) -> Description {
+    pub(super) fn finish(mut self, name: &str) -> Description {
         let names: Vec<String> = self.nodes.keys().cloned().collect();
         let position = |name: &String| names.partition_point(|other| other < name);
         let nodes = self.nodes.into_iter().map(|(name, (kind, routes))| {
@@ -245,7 +87,7 @@ impl Sketch {
     }
 
     /// Each service has mean 1.
-    fn tandem(&mut self, values: &Values) -> Result<(), Problem> {
+    pub(super) fn tandem(&mut self, values: &Values) -> Result<(), Problem> {
         let count = values.whole("stations", 1..=MOST_NODES)?;
         let name = |index| {
             if index < count {
@@ -267,7 +109,7 @@ impl Sketch {
 
     /// The paper gives 6, 10 and 14 nodes with forks and merges. Stages of a fork, two stations and
     /// a merge give just those sizes.
-    fn feed_forward(&mut self, values: &Values) -> Result<(), Problem> {
+    pub(super) fn feed_forward(&mut self, values: &Values) -> Result<(), Problem> {
         let count = values.whole("stages", 1..=MOST_NODES / 4)?;
         let part = |stage, part: &str| match stage < count {
             true => format!("{}-{part}", numbered("s", stage, count)),
@@ -286,7 +128,7 @@ impl Sketch {
     }
 
     /// The services of one round add up to 1 on average, as in the paper.
-    fn cyclic(&mut self, values: &Values) -> Result<(), Problem> {
+    pub(super) fn cyclic(&mut self, values: &Values) -> Result<(), Problem> {
         let count = values.whole("stations", 1..=MOST_NODES)?;
         let jobs = values.whole("jobs", 1..=MOST_JOBS)?;
         for index in 0..count {
@@ -298,7 +140,7 @@ impl Sketch {
     }
 
     /// The routing probabilities are the paper's. It gives no service times, so each has mean 1.
-    fn central_server(&mut self, values: &Values) -> Result<(), Problem> {
+    pub(super) fn central_server(&mut self, values: &Values) -> Result<(), Problem> {
         let processor = server(values, 1.0, values.whole("jobs", 1..=MOST_JOBS)?)?;
         let routers = values.flag("routers")?;
         let back = if routers { "merge" } else { "cpu" };
@@ -318,7 +160,7 @@ impl Sketch {
     /// The paper gives 10 and 18 nodes, in blocks of four that jobs seldom escape, and services of
     /// mean 1. Here a block is a merge, two stations and a fork that leads back or out. One more
     /// merge and fork gather the jobs that escape and deal them out again.
-    fn cluster(&mut self, values: &Values) -> Result<(), Problem> {
+    pub(super) fn cluster(&mut self, values: &Values) -> Result<(), Problem> {
         let count = values.whole("clusters", 1..=MOST_NODES / 4)?;
         let jobs = values.whole("jobs", 1..=MOST_JOBS)?;
         let escape = values.number("escape", 0.0..=1.0)?;
@@ -347,7 +189,7 @@ impl Sketch {
 
     /// A switch holds a job for 1 and sends it to any tandem. A service is 1 plus an exponential of
     /// mean 9, and a tandem's last server returns the job to its own switch.
-    fn cqn(&mut self, values: &Values) -> Result<(), Problem> {
+    pub(super) fn cqn(&mut self, values: &Values) -> Result<(), Problem> {
         let switches: usize = values.whole("switches", 1..=1_024)?;
         let servers = values.whole_or_auto("servers", 1..=MOST_NODES / switches)?;
         let servers = servers.unwrap_or((128 / switches).max(2) - 1);
