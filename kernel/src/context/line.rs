@@ -5,7 +5,7 @@
 use super::Context;
 use crate::memory::{List, Place};
 use crate::protocol::optimistic::Change;
-use crate::{Cause, Model, Store};
+use crate::{Model, Store};
 
 /// One of a process's waiting lines. Position 0 is the front; a position is reached by walking
 /// from the nearer end.
@@ -147,11 +147,12 @@ impl<M: Model> Line<'_, '_, M> {
     fn insert_between(&mut self, item: M::Message, neighbours: [Option<Place<M::Message>>; 2]) {
         let cx = &mut *self.cx;
         let Ok(place) = Place::new(item, neighbours, &mut cx.lane.desk.tools.stock) else {
-            return cx.lane.desk.blame(Cause::Memory(Store::Lines));
+            return cx.lane.desk.refuse_change(Store::Lines);
         };
         if cx.speculative && !cx.journal(Change::Inserted(self.index, place)) {
             // SAFETY: the node was never linked.
-            return unsafe { place.free(&mut cx.lane.desk.tools.stock) };
+            unsafe { place.free(&mut cx.lane.desk.tools.stock) };
+            return cx.lane.desk.refuse_change(Store::History);
         }
         cx.lane.timeline.balance += 1;
         // SAFETY: every caller names two nodes, or ends, that are next to each other.
@@ -176,6 +177,7 @@ impl<M: Model> Line<'_, '_, M> {
     fn take(&mut self, place: Place<M::Message>) -> Option<M::Message> {
         let cx = &mut *self.cx;
         if cx.speculative && !cx.journal(Change::Removed(self.index, place)) {
+            cx.lane.desk.refuse_change(Store::History);
             return None;
         }
         cx.lane.timeline.balance -= 1;

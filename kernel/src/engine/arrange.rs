@@ -116,7 +116,7 @@ impl<M: Model> Engine<'_, M> {
 
     fn build(
         &mut self,
-        plan: Plan,
+        mut plan: Plan,
         partition_of: &dyn Fn(u32) -> u32,
     ) -> Result<Arrangement<M>, Full> {
         let by_process = plan.grain == Grain::Process && self.world.processes() > 0;
@@ -132,6 +132,7 @@ impl<M: Model> Engine<'_, M> {
                 partition_of(number)
             };
         }
+        self.fit_to_pool(&mut plan, count as usize);
         let (pool, now) = (self.pool, self.now);
         let survey = Survey::new(&self.world, pool, count as usize)?;
         let clocks = survey.clocks(now)?;
@@ -272,7 +273,8 @@ impl<M: Model> Engine<'_, M> {
             if run.plan.protocol == Protocol::Optimistic {
                 lane.annihilate_all()?;
             }
-            if lane.timeline.garbage > 0 {
+            // A rollback does not restore the count of cancelled timers.
+            if lane.timeline.garbage > 0 || run.plan.protocol == Protocol::Optimistic {
                 lane.drop_cancelled_timers()?;
             }
             lane.timeline

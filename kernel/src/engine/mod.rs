@@ -7,6 +7,7 @@
 mod arrange;
 mod cut;
 mod rest;
+mod room;
 mod step;
 
 use core::marker::PhantomData;
@@ -153,14 +154,7 @@ impl<'a, M: Model> Engine<'a, M> {
 
     /// A worker's desk, with blocks of a size that suits this many events on this many timelines.
     fn desk(&self, events: usize, timelines: usize, workers: usize) -> Result<Desk<M>, Full> {
-        let block = match (
-            self.pool.size() >= ROOMY / 2 && timelines <= 16,
-            events / timelines,
-        ) {
-            (false, _) => 256,
-            (true, ..32_768) => 1024,
-            (true, _) => 4096,
-        };
+        let block = self.block_bytes(events, timelines);
         let keep = (self.pool.size() / 64 / workers).min(256 * block);
         let stock =
             Stock::new::<Event<M::Message>>(self.pool, block, keep).with_nodes_of::<M::Message>();

@@ -81,7 +81,12 @@ pub(crate) struct Global {
     reports: AtomicU32,
     bound: RisingMoment,
     earliest_event: AtomicTime,
+    /// The round until which Time Warp gives all its speculative work back.
+    room_wanted: AtomicU32,
 }
+
+/// Two rounds, so that every timeline gets a turn in which it has yet to report.
+const SHORTAGE: u32 = 4;
 
 impl Global {
     /// No event is before `now`.
@@ -91,6 +96,7 @@ impl Global {
             reports: AtomicU32::new(0),
             bound: RisingMoment::new(now),
             earliest_event: AtomicTime::new(now),
+            room_wanted: AtomicU32::new(0),
         }
     }
 
@@ -103,6 +109,24 @@ impl Global {
     /// No pending event is before this.
     pub fn earliest_event(&self) -> Time {
         self.earliest_event.get()
+    }
+
+    /// Whether the round `reported` is over, so that the next [`bound`](Self::bound) has its result.
+    #[inline]
+    pub fn has_closed(&self, reported: u32) -> bool {
+        reported.is_multiple_of(2) || self.round.load(Ordering::Acquire) != reported
+    }
+
+    /// Asks every timeline to give its speculative work back.
+    pub fn want_room(&self) {
+        let until = self.round.load(Ordering::Relaxed).wrapping_add(SHORTAGE);
+        self.room_wanted.store(until, Ordering::Relaxed);
+    }
+
+    #[inline]
+    pub fn is_room_wanted(&self) -> bool {
+        let until = self.room_wanted.load(Ordering::Relaxed);
+        (1..=SHORTAGE).contains(&until.wrapping_sub(self.round.load(Ordering::Relaxed)))
     }
 
     /// Opens a round unless one is open, and says whether it did.

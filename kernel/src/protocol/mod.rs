@@ -68,7 +68,8 @@ impl<M: Model> Turn<'_, M> {
                 is_replay
                     || events
                         .iter()
-                        .all(|event| event.moment() >= timeline.horizon)
+                        .all(|event| event.moment() >= timeline.horizon),
+                "a message arrives behind the horizon"
             );
             result = result.and(
                 events

@@ -28,6 +28,8 @@ pub(crate) struct Desk<M: Model> {
     pub alert: bool,
     pub cause: Option<Cause>,
     pub stop: Time,
+    /// How many of its changes to lines have found no room.
+    refusals: u32,
     pub ending: Ending,
     /// An observation booked for a time before this is folded at once.
     pub fold_before: Time,
@@ -51,6 +53,7 @@ impl<M: Model> Desk<M> {
             alert: false,
             cause: None,
             stop: Time::NEVER,
+            refusals: 0,
             ending: Ending::NONE,
             fold_before: Time::ZERO,
             latest: Time::ZERO,
@@ -71,6 +74,15 @@ impl<M: Model> Desk<M> {
         self.blame(Cause::Memory(store));
     }
 
+    /// Notes that a line was left as it was. A handler that fills or empties it in a loop would
+    /// never return, so it is unwound; the lack of room stays the event's cause.
+    #[cold]
+    pub fn refuse_change(&mut self, store: Store) {
+        self.run_out_of(store);
+        self.refusals += 1;
+        assert!(self.refusals < 1 << 16, "no memory is left for {store}");
+    }
+
     pub fn stop_at(&mut self, time: Time) {
         self.alert = true;
         self.stop = time;
@@ -80,6 +92,7 @@ impl<M: Model> Desk<M> {
     pub fn dismiss(&mut self) -> Option<Cause> {
         self.alert = false;
         self.stop = Time::NEVER;
+        self.refusals = 0;
         self.cause.take()
     }
 

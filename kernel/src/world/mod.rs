@@ -9,11 +9,12 @@ mod build;
 mod shape;
 
 use core::cell::UnsafeCell;
+use core::marker::PhantomData;
 use core::ops::Range;
 
 pub(crate) use shape::{Adjustable, Route, Shape};
 
-use crate::memory::{List, Table};
+use crate::memory::{List, Stock, Table};
 use crate::sync::{AtomicBool, Ordering};
 use crate::{Delay, Model, ProcessId, Time};
 
@@ -134,7 +135,21 @@ impl<M: Model> World<M> {
 
     /// A view of every process, for which the world is borrowed exclusively.
     pub fn at_rest(&mut self) -> AtRest<'_, M> {
-        AtRest(self)
+        AtRest(self, PhantomData)
+    }
+
+    /// Frees the nodes of a process's lines. No history may name them.
+    pub fn clear_lines(&mut self, id: ProcessId, stock: &mut Stock) {
+        let lines = span(&self.shape(id).lines);
+        for line in self.lines[lines].iter_mut().map(UnsafeCell::get_mut) {
+            while let Some(place) = line.start(true) {
+                // SAFETY: the node is in the line, and the world is borrowed exclusively.
+                unsafe {
+                    line.unlink(place);
+                    place.free(stock);
+                }
+            }
+        }
     }
 
     /// Starts to load a process's record into the cache.
@@ -218,7 +233,9 @@ impl<'a, M: Model> Belongings<'a, M> {
 }
 
 /// Read access to every process while nothing runs.
-pub(crate) struct AtRest<'a, M: Model>(&'a mut World<M>);
+///
+/// It lends out states and tallies, so threads may share it only if they may share those.
+pub(crate) struct AtRest<'a, M: Model>(&'a mut World<M>, PhantomData<&'a mut (M::State, M::Tally)>);
 
 impl<M: Model> AtRest<'_, M> {
     pub fn world(&self) -> &World<M> {

@@ -24,22 +24,16 @@ impl<M: Model> Lane<'_, M> {
         Ok(self.timeline.history.entries.front() != front)
     }
 
-    /// Lets the history take a safe event, which must always be able to run. Returns whether that
-    /// changed the queue.
+    /// Commits what it can, and says whether the history is still too long to take a safe event.
     #[cold]
-    pub(super) fn make_room_for_safe_event(
+    pub(super) fn is_clogged(
         &mut self,
         safe: Moment,
         host: &mut impl Host<M>,
     ) -> Result<bool, Full> {
         self.commit(safe, host)?;
         let history = &mut self.timeline.history;
-        let is_starved = history.starved > 0 && history.entries.len() > 0;
-        let is_clogged = is_starved || !history.optimism.has_room(history.entries.len(), true);
-        if is_clogged {
-            self.give_back(safe, host)?;
-        }
-        Ok(is_clogged)
+        Ok(!history.optimism.has_room(history.entries.len(), true))
     }
 
     #[inline(never)]

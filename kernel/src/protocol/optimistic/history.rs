@@ -63,8 +63,10 @@ pub(crate) struct History<M: Model> {
     /// Sorted by send time, sender and index, the latest first.
     pub(super) doubtful: Buffer<Doubtful<M::Message>>,
     pub(super) optimism: Optimism,
-    /// An event that must not be tried again until it is safe, and how often it was put off since.
+    /// An event that must not be tried again until it is safe.
     pub(super) stuck: Option<Key>,
+    /// Whether that event is safe and has just found no room, and in how many rounds it has not.
+    pub(super) is_starving: bool,
     pub(super) starved: u32,
     /// The time of the latest committed event.
     pub(super) committed: Time,
@@ -80,6 +82,7 @@ impl<M: Model> History<M> {
             doubtful: Buffer::new(pool),
             optimism: Optimism::new(0),
             stuck: None,
+            is_starving: false,
             starved: 0,
             committed: Time::ZERO,
         }

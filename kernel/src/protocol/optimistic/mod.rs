@@ -4,6 +4,9 @@
 //! process can be rolled back alone. Stragglers and anti-messages wait in the queue like any event
 //! and act when they come first. A speculative event that fails or stops the run is undone at once
 //! and waits until it is safe, so nothing on a wrong path is ever reported.
+//!
+//! A report vouches for all that the timeline has run. So from its report until it has read the
+//! round's result, it gives no work back: the anti-messages would be below global virtual time.
 
 mod cancellation;
 mod fossil;
@@ -20,27 +23,33 @@ use crate::memory::Full;
 use crate::{Cancellation, Cause, Host, Model, Time};
 use history::Entry;
 
-/// How many turns a safe event waits for others to give memory back before the run fails.
-const STARVED_TURNS: u32 = 1 << 16;
+/// How many rounds a safe event waits for others to give memory back before the run fails.
+const STARVED_ROUNDS: u32 = 8;
 
 impl<M: Model> Turn<'_, M> {
     pub fn optimistic(&mut self, host: &mut impl Host<M>) -> Result<Progress, Full> {
         let run = self.run;
+        let may_give_back = run.global.has_closed(self.lane.timeline.reported);
         let bound = self.lane.timeline.horizon.max(run.global.bound());
         let until = self.until.get();
-        self.collect()?;
-        self.lane.timeline.horizon = bound;
-        self.allow_folding_before(until);
+        // What lies past the end may still be undone, whatever global virtual time is.
         let safe = bound.min(Moment::start_of(until));
+        self.lane.timeline.horizon = self.lane.timeline.horizon.min(safe);
+        self.collect()?;
+        self.lane.timeline.horizon = safe;
+        self.allow_folding_before(until);
         let committed = self.lane.commit(safe, host)?;
-        let pressed = optimism::is_short(run.pool);
-        if pressed {
+        let pressed = optimism::is_short(run.pool) || run.global.is_room_wanted();
+        if pressed && may_give_back {
             self.lane.give_back(safe, host)?;
         }
 
         let budget = self.budget.min(self.lane.timeline.history.optimism.turn());
-        let (events, ready) = self.speculate(safe, until, budget, pressed, host)?;
-        if self.lane.timeline.is_littered() {
+        let (events, ready) = self.speculate(safe, until, budget, pressed, may_give_back, host)?;
+        if core::mem::take(&mut self.lane.timeline.history.is_starving) {
+            self.wait_for_room(may_give_back)?;
+        }
+        if may_give_back && self.lane.timeline.is_littered() {
             self.lane.clear_out(safe, host)?;
         }
         self.lane
@@ -77,6 +86,7 @@ impl<M: Model> Turn<'_, M> {
                 earliest_event: next.time.min(sent.time),
                 could_run: false,
             };
+            debug_assert!(report.bound >= safe, "global virtual time would fall");
             self.report(round, report);
         }
         self.conclude(bound.time.min(next.time), until);
@@ -85,6 +95,20 @@ impl<M: Model> Turn<'_, M> {
             news: round.is_some() || committed,
             standing: self.standing(ready || has_news, next.time),
         })
+    }
+
+    /// Has all speculative work given back for a safe event's sake, and fails if that does not help.
+    #[cold]
+    fn wait_for_room(&mut self, is_new_round: bool) -> Result<(), Full> {
+        self.run.global.want_room();
+        self.run.start_global_computation();
+        let history = &mut self.lane.timeline.history;
+        history.starved += u32::from(is_new_round);
+        if history.starved > STARVED_ROUNDS {
+            Err(Full)
+        } else {
+            Ok(())
+        }
     }
 
     pub fn is_lazy(&self) -> bool {
@@ -99,6 +123,7 @@ impl<M: Model> Turn<'_, M> {
         until: Time,
         budget: u32,
         pressed: bool,
+        may_give_back: bool,
         host: &mut impl Host<M>,
     ) -> Result<(u32, bool), Full> {
         let lazy = self.is_lazy();
@@ -125,13 +150,18 @@ impl<M: Model> Turn<'_, M> {
                 if !is_safe && (pressed || !history.may_speculate_on(&event, is_late)) {
                     return Ok((step, false));
                 }
-                if is_safe && lane.make_room_for_safe_event(safe, host)? {
+                if is_safe && lane.is_clogged(safe, host)? {
+                    if !may_give_back {
+                        return Ok((step, false));
+                    }
+                    lane.give_back(safe, host)?;
                     continue;
                 }
             }
             lane.timeline.queue.pop_peeked();
             if !lane.run_speculatively(event, is_safe, lazy, host)? {
-                return Ok((step + u32::from(is_safe), is_safe));
+                let has_run = is_safe && !lane.timeline.history.is_starving;
+                return Ok((step + u32::from(has_run), has_run));
             }
         }
         Ok((budget, true))
@@ -156,7 +186,8 @@ impl<M: Model> crate::timeline::Lane<'_, M> {
             self.timeline
                 .queue
                 .put_back(event, &mut self.desk.tools.stock)?;
-            return self.postpone(key, is_safe).map(|()| false);
+            self.postpone(key, is_safe);
+            return Ok(false);
         }
         let (record, _, lane) = self.open(event.target);
         let history = &mut lane.timeline.history;
@@ -209,23 +240,17 @@ impl<M: Model> crate::timeline::Lane<'_, M> {
         }
         self.desk.dismiss();
         self.retract_latest()?;
-        self.postpone(key, is_safe).map(|()| false)
+        self.postpone(key, is_safe);
+        Ok(false)
     }
 
     /// Leaves an event until it is safe or, if it is, until memory has been given back.
     #[cold]
-    fn postpone(&mut self, key: Key, is_safe: bool) -> Result<(), Full> {
+    fn postpone(&mut self, key: Key, is_safe: bool) {
         let history = &mut self.timeline.history;
-        history.starved = if is_safe && history.stuck == Some(key) {
-            history.starved + 1
-        } else {
-            0
-        };
-        history.stuck = Some(key);
-        if history.starved > STARVED_TURNS {
-            Err(Full)
-        } else {
-            Ok(())
+        if history.stuck.replace(key) != Some(key) {
+            history.starved = 0;
         }
+        history.is_starving = is_safe;
     }
 }

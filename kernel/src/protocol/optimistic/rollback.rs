@@ -96,6 +96,10 @@ impl<M: Model> Lane<'_, M> {
         else {
             return Ok(());
         };
+        debug_assert!(
+            event.moment().successor() >= self.timeline.horizon,
+            "an event below global virtual time is undone"
+        );
         let (record, mut own, lane) = self.open(event.target);
         let history = &mut lane.timeline.history;
         if let Some(entry) = history.entries.get_mut(number) {
