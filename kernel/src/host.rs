@@ -4,11 +4,17 @@ use crate::{Committed, Model, Note, ProcessId, Time};
 
 /// A worker's surroundings. `()` is a host that does nothing.
 pub trait Host<M: Model> {
-    /// Calls `handler`, which runs one event of `process`, and says whether it returned. A host
-    /// that can catch a panic does so here.
+    /// Calls `handler`, which runs the event of `process` that `sender` sent for `time`, and says
+    /// whether it returned. A host that can catch a panic does so here.
     #[inline(always)]
-    fn guard(&mut self, process: ProcessId, handler: impl FnOnce()) -> bool {
-        let _ = process;
+    fn guard(
+        &mut self,
+        process: ProcessId,
+        sender: ProcessId,
+        time: Time,
+        handler: impl FnOnce(),
+    ) -> bool {
+        let _ = (process, sender, time);
         handler();
         true
     }

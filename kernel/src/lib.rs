@@ -50,6 +50,7 @@
 #[cfg(test)]
 extern crate std;
 
+pub mod balance;
 mod context;
 mod counts;
 mod digest;

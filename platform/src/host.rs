@@ -4,12 +4,11 @@
 use std::cell::{Cell, RefCell};
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use causeway_kernel::{Committed, Host, Model, Note, ProcessId, Stream, Time};
+use causeway_kernel::{Committed, Host, Model, Note, ProcessId, Time};
 
-/// One event in about this many is timed, while samples are wanted.
-const SAMPLE_GAP: u32 = 128;
+use crate::balance::Sampler;
 
 thread_local! {
     static IS_SIMULATING: Cell<bool> = const { Cell::new(false) };
@@ -43,48 +42,6 @@ pub(crate) fn quietly<T>(work: impl FnOnce() -> T) -> Result<T, Box<Note>> {
     result.map_err(|_| Box::new(LAST_PANIC.take()))
 }
 
-/// The time that one event's handler took.
-#[derive(Clone, Copy)]
-#[expect(dead_code)]
-pub(crate) struct Sample {
-    pub process: ProcessId,
-    pub nanoseconds: u32,
-}
-
-pub(crate) struct Sampler {
-    /// The events until the next sample.
-    countdown: u32,
-    stream: Stream,
-    started: Instant,
-    /// It never grows: when it is full, no more are taken.
-    pub samples: Vec<Sample>,
-}
-
-impl Sampler {
-    #[cold]
-    fn start(&mut self) {
-        self.started = Instant::now();
-    }
-
-    #[cold]
-    fn finish(&mut self, process: ProcessId) {
-        let nanoseconds = u32::try_from(self.started.elapsed().as_nanos()).unwrap_or(u32::MAX);
-        self.countdown = u32::MAX;
-        if self.samples.len() < self.samples.capacity() {
-            self.samples.push(Sample {
-                process,
-                nanoseconds,
-            });
-            self.restart();
-        }
-    }
-
-    /// A fixed gap could fall in step with the model.
-    pub fn restart(&mut self) {
-        self.countdown = 1 + self.stream.below(2 * SAMPLE_GAP);
-    }
-}
-
 /// Workers write to their own all the time, so none shares a cache line.
 #[repr(align(128))]
 pub(crate) struct WorkerHost<M: Model> {
@@ -96,16 +53,11 @@ pub(crate) struct WorkerHost<M: Model> {
 }
 
 impl<M: Model> WorkerHost<M> {
-    pub fn new(worker: usize, traces: bool, samples: usize) -> Self {
+    pub fn new(worker: usize, traces: bool) -> Self {
         Self {
             trace: traces.then(Vec::new),
             outputs: Vec::new(),
-            sampler: Sampler {
-                countdown: u32::MAX,
-                stream: Stream::new(0, worker as u64),
-                started: Instant::now(),
-                samples: Vec::with_capacity(samples),
-            },
+            sampler: Sampler::new(worker),
             waited: Duration::ZERO,
         }
     }
@@ -118,15 +70,20 @@ impl<M: Model> WorkerHost<M> {
 
 impl<M: Model> Host<M> for WorkerHost<M> {
     #[inline(always)]
-    fn guard(&mut self, process: ProcessId, handler: impl FnOnce()) -> bool {
-        self.sampler.countdown -= 1;
-        let is_sampled = self.sampler.countdown == 0;
+    fn guard(
+        &mut self,
+        process: ProcessId,
+        sender: ProcessId,
+        _: Time,
+        handler: impl FnOnce(),
+    ) -> bool {
+        let is_sampled = self.sampler.is_due();
         if is_sampled {
-            self.sampler.start();
+            self.sampler.start(process, sender);
         }
         let returned = panic::catch_unwind(AssertUnwindSafe(handler)).is_ok();
         if is_sampled {
-            self.sampler.finish(process);
+            self.sampler.finish();
         }
         returned
     }

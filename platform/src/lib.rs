@@ -6,6 +6,7 @@
 
 mod advice;
 mod auto;
+mod balance;
 mod drive;
 mod error;
 mod explain;

@@ -76,7 +76,7 @@ impl<M: Model> Lane<'_, M> {
             speculative: false,
             ending: false,
         };
-        let returned = host.guard(id, || {
+        let returned = host.guard(id, id, Time::ZERO, || {
             cx.lane.model.start(state, &mut cx);
             if cx.ending {
                 cx.finish_life(None);
@@ -102,6 +102,8 @@ impl<M: Model> Lane<'_, M> {
         let mut counts = true;
         let returned = host.guard(
             event.target,
+            event.sender,
+            event.time,
             #[inline(always)]
             || {
                 let mut cx = Context {

@@ -8,9 +8,11 @@ use causeway_kernel::{Counts, Failure, Model, Protocol, Time};
 
 use super::{Run, stray_panic};
 use crate::auto::{Chooser, Measure};
+use crate::balance::{Balancer, Effort, Stretch};
 use crate::drive::{Driver, Stage};
 use crate::host::quietly;
 use crate::layout::Layout;
+use crate::partition::Graph;
 use crate::simulation::Listeners;
 use crate::stretch::Pace;
 use crate::{Error, Execution, Next, Pause, WorkerLoad};
@@ -23,6 +25,8 @@ const PAUSES: Duration = Duration::from_millis(100);
 struct Account {
     seconds: f64,
     loads: Vec<WorkerLoad>,
+    /// The time that each worker took over its committed events.
+    serving: Vec<f64>,
 }
 
 impl Account {
@@ -41,6 +45,9 @@ pub(super) struct Conductor<'a, 'b, 'c, M: Model> {
     chooser: Chooser,
     /// Each worker's counts at the end of the last stretch.
     counted: Vec<Counts>,
+    efforts: Vec<Effort>,
+    /// One for each layout whose processes may move.
+    balancers: Vec<Option<Balancer>>,
 }
 
 impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
@@ -48,13 +55,16 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
         run: &'a Run<'a, M>,
         stage: &'a Stage<'b, M>,
         layouts: Vec<Layout>,
+        graph: Option<&Graph>,
         listeners: Listeners<'c, M>,
         memory: usize,
     ) -> Self {
         let account = |layout: &Layout| Account {
             seconds: 0.0,
+            serving: vec![0.0; layout.plan.workers as usize],
             loads: vec![WorkerLoad::default(); layout.plan.workers as usize],
         };
+        let balancer = |layout| Balancer::new(run.settings, graph?, layout, stage);
         Self {
             run,
             stage,
@@ -62,6 +72,8 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
             memory,
             accounts: layouts.iter().map(account).collect(),
             chooser: Chooser::new(&layouts, run.model.processes() as usize),
+            efforts: vec![Effort::default(); stage.workers()],
+            balancers: layouts.iter().map(balancer).collect(),
             layouts,
             counted: vec![Counts::default(); stage.workers()],
         }
@@ -82,6 +94,9 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
             .arrange(&layout.plan, &|process| layout.partition_of(process));
         if self.run.settings.interleave.is_none() {
             self.chooser.record_switch(start.elapsed());
+            if let Some(balancer) = &mut self.balancers[self.chooser.current()] {
+                balancer.record_arrangement(start.elapsed());
+            }
         }
         self.counted.fill(Counts::default());
         arranged.map_err(|failure| self.fail(failure))
@@ -98,8 +113,13 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
             || output.is_some()
             || watch.is_some()
             || self.run.settings.interleave.is_some();
-        let wanted = self.chooser.stretch().or(is_followed.then_some(PAUSES))?;
-        Some(wanted.min(PAUSES))
+        let balancer = self.balancers[self.chooser.current()].as_ref();
+        let wishes = [
+            self.chooser.stretch(),
+            balancer.map(Balancer::stretch),
+            is_followed.then_some(PAUSES),
+        ];
+        Some(wishes.into_iter().flatten().min()?.min(PAUSES))
     }
 
     pub fn conduct(&mut self, driver: &mut dyn Driver) -> Result<(), Error> {
@@ -130,10 +150,30 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
             if now >= until || has_stopped {
                 return Ok(());
             }
-            if self.chooser.reconsider(&measure) {
+            let left = until.since(now).ticks() as f64 / now.since(first).ticks().max(1) as f64;
+            if self.reconsider(&measure, left * measure.seconds) {
                 self.arrange()?;
             }
         }
+    }
+
+    /// Says whether the next stretch has another layout, or the same with processes moved.
+    fn reconsider(&mut self, measure: &Measure, seconds_left: f64) -> bool {
+        let last = self.chooser.current();
+        let switches = self.chooser.reconsider(measure);
+        let (Some(balancer), layout) = (&mut self.balancers[last], &mut self.layouts[last]) else {
+            return switches;
+        };
+        if switches {
+            balancer.interrupt(self.stage);
+            return true;
+        }
+        let stretch = Stretch {
+            seconds: measure.seconds,
+            seconds_left,
+            efforts: &mut self.efforts[..layout.plan.workers as usize],
+        };
+        balancer.reconsider(stretch, self.stage, layout)
     }
 
     /// Closes the stretch, and passes its events and output on in order.
@@ -184,6 +224,8 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
             let waited = std::mem::take(&mut self.stage.host(worker).waited).as_secs_f64();
             load.events += counts.events - before.events;
             load.waiting_seconds += waited;
+            self.efforts[worker] = Effort::new(&before, &counts, seconds - waited);
+            account.serving[worker] += self.efforts[worker].seconds;
             events += counts.events - before.events;
             hand_overs += counts.hand_overs - before.hand_overs;
             longest_wait = longest_wait.max(waited);
@@ -215,18 +257,26 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
             .rev()
             .max_by_key(|&layout| self.accounts[layout].events())
             .unwrap_or(0);
-        let Account { seconds, mut loads } = self.accounts[chosen].clone();
-        for load in &mut loads {
-            // Events arrive over all the time, and are served in that part of it which is not waiting.
-            load.congestion = if load.events == 0 {
-                0.0
-            } else {
-                (1.0 - load.waiting_seconds / seconds).max(0.0)
-            };
+        let Account {
+            seconds,
+            mut loads,
+            serving,
+        } = self.accounts[chosen].clone();
+        for (load, serving) in loads.iter_mut().zip(serving) {
+            // The same new messages arrive in `seconds` and are served in `serving`, so their
+            // number cancels from the arrival rate over the service rate.
+            load.congestion = serving / seconds.max(f64::MIN_POSITIVE);
         }
         let settings = self.run.settings;
         let is_auto = settings.protocol == Protocol::Auto;
         let engine = self.stage.engine();
+        let mut counts = engine.counts();
+        counts.migrations = self
+            .balancers
+            .iter()
+            .flatten()
+            .map(|balancer| balancer.migrations)
+            .sum();
         Execution {
             protocol: self.layouts[chosen].plan.protocol,
             workers: loads.len(),
@@ -235,7 +285,7 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
                 self.chooser
                     .reason(&self.layouts, chosen, settings.most_workers())
             }),
-            counts: engine.counts(),
+            counts,
             loads,
             ..Execution::default()
         }

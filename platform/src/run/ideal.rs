@@ -55,19 +55,23 @@ impl<M: Model> Run<'_, M> {
             settings: &alone,
             ..*self
         };
-        let first =
-            match first_run.execute_layouts(vec![Layout::alone(Protocol::Null)], &[], recording) {
-                Ok(first) => first,
-                Err(error) if listeners.trace.is_none() && listeners.output.is_none() => {
-                    return Err(error);
-                }
-                // There is nothing to replay, but the listeners are owed what came before the failure.
-                Err(error) => {
-                    return first_run
-                        .execute_layouts(vec![Layout::alone(Protocol::Null)], &[], listeners)
-                        .and(Err(error));
-                }
-            };
+        let first = match first_run.execute_layouts(
+            vec![Layout::alone(Protocol::Null)],
+            None,
+            &[],
+            recording,
+        ) {
+            Ok(first) => first,
+            Err(error) if listeners.trace.is_none() && listeners.output.is_none() => {
+                return Err(error);
+            }
+            // There is nothing to replay, but the listeners are owed what came before the failure.
+            Err(error) => {
+                return first_run
+                    .execute_layouts(vec![Layout::alone(Protocol::Null)], None, &[], listeners)
+                    .and(Err(error));
+            }
+        };
         if entries.get() > most {
             return Err(Error::failed(
                 format!(
@@ -82,7 +86,7 @@ impl<M: Model> Run<'_, M> {
             until: first.end,
             ..*self
         }
-        .execute_layouts(layouts, &awaited, listeners)?;
+        .execute_layouts(layouts, None, &awaited, listeners)?;
         if replay.digest != first.digest {
             return Err(Error::failed(
                 "the replay differs from the recorded run",

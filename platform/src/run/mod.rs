@@ -82,7 +82,7 @@ impl<'a, M: Model> Run<'a, M> {
         let layout = &layouts[1.min(layouts.len() - 1)];
         let mut arena = Arena::new(self.settings.memory)?;
         let memory = arena.size();
-        let mut engine = self.start(arena.storage(), false, &mut WorkerHost::new(0, false, 0))?;
+        let mut engine = self.start(arena.storage(), false, &mut WorkerHost::new(0, false))?;
         if let Err(failure) = engine.arrange(&layout.plan, &|process| layout.partition_of(process))
         {
             return Err(self.explain(failure, &mut engine, memory));
@@ -109,16 +109,18 @@ impl<'a, M: Model> Run<'a, M> {
         let advice = advice::advise(&brief, &layouts[1.min(layouts.len() - 1)]);
         let mut outcome = match self.settings.protocol {
             Protocol::Ideal => self.record_and_replay(layouts, listeners)?,
-            _ => self.execute_layouts(layouts, &[], listeners)?,
+            _ => self.execute_layouts(layouts, Some(&graph), &[], listeners)?,
         };
         outcome.engine.advice = advice;
         Ok(outcome)
     }
 
-    /// Runs the model under one layout, or under whichever of several is fastest.
+    /// Runs the model under one layout, or under whichever of several is fastest. Without the
+    /// model's graph, no process moves.
     fn execute_layouts(
         &self,
         layouts: Vec<Layout>,
+        graph: Option<&Graph>,
         awaited: &[&[Awaited]],
         listeners: Listeners<'_, M>,
     ) -> Result<Outcome<M>, Error> {
@@ -130,13 +132,13 @@ impl<'a, M: Model> Run<'a, M> {
             .fold(1, usize::max);
         let guardian_thread = layouts.iter().any(|layout| layout.plan.guardian_thread);
         let mut hosts: Vec<_> = (0..workers)
-            .map(|worker| WorkerHost::new(worker, listeners.trace.is_some(), 0))
+            .map(|worker| WorkerHost::new(worker, listeners.trace.is_some()))
             .collect();
         let mut engine = self.start(arena.storage(), listeners.output.is_some(), &mut hosts[0])?;
         engine.follow(awaited);
         let stage = Stage::new(engine, hosts);
 
-        let mut conductor = Conductor::new(self, &stage, layouts, listeners, memory);
+        let mut conductor = Conductor::new(self, &stage, layouts, graph, listeners, memory);
         conductor.arrange()?;
         let mut conduct = |driver: &mut dyn Driver| {
             let start = Instant::now();

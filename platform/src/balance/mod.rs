@@ -1,0 +1,288 @@
+//! `--rebalance congestion`: watches the workers from stretch to stretch, and moves processes.
+//!
+//! Waiting times are known anyway, so an even load costs only the ends of the stretches. Once
+//! congestion is uneven, one stretch is sampled and the kernel's policy proposes a move. The
+//! predictor knows nothing of lookahead, so a move that turns out slower is taken back.
+//! Nothing here allocates after [`Balancer::new`].
+
+mod bundles;
+mod evidence;
+mod sampler;
+
+use std::time::Duration;
+
+use causeway_kernel::balance::Policy;
+use causeway_kernel::{Counts, Model, Protocol, Scheduler, Stream};
+
+pub(crate) use sampler::{Sampler, clock_overhead};
+
+use crate::drive::Stage;
+use crate::layout::Layout;
+use crate::partition::Graph;
+use crate::{Partitioning, Rebalance, Settings};
+use bundles::{Bundles, place_count};
+use evidence::Evidence;
+
+/// The least length of a stretch, in seconds, and how many times longer it gets while all is well.
+const STRETCH: f64 = 0.003;
+const CALM: f64 = 4.0;
+const SAMPLES_PER_BUNDLE: usize = 32;
+/// A load is expected to stay as it is for this many times as long as it has been uneven.
+const PERSISTENCE: f64 = 8.0;
+/// A move after which events run at less than this share of their earlier rate is taken back.
+const DISAPPOINTING: f64 = 0.92;
+/// A rise in unevenness that shows a new load, and ends a rest.
+const SHIFT: f64 = 0.12;
+
+/// What a worker did in a stretch.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Effort {
+    /// Its committed events, and the time that it took to serve them.
+    pub events: u64,
+    pub seconds: f64,
+}
+
+impl Effort {
+    /// Time that went into events which were undone served nobody.
+    pub fn new(before: &Counts, after: &Counts, busy_seconds: f64) -> Self {
+        let events = after.events - before.events;
+        let undone = after.events_undone - before.events_undone;
+        Self {
+            events,
+            seconds: busy_seconds.max(0.0) * events as f64 / (events + undone).max(1) as f64,
+        }
+    }
+}
+
+/// The stretch that has just ended.
+pub(crate) struct Stretch<'a> {
+    pub seconds: f64,
+    /// How long the rest of the run would take at its pace.
+    pub seconds_left: f64,
+    pub efforts: &'a mut [Effort],
+}
+
+#[derive(Clone, Copy)]
+enum Phase {
+    Watching,
+    /// This worker was the most congested in the stretch before.
+    Sampling {
+        busiest: usize,
+    },
+    /// Events ran at this rate before the move.
+    Judging {
+        rate: f64,
+    },
+    /// Nothing helped. Only greater unevenness than `unless` is looked into before the time is up.
+    Resting {
+        seconds: f64,
+        unless: f64,
+    },
+}
+
+pub(crate) struct Balancer {
+    bundles: Bundles,
+    evidence: Evidence,
+    /// A proposal, and after a move the way back.
+    places: Vec<u32>,
+    samples_each: usize,
+    places_are_workers: bool,
+    clock_overhead: f64,
+    /// Under the interleaver, what stands in for the clock.
+    draws: Option<Stream>,
+    phase: Phase,
+    /// The time that the last arrangement took.
+    cost: f64,
+    uneven_for: f64,
+    /// The length of the next rest, in stretches.
+    rest: f64,
+    pub migrations: u64,
+}
+
+impl Balancer {
+    /// `None` if the settings or the layout leave nothing to balance.
+    pub fn new<M: Model>(
+        settings: &Settings,
+        graph: &Graph,
+        layout: &Layout,
+        stage: &Stage<'_, M>,
+    ) -> Option<Self> {
+        let is_on = match settings.rebalance {
+            Rebalance::Congestion => true,
+            Rebalance::Off => false,
+            Rebalance::Auto => {
+                settings.protocol == Protocol::Auto && settings.partitioning == Partitioning::Auto
+            }
+        };
+        let (workers, places) = (layout.plan.workers as usize, place_count(layout) as usize);
+        if !is_on || workers < 2 || places < 2 {
+            return None;
+        }
+        let bundles = Bundles::new(graph, layout);
+        let count = bundles.places.len();
+        let samples_each = (SAMPLES_PER_BUNDLE * count.max(16)).div_ceil(workers);
+        let mut room = 0;
+        for worker in 0..workers {
+            let samples = &mut stage.host(worker).sampler.samples;
+            samples.reserve_exact(2 * samples_each);
+            room += samples.capacity();
+        }
+        Some(Self {
+            evidence: Evidence::new(count, places, room),
+            bundles,
+            places: vec![0; count],
+            samples_each,
+            places_are_workers: layout.plan.scheduler == Scheduler::Static,
+            clock_overhead: clock_overhead(),
+            draws: settings.interleave.map(|seed| Stream::new(seed, 2)),
+            phase: Phase::Watching,
+            cost: 0.0,
+            uneven_for: 0.0,
+            rest: 1.0,
+            migrations: 0,
+        })
+    }
+
+    fn short_stretch(&self) -> f64 {
+        STRETCH.max(4.0 * self.cost)
+    }
+
+    /// How long the next stretch should take.
+    pub fn stretch(&self) -> Duration {
+        let is_calm = match self.phase {
+            Phase::Watching => self.migrations == 0 && self.draws.is_none(),
+            Phase::Resting { .. } => true,
+            Phase::Sampling { .. } | Phase::Judging { .. } => false,
+        };
+        Duration::from_secs_f64(self.short_stretch() * if is_calm { CALM } else { 1.0 })
+    }
+
+    pub fn record_arrangement(&mut self, took: Duration) {
+        self.cost = took.as_secs_f64();
+    }
+
+    /// Drops what it was doing, since another layout has run meanwhile.
+    pub fn interrupt<M: Model>(&mut self, stage: &Stage<'_, M>) {
+        if !matches!(self.phase, Phase::Resting { .. }) {
+            self.phase = Phase::Watching;
+        }
+        (0..stage.workers()).for_each(|worker| stage.host(worker).sampler.restart(0));
+    }
+
+    /// Takes a stretch's measure, and says whether it has changed the layout.
+    pub fn reconsider<M: Model>(
+        &mut self,
+        mut stretch: Stretch<'_>,
+        stage: &Stage<'_, M>,
+        layout: &mut Layout,
+    ) -> bool {
+        if let Some(draws) = &mut self.draws {
+            // Speeds drawn from the seed keep the run repeatable, and make any model migrate.
+            for effort in stretch.efforts.iter_mut() {
+                effort.seconds = effort.events as f64 * 1e-6 * (1.0 + 2.0 * draws.unit());
+            }
+            stretch.seconds_left = f64::INFINITY;
+        } else if stretch.seconds < self.short_stretch() / 8.0 {
+            // The ends of so short a stretch outweigh its middle.
+            self.restart_samplers(&stretch, stage);
+            return false;
+        }
+        let moves = self.advance(&stretch, stage);
+        if moves {
+            self.migrations += self.bundles.swap(&mut self.places, layout);
+        }
+        self.restart_samplers(&stretch, stage);
+        moves
+    }
+
+    /// Goes to the next phase, and says whether the bundles are to go to `places`.
+    fn advance<M: Model>(&mut self, stretch: &Stretch<'_>, stage: &Stage<'_, M>) -> bool {
+        let efforts = &*stretch.efforts;
+        let unevenness = Policy::unevenness(efforts.iter().map(|effort| effort.seconds));
+        let is_uneven = unevenness >= Policy::default().threshold;
+        self.uneven_for = f64::from(is_uneven) * (self.uneven_for + stretch.seconds);
+        let busiest = (0..efforts.len())
+            .max_by(|&left, &right| efforts[left].seconds.total_cmp(&efforts[right].seconds))
+            .unwrap_or(0);
+        let events: u64 = efforts.iter().map(|effort| effort.events).sum();
+        let rate = events as f64 / stretch.seconds;
+        let is_measured = self.draws.is_none();
+        match self.phase {
+            Phase::Resting { seconds, unless } if seconds > 0.0 && unevenness <= unless => {
+                let seconds = seconds - stretch.seconds;
+                self.phase = Phase::Resting { seconds, unless };
+                return false;
+            }
+            Phase::Judging { rate: before } if rate < DISAPPOINTING * before => {
+                self.start_rest(4.0, f64::INFINITY);
+                return true;
+            }
+            Phase::Judging { rate: before } if DISAPPOINTING * rate > before => self.rest = 1.0,
+            Phase::Judging { .. } => {
+                self.start_rest(2.0, unevenness + SHIFT);
+                return false;
+            }
+            // Unevenness that wanders from worker to worker is noise.
+            Phase::Sampling { busiest: before }
+                if is_uneven && (busiest == before || efforts.len() > 2 || !is_measured) =>
+            {
+                let pays = self.weigh(stretch, stage);
+                if pays {
+                    self.uneven_for = 0.0;
+                    self.phase = Phase::Judging { rate };
+                } else {
+                    self.start_rest(2.0, unevenness + SHIFT);
+                }
+                return pays;
+            }
+            _ => {}
+        }
+        self.phase = if is_uneven {
+            Phase::Sampling { busiest }
+        } else {
+            Phase::Watching
+        };
+        false
+    }
+
+    /// Each rest is longer than the last, so that vain attempts stay a small share of the run.
+    fn start_rest(&mut self, growth: f64, unless: f64) {
+        self.rest *= growth;
+        self.phase = match self.draws {
+            Some(_) => Phase::Watching,
+            None => Phase::Resting {
+                seconds: self.rest * self.short_stretch(),
+                unless,
+            },
+        };
+    }
+
+    /// Whether the samples show a move that is worth its cost.
+    fn weigh<M: Model>(&mut self, stretch: &Stretch<'_>, stage: &Stage<'_, M>) -> bool {
+        // Under the interleaver, no handler's time counts.
+        let overhead = self.draws.map_or(self.clock_overhead, |_| f64::INFINITY);
+        self.evidence.clear(&self.bundles);
+        for (worker, &effort) in stretch.efforts.iter().enumerate() {
+            let samples = &stage.host(worker).sampler.samples;
+            self.evidence.add(&self.bundles, samples, effort, overhead);
+        }
+        let proposal = self.evidence.propose(
+            stretch.seconds,
+            stretch.efforts,
+            self.places_are_workers,
+            &mut self.places,
+        );
+        let lasting = stretch.seconds_left.min(PERSISTENCE * self.uneven_for);
+        proposal.is_some_and(|proposal| proposal.pays(self.cost, lasting))
+    }
+
+    fn restart_samplers<M: Model>(&self, stretch: &Stretch<'_>, stage: &Stage<'_, M>) {
+        let is_wanted = matches!(self.phase, Phase::Sampling { .. });
+        let scale = self.short_stretch() / stretch.seconds.max(1e-9);
+        for (worker, effort) in stretch.efforts.iter().enumerate() {
+            let gap = (effort.events as f64 * scale / self.samples_each as f64).max(1.0);
+            let gap = if is_wanted { gap as u32 } else { 0 };
+            stage.host(worker).sampler.restart(gap);
+        }
+    }
+}

@@ -1,0 +1,4 @@
+//! Balancing and projection, on a model small enough to reason about.
+
+mod balancing;
+mod ring;
