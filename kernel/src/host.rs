@@ -30,6 +30,13 @@ pub trait Host<M: Model> {
         let _ = event;
     }
 
+    /// Shows an event that is past undoing but that no handler saw: a message to an ended process,
+    /// the notice of an end, or a cancelled timer. The ideal protocol's trace must include these.
+    #[inline(always)]
+    fn dropped(&mut self, event: &Committed<M::Message>) {
+        let _ = event;
+    }
+
     /// Shows an observation that has been folded, if [`Setup::outputs`](crate::Setup) asks for it.
     fn observed(&mut self, process: ProcessId, time: Time, observation: M::Observation) {
         let _ = (process, time, observation);

@@ -46,6 +46,7 @@ pub(crate) fn quietly<T>(work: impl FnOnce() -> T) -> Result<T, Box<Note>> {
 #[repr(align(128))]
 pub(crate) struct WorkerHost<M: Model> {
     pub trace: Option<Vec<Committed<M::Message>>>,
+    pub traces_dropped: bool,
     pub outputs: Vec<(Time, ProcessId, M::Observation)>,
     pub sampler: Sampler,
     /// Wall time spent waiting for other workers in the last stretch.
@@ -56,6 +57,7 @@ impl<M: Model> WorkerHost<M> {
     pub fn new(worker: usize, traces: bool) -> Self {
         Self {
             trace: traces.then(Vec::new),
+            traces_dropped: false,
             outputs: Vec::new(),
             sampler: Sampler::new(worker),
             waited: Duration::ZERO,
@@ -96,6 +98,13 @@ impl<M: Model> Host<M> for WorkerHost<M> {
     fn committed(&mut self, event: &Committed<M::Message>) {
         if let Some(trace) = &mut self.trace {
             trace.push(*event);
+        }
+    }
+
+    #[inline(always)]
+    fn dropped(&mut self, event: &Committed<M::Message>) {
+        if self.traces_dropped {
+            self.committed(event);
         }
     }
 

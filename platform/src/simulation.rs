@@ -12,6 +12,8 @@ type OnPause<'a, M> = Box<dyn FnMut(&Pause<'_, M>) -> Next + 'a>;
 /// Whoever follows a run. All are called on the thread that called [`Simulation::run`].
 pub(crate) struct Listeners<'a, M: Model> {
     pub trace: Option<OnEvent<'a, M>>,
+    /// Whether `trace` also gets the events that no handler saw.
+    pub traces_dropped: bool,
     pub output: Option<OnOutput<'a, M>>,
     pub watch: Option<OnPause<'a, M>>,
 }
@@ -20,6 +22,7 @@ impl<M: Model> Default for Listeners<'_, M> {
     fn default() -> Self {
         Self {
             trace: None,
+            traces_dropped: false,
             output: None,
             watch: None,
         }

@@ -93,6 +93,7 @@ impl<M: Model> Engine<'_, M> {
                 ending: &self.ending,
                 awaited: self.awaited.get(id).copied().unwrap_or_default(),
                 budget: 0,
+                summoned: false,
             };
             turn.allow_folding_before(self.now);
             if is_optimistic {

@@ -90,7 +90,7 @@ impl<M: Model> Engine<'_, M> {
         }
 
         if let Some(claim) = run.schedule.pick(&mut own.post, &mut own.desk.counts) {
-            let budget = if claim.summoned || order != Order::Run {
+            let budget = if order != Order::Run {
                 0
             } else {
                 run.plan.turn
@@ -147,6 +147,7 @@ impl<M: Model> Engine<'_, M> {
                 .copied()
                 .unwrap_or_default(),
             budget,
+            summoned: claim.summoned,
         };
         let progress = match run.plan.protocol {
             Protocol::Optimistic => turn.optimistic(host),

@@ -33,6 +33,9 @@ pub(crate) struct Turn<'a, M: Model> {
     pub awaited: &'a [ideal::Awaited],
     /// The most events to run; 0 if the turn is only to exchange news.
     pub budget: u32,
+    /// Whether the turn comes ahead of its time, for a global computation. It still runs what is
+    /// safe, since computations may follow each other with no other turn between.
+    pub summoned: bool,
 }
 
 /// What a turn did.
@@ -115,6 +118,8 @@ impl<M: Model> Turn<'_, M> {
 
     /// Closes a turn after which nothing on the timeline happens before `progress`.
     fn conclude(&mut self, progress: Time, until: Time) {
+        // The turn itself may have stopped the run.
+        let until = until.min(self.until.get());
         self.lane.fold_booked(progress.min(until));
         self.lane.desk.outbox.end_turn();
         let timeline = &mut *self.lane.timeline;

@@ -141,6 +141,8 @@ impl<M: Model> Lane<'_, M> {
         if self.handle(event, false, host) {
             self.desk.counts.events += 1;
             host.committed(event);
+        } else {
+            host.dropped(event);
         }
         if self.desk.alert {
             self.conclude(event.key(), event.target);

@@ -108,6 +108,7 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
             trace,
             output,
             watch,
+            ..
         } = &self.listeners;
         let is_followed = trace.is_some()
             || output.is_some()

@@ -44,6 +44,7 @@ impl<M: Model> Run<'_, M> {
         };
         let recording = Listeners {
             trace: Some(Box::new(record)),
+            traces_dropped: true,
             output: None,
             watch: Some(Box::new(watch)),
         };

@@ -134,6 +134,7 @@ impl<'a, M: Model> Run<'a, M> {
         let mut hosts: Vec<_> = (0..workers)
             .map(|worker| WorkerHost::new(worker, listeners.trace.is_some()))
             .collect();
+        hosts[0].traces_dropped = listeners.traces_dropped;
         let mut engine = self.start(arena.storage(), listeners.output.is_some(), &mut hosts[0])?;
         engine.follow(awaited);
         let stage = Stage::new(engine, hosts);

@@ -177,7 +177,8 @@ fn same_items<T: PartialEq + Debug>(what: &str, found: &[T], expected: &[T]) -> 
 fn mishap(failure: &Failure) -> Option<Mishap> {
     let (fault, note) = match &failure.cause {
         Cause::Model(note) => (Fault::Fail, note.as_str()),
-        Cause::Panic(note) => (Fault::Panic, note.as_str()),
+        // The place in the source follows the message.
+        Cause::Panic(note) => (Fault::Panic, note.as_str().split(' ').next()?),
         Cause::NoLink(_) => (Fault::NoLink, ""),
         Cause::Lookahead { .. } => (Fault::Lookahead, ""),
         Cause::Past(_) => (Fault::Past, ""),

@@ -55,6 +55,8 @@ impl<M: Model> Lane<'_, M> {
                 if entry.counts {
                     self.desk.counts.events += 1;
                     host.committed(&event);
+                } else {
+                    host.dropped(&event);
                 }
                 self.settle_accounts(&event, ends.changes, ends.observed);
             }

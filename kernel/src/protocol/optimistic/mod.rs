@@ -45,7 +45,10 @@ impl<M: Model> Turn<'_, M> {
         }
 
         let budget = self.budget.min(self.lane.timeline.history.optimism.turn());
-        let (events, ready) = self.speculate(safe, until, budget, pressed, may_give_back, host)?;
+        let is_early = self.summoned && run.global.awaits(self.lane.timeline.reported).is_some();
+        let only_safe = pressed || is_early;
+        let (events, ready) =
+            self.speculate(safe, until, budget, only_safe, may_give_back, host)?;
         if core::mem::take(&mut self.lane.timeline.history.is_starving) {
             self.wait_for_room(may_give_back)?;
         }
@@ -93,7 +96,7 @@ impl<M: Model> Turn<'_, M> {
         Ok(Progress {
             events,
             news: round.is_some() || committed,
-            standing: self.standing(ready || has_news, next.time),
+            standing: self.standing(ready || has_news || is_early, next.time),
         })
     }
 
@@ -122,7 +125,7 @@ impl<M: Model> Turn<'_, M> {
         safe: Moment,
         until: Time,
         budget: u32,
-        pressed: bool,
+        only_safe: bool,
         may_give_back: bool,
         host: &mut impl Host<M>,
     ) -> Result<(u32, bool), Full> {
@@ -143,11 +146,11 @@ impl<M: Model> Turn<'_, M> {
             let is_safe = event.moment() < safe;
             let history = &mut lane.timeline.history;
             let is_late = event.time < lane.timeline.clock;
-            if pressed
+            if only_safe
                 || history.stuck.is_some()
                 || !history.optimism.has_room(history.entries.len(), is_late)
             {
-                if !is_safe && (pressed || !history.may_speculate_on(&event, is_late)) {
+                if !is_safe && (only_safe || !history.may_speculate_on(&event, is_late)) {
                     return Ok((step, false));
                 }
                 if is_safe && lane.is_clogged(safe, host)? {

@@ -171,8 +171,7 @@ impl World for Kernel<'_, '_> {
     }
 
     fn panic(&mut self, code: u64) {
-        // This unwinds without the panic hook, with which a fuzzer would abort.
-        std::panic::resume_unwind(Box::new(code.to_string()));
+        panic!("{code}");
     }
 }
 
