@@ -2,7 +2,7 @@
 
 use core::fmt::{self, Write};
 
-use crate::{ProcessId, Time};
+use crate::{Capacity, ProcessId, Time};
 
 /// A run's error: what went wrong, where and when.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -22,6 +22,12 @@ pub struct Failure {
 pub enum Cause {
     /// The storage has no room for this part of the run.
     Memory(Store),
+    /// This capacity of a [`Stepper`](crate::Stepper) is too small, and must be at least so much.
+    Capacity(Capacity, u32),
+    /// The storage of a [`Stepper`](crate::Stepper) has less than the bytes that its capacities take.
+    Storage(usize),
+    /// The words are not those of a saved run of this model, for this reason.
+    Checkpoint(&'static str),
     /// The model's links or needs contradict each other, or a handler used more than it declared.
     Declaration(&'static str),
     /// The plan cannot be carried out.
@@ -66,6 +72,8 @@ pub enum Store {
     Lines,
     /// Observations that are not yet due.
     Observations,
+    /// Observations on their way to the host.
+    Outputs,
     /// What Time Warp keeps in order to roll back.
     History,
 }
@@ -126,6 +134,7 @@ impl fmt::Display for Store {
             Self::Events => "pending events",
             Self::Lines => "waiting lines",
             Self::Observations => "observations",
+            Self::Outputs => "output",
             Self::History => "saved states",
         })
     }
@@ -135,6 +144,12 @@ impl fmt::Display for Cause {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Memory(store) => write!(f, "no memory is left for {store}"),
+            Self::Capacity(capacity, least) => {
+                let name = capacity.name();
+                write!(f, "the capacity `{name}` must be at least {least}")
+            }
+            Self::Storage(bytes) => write!(f, "the storage must have at least {bytes} bytes"),
+            Self::Checkpoint(text) => write!(f, "the checkpoint does not fit the model: {text}"),
             Self::Declaration(text) | Self::Plan(text) => f.write_str(text),
             Self::NoLink(to) => write!(f, "no link is open to process {}", to.number()),
             Self::Lookahead {

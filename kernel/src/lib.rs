@@ -51,6 +51,7 @@
 extern crate std;
 
 pub mod balance;
+mod checkpoint;
 mod context;
 mod counts;
 mod digest;
@@ -67,6 +68,7 @@ mod process;
 mod protocol;
 mod queue;
 mod schedule;
+mod stepper;
 mod stream;
 mod sync;
 mod time;
@@ -74,6 +76,7 @@ mod timeline;
 mod world;
 
 pub use causeway_derive::Portable;
+pub use checkpoint::Resumable;
 pub use context::{Context, Line};
 pub use counts::Counts;
 pub use engine::{Engine, Setup, Step, View};
@@ -85,5 +88,8 @@ pub use plan::{Cancellation, Grain, Nulls, Plan, Protocol, Scheduler};
 pub use portable::Portable;
 pub use process::{Address, ProcessId};
 pub use protocol::ideal::Awaited;
+pub use stepper::{
+    Capacities, Capacity, Injection, Injector, Reached, Reason, Refused, StaticSimulation, Stepper,
+};
 pub use stream::Stream;
 pub use time::{Delay, Time};

@@ -8,6 +8,7 @@ mod timer;
 
 use core::fmt;
 
+pub(crate) use line::Items;
 pub use line::Line;
 
 use crate::protocol::optimistic::{Change, Observed};

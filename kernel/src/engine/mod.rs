@@ -8,6 +8,7 @@ mod arrange;
 mod cut;
 mod rest;
 mod room;
+mod save;
 mod step;
 
 use core::marker::PhantomData;

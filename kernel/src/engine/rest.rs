@@ -183,7 +183,7 @@ impl<M: Model> Engine<'_, M> {
 }
 
 /// The processes between two stretches. Its methods panic if there is no such process.
-pub struct View<'a, M: Model>(AtRest<'a, M>);
+pub struct View<'a, M: Model>(pub(crate) AtRest<'a, M>);
 
 impl<M: Model> View<'_, M> {
     /// A process's state.

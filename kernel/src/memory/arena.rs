@@ -7,7 +7,7 @@ use core::ptr::{self, NonNull};
 use super::{Full, Pool};
 
 /// Tables start on a cache line, so that no two share one.
-const LINE: usize = 64;
+pub(crate) const LINE: usize = 64;
 
 pub(crate) struct Arena {
     start: NonNull<u8>,
@@ -69,7 +69,7 @@ impl Arena {
 
     /// Makes the rest of the storage the pool.
     pub fn into_pool(self) -> Result<Pool, Full> {
-        Pool::new(self)
+        Pool::new(self, usize::MAX)
     }
 }
 

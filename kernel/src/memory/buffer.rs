@@ -4,7 +4,7 @@ use core::ops::{Deref, DerefMut};
 use core::ptr::{self, NonNull};
 
 use super::pool::{ALIGNMENT, order_for};
-use super::{Full, Pool};
+use super::{Full, Pool, Room};
 
 pub(crate) struct Buffer<T> {
     items: NonNull<T>,
@@ -25,6 +25,16 @@ impl<T> Buffer<T> {
             items: NonNull::dangling(),
             len: 0,
             capacity: 0,
+            pool,
+        }
+    }
+
+    /// A buffer that has this room and never grows.
+    pub fn in_room(Room { items, capacity }: Room<T>, pool: Pool) -> Self {
+        Self {
+            items,
+            len: 0,
+            capacity,
             pool,
         }
     }
@@ -98,6 +108,9 @@ impl<T> Buffer<T> {
 
     #[cold]
     fn grow(&mut self, total: usize) -> Result<(), Full> {
+        if self.pool.follows(self.items) {
+            return Err(Full);
+        }
         let order = order_for(total.checked_mul(size_of::<T>()).ok_or(Full)?);
         let items = self.pool.take(order)?.cast::<T>();
         // SAFETY: the new block is apart from the old one and has room for more than `len` items.
@@ -109,7 +122,7 @@ impl<T> Buffer<T> {
     }
 
     fn give_block(&mut self) {
-        if self.capacity > 0 {
+        if self.capacity > 0 && !self.pool.follows(self.items) {
             // SAFETY: the items fill more than half of their block, so this is its order.
             unsafe {
                 self.pool

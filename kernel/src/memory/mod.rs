@@ -12,14 +12,16 @@ mod chain;
 mod list;
 mod pool;
 mod ring;
+mod room;
 mod stock;
 
-pub(crate) use arena::{Arena, Table};
+pub(crate) use arena::{Arena, LINE, Table};
 pub(crate) use buffer::Buffer;
 pub(crate) use chain::{Chain, Inbox};
 pub(crate) use list::{List, Place};
 pub(crate) use pool::Pool;
 pub(crate) use ring::Ring;
+pub(crate) use room::{Room, node_bytes, span_of};
 pub(crate) use stock::Stock;
 
 /// There is no room.

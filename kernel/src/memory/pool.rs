@@ -57,12 +57,18 @@ struct Shared {
 pub(crate) struct Pool(&'static Shared);
 
 impl Pool {
-    pub(super) fn new(mut arena: Arena) -> Result<Self, Full> {
+    /// The most that a pool with blocks of `size` bytes in all takes of an arena.
+    pub const fn bytes_for(size: u64) -> u64 {
+        super::span_of::<Shared>(1, 1) + (size >> (LEAST + 3)) + 1 + ALIGNMENT as u64 + size
+    }
+
+    /// Makes the rest of the arena a pool, with blocks of at most `most` bytes in all.
+    pub fn new(mut arena: Arena, most: usize) -> Result<Self, Full> {
         let home = arena.cut(size_of::<Shared>(), align_of::<Shared>())?.cast();
         let tables = arena.used() + ALIGNMENT;
-        let marks = arena.cut((arena.left() >> (LEAST + 3)) + 1, 1)?;
+        let marks = arena.cut((arena.left().min(most) >> (LEAST + 3)) + 1, 1)?;
         let start = arena.cut(0, ALIGNMENT)?;
-        let size = arena.left() >> LEAST << LEAST;
+        let size = arena.left().min(most) >> LEAST << LEAST;
         let shared = Shared {
             buddies: SpinLock::new(Buddies {
                 start,
@@ -106,6 +112,11 @@ impl Pool {
         self.0
             .in_use
             .store(self.in_use() - (1 << order), Ordering::Relaxed);
+    }
+
+    /// Whether `items` point to room that was cut from the arena before the pool.
+    pub(super) fn follows<T>(self, items: NonNull<T>) -> bool {
+        items != NonNull::dangling() && items.addr().get() <= ptr::from_ref(self.0).addr()
     }
 
     /// The bytes that are taken.

@@ -1,7 +1,7 @@
 //! A binary heap in the pool: the queue whose every operation is logarithmic.
 
 use crate::event::Event;
-use crate::memory::{Buffer, Full, Pool};
+use crate::memory::{Buffer, Full, Pool, Room};
 
 /// An item with a place in an order.
 pub(crate) trait Ranked: Copy {
@@ -20,6 +20,11 @@ pub(crate) struct Heap<T>(Buffer<T>);
 impl<T: Ranked> Heap<T> {
     pub fn new(pool: Pool) -> Self {
         Self(Buffer::new(pool))
+    }
+
+    /// A heap that has this room and never grows.
+    pub fn in_room(room: Room<T>, pool: Pool) -> Self {
+        Self(Buffer::in_room(room, pool))
     }
 
     #[inline]
@@ -62,18 +67,23 @@ impl<T: Ranked> Heap<T> {
 
     #[inline]
     pub fn pop(&mut self) -> Option<T> {
+        self.remove(0)
+    }
+
+    /// Takes the item at a position among the [items](Self::items).
+    #[inline]
+    pub fn remove(&mut self, position: usize) -> Option<T> {
+        let item = *self.0.get(position)?;
         let last = self.0.pop()?;
-        let Some(&first) = self.0.first() else {
-            return Some(last);
-        };
-        self.replace_first(last);
-        Some(first)
+        if position < self.0.len() {
+            self.replace(position, last);
+        }
+        Some(item)
     }
 
     /// The last item belongs near the bottom, so the hole sinks all the way before it rises.
-    fn replace_first(&mut self, item: T) {
+    fn replace(&mut self, mut hole: usize, item: T) {
         let items = &mut *self.0;
-        let mut hole = 0;
         while 2 * hole + 1 < items.len() {
             let mut child = 2 * hole + 1;
             if child + 1 < items.len() {

@@ -3,6 +3,7 @@
 //! Events before the calendar's start are *near*: a sorted run, and a heap for those that would
 //! have to be inserted deep in it. A few events need nothing else, so the calendar is then off.
 
+mod bounded;
 mod calendar;
 mod heap;
 mod sort;
@@ -66,12 +67,6 @@ impl<T: Copy> Queue<T> {
         (self.pushed - self.taken) as usize
     }
 
-    /// Sets aside room for this many events in a queue whose calendar stays off.
-    pub fn reserve(&mut self, events: usize) -> Result<(), Full> {
-        self.run.reserve(events.min(2 * REACH))?;
-        self.spill.reserve(events.saturating_sub(REACH))
-    }
-
     #[inline(always)]
     pub fn push(&mut self, event: Event<T>, stock: &mut Stock) -> Result<(), Full> {
         if event.time >= self.calendar.start() {
@@ -91,8 +86,11 @@ impl<T: Copy> Queue<T> {
 
     #[inline]
     fn push_near(&mut self, event: Event<T>) -> Result<(), Full> {
+        if self.tuning.is_bounded() {
+            return self.push_bounded(event);
+        }
         if let Some(deep) = self.run.len().checked_sub(REACH)
-            && (!event.precedes(&self.run[deep]) || self.tuning.is_bounded())
+            && !event.precedes(&self.run[deep])
         {
             return self.spill.push(event);
         }

@@ -39,7 +39,7 @@ impl<M: Model> Desk<M> {
             .as_mut()
             .is_some_and(|outputs| outputs.push(observed).is_err())
         {
-            self.run_out_of(Store::Observations);
+            self.run_out_of(Store::Outputs);
         }
     }
 

@@ -7,6 +7,7 @@
 
 mod build;
 mod shape;
+mod size;
 
 use core::cell::UnsafeCell;
 use core::marker::PhantomData;
