@@ -25,4 +25,4 @@ pub use error::Error;
 pub use outcome::{Execution, Next, Outcome, Pause, Survey, WorkerLoad};
 pub use settings::{Partitioning, Rebalance, Settings};
 pub use simulation::Simulation;
-pub use system::available_cores;
+pub use system::{available_cores, default_memory};

@@ -31,10 +31,16 @@ fn available_memory() -> usize {
     })
 }
 
+/// The size of an arena unless [`Settings::memory`](crate::Settings::memory) is given: half of the
+/// available memory. Runs that go on at the same time should divide it.
+pub fn default_memory() -> usize {
+    available_memory() / 2
+}
+
 impl Arena {
     /// An arena of this size, or of half the available memory, or as much of that as is granted.
     pub fn new(size: Option<usize>) -> Result<Self, Error> {
-        let mut wanted = size.unwrap_or_else(|| available_memory() / 2);
+        let mut wanted = size.unwrap_or_else(default_memory);
         loop {
             if let Some(mapping) = wanted.checked_add(HUGE_PAGE).and_then(map) {
                 return Ok(Self {

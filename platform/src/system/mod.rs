@@ -6,6 +6,7 @@ mod arena;
 mod cores;
 
 pub(crate) use arena::Arena;
+pub use arena::default_memory;
 pub use cores::available_cores;
 pub(crate) use cores::{Pin, allowed_cores};
 

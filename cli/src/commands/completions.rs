@@ -1,0 +1,23 @@
+//! `causeway completions`: a shell's completion script.
+
+use clap::CommandFactory;
+use clap_complete::Shell;
+
+use crate::failure::Failure;
+use crate::output;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The shell
+    shell: Shell,
+}
+
+impl Arguments {
+    pub fn execute(self) -> Result<(), Failure> {
+        // The generator would panic on a closed pipe.
+        let mut script = Vec::new();
+        let mut command = super::Causeway::command();
+        clap_complete::generate(self.shell, &mut command, "causeway", &mut script);
+        output::print(&String::from_utf8_lossy(&script))
+    }
+}

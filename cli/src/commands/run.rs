@@ -1,0 +1,142 @@
+//! `causeway run`: simulates a model and prints the results.
+
+use std::path::{Path, PathBuf};
+
+use causeway_models::text::Problem;
+
+use crate::execute::{Finished, Progress, Run, Task, batch, interrupt};
+use crate::failure::Failure;
+use crate::options::{EngineOptions, ModelOptions, StatisticsOptions};
+use crate::output::file::{OutputFile, keep_apart};
+use crate::output::table::{Cell, Table};
+use crate::output::{self, Format, number, printable};
+use crate::subject::Subject;
+use crate::{report, results};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// How to print the results
+    #[arg(long, default_value = "table", ignore_case = true)]
+    format: Format,
+
+    /// Save a self-contained page with the network, tables and plots
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
+
+    /// Save the committed events in order
+    #[arg(long, value_name = "FILE.csv")]
+    trace: Option<PathBuf>,
+
+    #[command(flatten)]
+    model: ModelOptions,
+
+    /// Save a circuit's waveforms
+    #[arg(long, value_name = "FILE", help_heading = "Circuits")]
+    vcd: Option<PathBuf>,
+
+    #[command(flatten)]
+    statistics: StatisticsOptions,
+
+    #[command(flatten)]
+    engine: EngineOptions,
+}
+
+impl Arguments {
+    pub fn execute(self) -> Result<(), Failure> {
+        let subject = Subject::load(&self.model, &[])?;
+        let settings = self.engine.settings(&subject)?;
+        let task = Task { subject, settings };
+        self.allow(&task)?;
+        task.subject.warnings.iter().for_each(output::warn);
+
+        interrupt::listen();
+        let page = OutputFile::create_if(self.report.as_deref())?;
+        let Some(finished) = self.simulate(&task).transpose()? else {
+            return Ok(());
+        };
+
+        let subject = &task.subject;
+        if let Some(choice) = &finished.engine.choice {
+            output::note("auto", choice);
+        }
+        let printed = match self.format {
+            Format::Table => output::print(&text(subject, &finished)),
+            Format::Json => output::print_json(&results::document(subject, &finished)),
+            Format::Csv => output::print(&csv_table(subject, &finished).to_csv()),
+        };
+        for warning in finished.warnings() {
+            output::warn(&Problem::new(warning));
+        }
+        if finished.interrupted {
+            output::note("interrupted", "these are the results so far");
+        }
+        let saved = page.map_or(Ok(()), |page| page.save(&report::run(subject, &finished)));
+        let failures = [printed.err(), saved.err()].into_iter().flatten();
+        output::conclude(failures.chain(finished.unsaved))
+    }
+
+    fn allow(&self, task: &Task) -> Result<(), Failure> {
+        task.allow(self.statistics)?;
+        if self.vcd.is_some() {
+            task.subject.must_be_circuit("--vcd")?;
+        }
+        if self.trace.is_some() && self.statistics.replications > 1 {
+            let failure = Failure::usage("a trace is of one run, not of several replications");
+            return Err(failure.help("leave out --trace or --replications"));
+        }
+        let outputs = [&self.report, &self.trace, &self.vcd];
+        let outputs: Vec<&Path> = outputs.into_iter().flat_map(Option::as_deref).collect();
+        keep_apart(&self.model.inputs(), &outputs)
+    }
+
+    /// `None` if Ctrl-C came before anything was simulated.
+    fn simulate(&self, task: &Task) -> Option<Result<Finished, Failure>> {
+        if self.statistics.replications > 1 {
+            return batch(std::slice::from_ref(task), self.statistics).pop()?;
+        }
+        let progress = Progress::new(1);
+        let start = || {
+            let mut run = Run::new(&task.subject, task.settings.clone());
+            run.precision = self.statistics.precision;
+            run.trace = OutputFile::create_if(self.trace.as_deref())?;
+            run.waveforms = OutputFile::create_if(self.vcd.as_deref())?;
+            run.progress = Some(progress.share());
+            run.start()
+        };
+        Some(start())
+    }
+}
+
+fn text(subject: &Subject, finished: &Finished) -> String {
+    let name = printable(&subject.name);
+    let mut text = format!("{name}: {}\n\n", results::headline(subject, finished));
+    for (_, table) in finished.results.tables() {
+        text += &table.to_text();
+        text.push('\n');
+    }
+    if let Some(network) = finished.results.network() {
+        let bottleneck = network.bottleneck.as_deref().map(printable);
+        text.extend(bottleneck.map(|name| format!("The bottleneck is {name}. ")));
+        text += "Intervals are at 95% confidence.\n";
+    }
+    text + &format!(
+        "{}, digest {}\n{}\n",
+        number::counted(finished.events, "event"),
+        results::digest(finished.digest),
+        finished.engine.summary(finished.events)
+    )
+}
+
+fn csv_table(subject: &Subject, finished: &Finished) -> Table {
+    finished.results.csv_table().unwrap_or_else(|| {
+        let run = [
+            ("model", Cell::text(&subject.name)),
+            ("seed", Cell::Count(subject.seed)),
+            ("until", Cell::Given(subject.unit.count(finished.end))),
+            ("digest", Cell::text(results::digest(finished.digest))),
+            ("events", Cell::Count(finished.events)),
+        ];
+        let run = run.map(|(name, cell)| (name.to_owned(), cell));
+        Table::of_rows([run.into_iter().chain(finished.results.measures())])
+    })
+}

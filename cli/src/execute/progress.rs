@@ -1,0 +1,66 @@
+//! One progress bar over all the runs of a command, drawn only on a terminal.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::output::number;
+
+/// The steps of the bar for each run.
+const STEPS: u64 = 10_000;
+
+/// The bar. It first appears at a run's first pause, so a short run shows none.
+pub struct Progress {
+    bar: ProgressBar,
+    events: AtomicU64,
+}
+
+/// One run's share of the bar.
+pub struct Share<'a> {
+    progress: &'a Progress,
+    steps: u64,
+    events: u64,
+}
+
+impl Progress {
+    /// A bar for this many runs.
+    pub fn new(runs: usize) -> Self {
+        let template = "{wide_bar:.cyan/dim} {percent:>3}%  {msg}, about {eta} left";
+        let style = ProgressStyle::with_template(template).expect("the template is well formed");
+        Self {
+            bar: ProgressBar::new(runs as u64 * STEPS).with_style(style.progress_chars("━╸─")),
+            events: AtomicU64::new(0),
+        }
+    }
+
+    /// The share of a run that is about to start.
+    pub fn share(&self) -> Share<'_> {
+        Share {
+            progress: self,
+            steps: 0,
+            events: 0,
+        }
+    }
+}
+
+impl Share<'_> {
+    /// Shows what part of the run is done. It may fall, when the run is extended.
+    pub fn show(&mut self, done: f64, events: u64) {
+        let Progress { bar, events: all } = self.progress;
+        let steps = (done.clamp(0.0, 1.0) * STEPS as f64) as u64;
+        let new_events = events.saturating_sub(self.events);
+        let all = all.fetch_add(new_events, Ordering::Relaxed) + new_events;
+        if bar.elapsed().as_millis() >= 90 {
+            bar.set_message(number::counted(all, "event"));
+        }
+        bar.inc(steps.saturating_sub(self.steps));
+        bar.dec(self.steps.saturating_sub(steps));
+        (self.steps, self.events) = (steps, events);
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        self.bar.finish_and_clear();
+    }
+}

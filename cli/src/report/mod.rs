@@ -1,0 +1,78 @@
+//! `--report`: one HTML page that needs no script, no font and no network.
+
+mod axis;
+mod chart;
+mod diagram;
+mod layers;
+mod markup;
+mod network;
+mod sweep;
+
+pub use sweep::sweep;
+
+use crate::execute::Finished;
+use crate::output::number;
+use crate::output::table::{Cell, Table};
+use crate::results::{self, Engine};
+use crate::subject::Subject;
+
+/// The page of one run, or of its replications together.
+pub fn run(subject: &Subject, finished: &Finished) -> String {
+    let before = subject.warnings.iter().map(|it| it.message().to_owned());
+    let warnings: Vec<String> = before.chain(finished.warnings()).collect();
+    let mut body = markup::remarks("warnings", &warnings);
+    if let Some((outline, results)) = subject.family.outline().zip(finished.results.network()) {
+        body += &network::sections(outline, results);
+    } else {
+        let engine = &finished.engine;
+        let workers = number::counted(engine.workers as u64, "worker");
+        body += &markup::figures(&[
+            [
+                "Events".to_owned(),
+                number::count(finished.events),
+                "committed".to_owned(),
+            ],
+            [
+                "Wall time".to_owned(),
+                number::seconds(engine.seconds),
+                format!("on {workers}"),
+            ],
+            [
+                "Memory".to_owned(),
+                number::bytes(engine.memory_bytes),
+                "at the peak".to_owned(),
+            ],
+        ]);
+        for (title, table) in finished.results.tables() {
+            body += &markup::section(title, "", &markup::table(&table));
+        }
+    }
+    let caption = format!(
+        "{}, digest {}; {}.",
+        number::counted(finished.events, "event"),
+        results::digest(finished.digest),
+        finished.engine.summary(finished.events)
+    );
+    body += &markup::section("Execution", &caption, &execution(&finished.engine));
+    markup::page(&subject.name, &results::headline(subject, finished), &body)
+}
+
+/// Each worker's load, the protocol's overheads, and what would help.
+fn execution(engine: &Engine) -> String {
+    let mut counts = engine.counts.clone();
+    counts.retain(|count| count.1 > 0);
+    let counts = counts
+        .iter()
+        .map(|&(name, count)| (name.replace('_', " "), Cell::Count(count)));
+    let overheads = Table::of_rows([counts]);
+    let mut html = markup::table(&engine.load_table());
+    if !overheads.columns.is_empty() {
+        html += &markup::table(&overheads);
+    }
+    let choice = engine.choice.iter().map(|choice| format!("auto: {choice}"));
+    let mut advice: Vec<String> = choice.chain(engine.advice.clone()).collect();
+    advice.push(
+        "The results above are the same under every protocol and number of workers.".to_owned(),
+    );
+    html + &markup::remarks("advice", &advice)
+}

@@ -1,0 +1,56 @@
+//! A finished run as a whole: its JSON document, and the line that introduces its tables.
+
+use serde_json::{Value, json};
+
+use crate::execute::Finished;
+use crate::output::{number, plain};
+use crate::subject::Subject;
+
+/// The version of the JSON documents. It rises only if a key is removed or changes its meaning.
+pub const FORMAT: u32 = 1;
+
+/// A digest as it is shown.
+pub fn digest(digest: u64) -> String {
+    format!("{digest:016x}")
+}
+
+/// The result of `causeway run --format json`.
+pub fn document(subject: &Subject, finished: &Finished) -> Value {
+    let mut json = json!({
+        "format": FORMAT,
+        "model": subject.name,
+        "seed": subject.seed,
+        "until": plain(subject.unit.count(finished.end)),
+        "digest": digest(finished.digest),
+        "events": finished.events,
+    });
+    if finished.replications > 1 {
+        json["replications"] = finished.replications.into();
+    }
+    if finished.interrupted {
+        json["interrupted"] = true.into();
+    }
+    json["results"] = finished.results.to_json();
+    json["engine"] = finished.engine.to_json();
+    json
+}
+
+/// What was simulated, in a line.
+pub fn headline(subject: &Subject, finished: &Finished) -> String {
+    let mut parts = Vec::new();
+    if finished.replications > 1 {
+        parts.push(number::counted(finished.replications as u64, "replication"));
+    }
+    parts.push(format!(
+        "until {}",
+        number::short(subject.unit.count(finished.end))
+    ));
+    let warmup = finished.results.network().map(|network| network.warmup);
+    let warmup = warmup.filter(|&warmup| warmup > 0.0);
+    parts.extend(warmup.map(|warmup| format!("warm-up {}", number::short(warmup))));
+    parts.push(format!("seed {}", subject.seed));
+    if finished.interrupted {
+        parts.push("interrupted".to_owned());
+    }
+    parts.join(", ")
+}

@@ -1,0 +1,151 @@
+//! How a run was executed: the one part of a result that may differ between two executions.
+
+use causeway_platform::{Counts, Execution, Protocol, WorkerLoad};
+use serde_json::{Value, json};
+
+use crate::output::number;
+use crate::output::table::{Cell, Table};
+
+/// The execution of a run, or of several replications.
+pub struct Engine {
+    /// The protocol that ran it.
+    pub protocol: Protocol,
+    /// The number of threads.
+    pub workers: usize,
+    /// The wall time.
+    pub seconds: f64,
+    /// The arena's peak use.
+    pub memory_bytes: usize,
+    /// What `auto` chose, and why.
+    pub choice: Option<String>,
+    /// What the platform warns of.
+    pub warnings: Vec<String>,
+    /// The overheads, by their names in the JSON.
+    pub counts: Vec<(&'static str, u64)>,
+    /// How busy each worker was.
+    pub loads: Vec<WorkerLoad>,
+    /// What would make it faster.
+    pub advice: Vec<String>,
+}
+
+fn named(counts: &Counts) -> Vec<(&'static str, u64)> {
+    macro_rules! fields {
+        ($($field:ident),*) => { vec![$((stringify!($field), counts.$field)),*] };
+    }
+    fields![
+        null_messages,
+        remote_messages,
+        deadlock_recoveries,
+        false_deadlocks,
+        global_computations,
+        timeline_switches,
+        rollbacks,
+        events_undone,
+        anti_messages,
+        lazy_saved,
+        relocations,
+        given_back,
+        migrations
+    ]
+}
+
+impl From<&Execution> for Engine {
+    fn from(execution: &Execution) -> Self {
+        Self {
+            protocol: execution.protocol,
+            workers: execution.workers,
+            seconds: execution.seconds,
+            memory_bytes: execution.memory_bytes,
+            choice: execution.choice.clone(),
+            warnings: execution.warnings.clone(),
+            counts: named(&execution.counts),
+            loads: execution.loads.clone(),
+            advice: execution.advice.clone(),
+        }
+    }
+}
+
+impl Engine {
+    /// The overhead with this name.
+    pub fn count(&self, name: &str) -> u64 {
+        let found = self.counts.iter().find(|count| count.0 == name);
+        found.expect("only listed overheads are asked for").1
+    }
+
+    /// Adds another replication.
+    pub fn add(&mut self, other: Self) {
+        self.seconds += other.seconds;
+        self.memory_bytes = self.memory_bytes.max(other.memory_bytes);
+        for (ours, theirs) in self.counts.iter_mut().zip(other.counts) {
+            ours.1 += theirs.1;
+        }
+        // One run's loads would pass for those of all.
+        self.loads.clear();
+    }
+
+    /// Records that the replications ran `lanes` at a time, and took `seconds` in all.
+    pub fn side_by_side(&mut self, lanes: usize, seconds: f64) {
+        if lanes > 1 {
+            self.workers = lanes;
+            self.seconds = seconds;
+            self.advice.clear();
+            let choice = format!(
+                "{lanes} replications at a time, each on one worker, since they share nothing"
+            );
+            self.choice = self.choice.take().and(Some(choice));
+        }
+    }
+
+    /// The `engine` object of the JSON document.
+    pub fn to_json(&self) -> Value {
+        let mut json = json!({
+            "protocol": self.protocol.name(),
+            "workers": self.workers,
+            "seconds": self.seconds,
+            "memory_bytes": self.memory_bytes,
+        });
+        for &(name, count) in &self.counts {
+            json[name] = count.into();
+        }
+        let load = |load: &WorkerLoad| {
+            json!({
+                "events": load.events,
+                "congestion": load.congestion,
+                "waiting_seconds": load.waiting_seconds,
+            })
+        };
+        json["loads"] = self.loads.iter().map(load).collect();
+        json["choice"] = json!(self.choice);
+        json["advice"] = json!(self.advice);
+        json
+    }
+
+    /// One line on the speed of a run of so many events.
+    pub fn summary(&self, events: u64) -> String {
+        let mut line = format!(
+            "{} on {} in {}",
+            self.protocol,
+            number::counted(self.workers as u64, "worker"),
+            number::seconds(self.seconds)
+        );
+        if self.seconds > 0.0 && events > 0 {
+            let millions = number::significant(events as f64 / self.seconds / 1e6, 3);
+            line += &format!(", {millions} million events/s");
+        }
+        line + ", " + &number::bytes(self.memory_bytes)
+    }
+
+    /// A row for each worker.
+    pub fn load_table(&self) -> Table {
+        let mut table = Table::new(["worker", "events", "congestion", "waiting (s)"]);
+        for (worker, load) in (0..).zip(&self.loads) {
+            table.push([
+                Cell::text(format!("worker {worker}")),
+                Cell::Count(load.events),
+                Some(load.congestion).into(),
+                Some(load.waiting_seconds).into(),
+            ]);
+        }
+        table
+    }
+}

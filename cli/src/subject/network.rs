@@ -1,0 +1,85 @@
+//! Queueing networks: model files, JMT files, the examples and the built-in networks.
+
+use std::path::Path;
+
+use causeway_kernel::Model;
+use causeway_models::queueing::description::{Description, Warmup};
+use causeway_models::queueing::{self, Compiled, Options, Outline, file};
+use causeway_models::text::Problem;
+
+use super::{Family, Overrides, Subject, Unit, catalogue};
+use crate::execute::{Finished, Hooks, Run, Surveyed};
+use crate::failure::Failure;
+use crate::results::Results;
+
+pub(super) fn from_file(path: &Path, overrides: &Overrides) -> Result<Subject, Failure> {
+    let loaded = file::read(path, &overrides.pairs)?;
+    compile(&loaded.description, &Options::default(), loaded.warnings)
+}
+
+pub(super) fn example(name: &str, overrides: &Overrides) -> Result<Subject, Failure> {
+    let text = catalogue::example(name)?.as_bytes();
+    let loaded = file::read_bytes(&format!("{name}.toml"), text, None, &overrides.pairs)?;
+    compile(&loaded.description, &Options::default(), loaded.warnings)
+}
+
+pub(super) fn builtin(name: &str, overrides: &Overrides) -> Result<Subject, Failure> {
+    let (mut description, options) = queueing::builtin::build(name, &overrides.parameters())?;
+    let run = &mut description.run;
+    let until = overrides.until()?.unwrap_or(run.until);
+    let is_too_long = |warmup| matches!(warmup, Warmup::Time(time) if time >= until);
+    run.warmup = match (overrides.warmup()?, run.warmup) {
+        (Some(warmup), _) if is_too_long(warmup) => {
+            let message = format!("the warm-up takes up the whole run, which ends at {until}");
+            return Err(Failure::usage(message).help("shorten --warmup, or lengthen --until"));
+        }
+        (Some(warmup), _) => warmup,
+        // A short run keeps the share of warm-up that the model has by default.
+        (None, Warmup::Time(time)) if time >= until => Warmup::Time(time / run.until * until),
+        (None, own) => own,
+    };
+    run.until = until;
+    run.seed = overrides.seed()?.unwrap_or(run.seed);
+    compile(&description, &options, Vec::new())
+}
+
+fn compile(
+    description: &Description,
+    options: &Options,
+    mut warnings: Vec<Problem>,
+) -> Result<Subject, Failure> {
+    let compiled = queueing::compile(description, options)?;
+    warnings.extend(compiled.outline().warnings.iter().map(Problem::new));
+    let unit = Unit::of(compiled.model().ticks_per_unit());
+    Ok(Subject {
+        name: description.name.clone(),
+        seed: description.run.seed,
+        until: unit.horizon(description.run.until)?,
+        unit,
+        warnings,
+        family: Box::new(compiled),
+    })
+}
+
+impl Family for Compiled {
+    fn simulate(&self, run: Run) -> Result<Finished, Failure> {
+        let hooks = Hooks {
+            results: &|end, tallies| Results::Network(Box::new(self.results(end, tallies))),
+            message_columns: &["node", "class", "event"],
+            message_fields: &|job, field| {
+                let (node, class, event) = self.describe(job);
+                [node, class, event].into_iter().for_each(field);
+            },
+            output: None,
+        };
+        run.simulate(&self.model(), hooks)
+    }
+
+    fn survey(&self, run: Run) -> Result<Surveyed, Failure> {
+        run.survey(&self.model())
+    }
+
+    fn outline(&self) -> Option<&Outline> {
+        Some(self.outline())
+    }
+}

@@ -1,0 +1,16 @@
+//! The `causeway` binary, run as a user runs it.
+
+mod bad_input;
+mod check;
+mod circuits;
+mod compare;
+mod files;
+mod listing;
+mod readme;
+mod report;
+mod run;
+mod statistics;
+mod support;
+mod sweep;
+#[cfg(unix)]
+mod unix;

@@ -1,0 +1,84 @@
+//! The README and the manual of the command line say what is so.
+
+#[path = "../../../platform/examples/ring.rs"]
+mod ring;
+
+use crate::support::*;
+
+const README: &str = include_str!("../../../README.md");
+const MANUAL: &str = include_str!("../../../docs/cli.md");
+
+/// The contents of the code blocks in this language.
+fn blocks<'a>(document: &'a str, language: &str) -> Vec<&'a str> {
+    let fenced = document.split("```").skip(1).step_by(2);
+    fenced
+        .filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n'))
+        .collect()
+}
+
+#[test]
+fn the_run_command_prints_the_output_that_is_shown() {
+    let command = blocks(README, "sh")[0].lines().next().unwrap();
+    let line = command.strip_prefix("cargo run --release -- ").unwrap();
+    let folder = Folder::new();
+    let mut command = folder.command(line);
+    let checkout = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
+    let printed = folder
+        .finish(command.current_dir(checkout).spawn().unwrap())
+        .output;
+    // The last line is on the speed of one execution.
+    let fixed = |text: &str| text.trim_end().rsplit_once('\n').unwrap().0.to_owned();
+    assert_eq!(fixed(&printed), fixed(blocks(README, "text")[0]));
+}
+
+#[test]
+fn every_command_in_a_code_block_works() {
+    for document in [README, MANUAL] {
+        let folder = Folder::new();
+        let lines = blocks(document, "sh").into_iter().flat_map(str::lines);
+        let lines: Vec<&str> = lines
+            .flat_map(|line| line.strip_prefix("causeway "))
+            .collect();
+        assert!(!lines.is_empty());
+        for line in lines {
+            let line = line.split(" #").next().unwrap();
+            match line.split_once(" > ") {
+                Some((line, file)) => folder.write(file.trim(), folder.succeeds(line).output),
+                // Full-length runs would make the tests slow.
+                None => drop(folder.succeeds(&format!("{line} --set run.until=100 --warmup 0"))),
+            }
+        }
+    }
+}
+
+#[test]
+fn the_rust_model_is_the_example_and_runs() {
+    let example = include_str!("../../../platform/examples/ring.rs");
+    assert_eq!(
+        blocks(README, "rust"),
+        [example.split_once("\n\n").unwrap().1]
+    );
+    ring::main().unwrap();
+}
+
+#[test]
+fn the_manual_names_every_command_and_option() {
+    let folder = Folder::new();
+    let overview = folder.succeeds("--help").output;
+    let commands = overview
+        .split("\n\n")
+        .find(|part| part.starts_with("Commands:"))
+        .unwrap();
+    let commands = commands
+        .lines()
+        .skip(1)
+        .flat_map(|line| line.split_whitespace().next());
+    for command in commands.filter(|&command| command != "help") {
+        assert_says(MANUAL, &[&format!("`causeway {command}")]);
+        let help = folder.succeeds(&format!("{command} -h")).output;
+        let options = help.lines().flat_map(|line| line.split_whitespace().next());
+        for option in options.filter(|word| word.starts_with("--")) {
+            assert_says(MANUAL, &[&format!("`{option}")]);
+        }
+    }
+}
