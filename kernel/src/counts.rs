@@ -11,6 +11,17 @@ macro_rules! counts {
             pub deepest_rollback: u64,
         }
 
+        impl crate::Portable for Counts {
+            fn encode(&self, put: &mut impl FnMut(u64)) {
+                $(put(self.$name);)*
+                put(self.deepest_rollback);
+            }
+
+            fn decode(take: &mut impl FnMut() -> Option<u64>) -> Option<Self> {
+                Some(Self { $($name: take()?,)* deepest_rollback: take()? })
+            }
+        }
+
         impl core::ops::AddAssign for Counts {
             fn add_assign(&mut self, other: Self) {
                 $(self.$name += other.$name;)*
@@ -29,6 +40,8 @@ counts! {
     remote_messages,
     /// Parcels in which those travelled.
     hand_overs,
+    /// Packets sent to other ranks.
+    packets,
     /// Advances of a link's clock with no event.
     null_messages,
     /// Calls of the guardian, false ones included.

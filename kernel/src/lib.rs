@@ -79,7 +79,7 @@ pub use causeway_derive::Portable;
 pub use checkpoint::Resumable;
 pub use context::{Context, Line};
 pub use counts::Counts;
-pub use engine::{Engine, Setup, Step, View};
+pub use engine::{Engine, Setup, Share, Step, View, Wire};
 pub use event::Committed;
 pub use failure::{Cause, Failure, Note, Store};
 pub use host::Host;
@@ -93,3 +93,4 @@ pub use stepper::{
 };
 pub use stream::Stream;
 pub use time::{Delay, Time};
+pub use world::Part;

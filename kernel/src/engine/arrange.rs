@@ -5,6 +5,7 @@
 
 use super::Engine;
 use super::cut::Cut;
+use super::gateway::Border;
 use super::step::Worker;
 use crate::event::Event;
 use crate::link::{Clocks, Survey};
@@ -40,6 +41,8 @@ pub(crate) struct Arrangement<M: Model> {
     pub idlers: Idlers,
     pub global: CachePadded<Global>,
     pub guardian: CachePadded<Guardian>,
+    /// The way to the other ranks, if this engine holds only a part of the model.
+    pub border: Option<Border<M>>,
     pub(super) cut: Cut,
     pub(super) finished: AtomicU32,
     pub(super) is_over: AtomicBool,
@@ -47,7 +50,7 @@ pub(crate) struct Arrangement<M: Model> {
 
 impl<M: Model> Arrangement<M> {
     pub fn count_finished(&self) {
-        if self.finished.fetch_add(1, Ordering::Relaxed) as usize + 1 == self.timelines.len() {
+        if self.finished.fetch_add(1, Ordering::Release) as usize + 1 == self.timelines.len() {
             self.halt();
         }
     }
@@ -82,6 +85,10 @@ impl<M: Model> Engine<'_, M> {
         }
         if plan.protocol == Protocol::Sequential && plan.workers > 1 {
             return refuse("the sequential protocol has one worker");
+        }
+        let is_local = [Protocol::Sequential, Protocol::Recovery, Protocol::Ideal];
+        if self.world.residence.is_partial() && is_local.contains(&plan.protocol) {
+            return refuse("the protocol cannot run across ranks");
         }
         if (0..self.world.processes()).any(|number| partition_of(number) >= plan.partitions) {
             return refuse("a process is assigned to a partition that does not exist");
@@ -125,6 +132,8 @@ impl<M: Model> Engine<'_, M> {
         } else {
             plan.partitions
         };
+        // The gateway is one more timeline, so no round and no stretch can end without it.
+        let count = count + u32::from(self.world.residence.is_partial());
         for (number, owner) in (0..).zip(self.world.owners.iter_mut()) {
             *owner = if by_process {
                 number
@@ -140,9 +149,11 @@ impl<M: Model> Engine<'_, M> {
             let timeline = self.timeline(id as u32, count, &plan, &survey, &clocks)?;
             Ok(CachePadded::new(SpinLock::new(timeline)))
         })?;
+        let border = self.border(&survey, &clocks, count)?;
         drop(survey);
         let schedule = Schedule::new(pool, &plan, count, |id| {
-            if by_process { partition_of(id) } else { id }
+            let is_here = border.as_ref().is_none_or(|border| border.runs(id));
+            is_here.then(|| if by_process { partition_of(id) } else { id })
         })?;
         let events = self.pending.get_mut().len();
         let workers = Buffer::build(pool, plan.workers as usize, |index| {
@@ -152,10 +163,10 @@ impl<M: Model> Engine<'_, M> {
                 schedule.post(index as u32),
             ))))
         })?;
-        let port = |_| {
+        let port = |id| {
             Ok(Port {
                 inbox: CachePadded::new(Inbox::new()),
-                progress: AtomicTime::new(now),
+                progress: AtomicTime::new(Arrangement::first_progress(border.as_ref(), id, now)),
                 ballot: Ballot::new(),
             })
         };
@@ -170,6 +181,7 @@ impl<M: Model> Engine<'_, M> {
             idlers: Idlers::new(pool, plan.workers)?,
             global: CachePadded::new(Global::new(now)),
             guardian: CachePadded::new(Guardian::new(plan.workers, plan.backoff)),
+            border,
             cut: Cut::new(plan.workers),
             finished: AtomicU32::new(0),
             is_over: AtomicBool::new(true),
@@ -244,6 +256,11 @@ impl<M: Model> Engine<'_, M> {
             }
         });
         result?;
+        for (id, share) in (0..).zip(shares.iter_mut()) {
+            if run.border.as_ref().is_some_and(|border| !border.runs(id)) {
+                run.ports[id as usize].inbox.post(share);
+            }
+        }
         for (timeline, share) in run.timelines.iter_mut().zip(shares.iter_mut()) {
             timeline.get_mut().queue.load(share, stock)?;
         }

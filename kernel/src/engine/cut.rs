@@ -31,6 +31,17 @@ impl Cut {
         self.wanted.store(true, Ordering::Relaxed);
     }
 
+    /// For a gateway, which comes last: once all the workers wait, what they have committed up to.
+    pub fn latest_of_the_others(&self) -> Option<Time> {
+        self.barrier.lacks_one().then(|| self.latest.get())
+    }
+
+    /// Lets the workers go on.
+    pub fn release(&self) {
+        self.wanted.store(false, Ordering::Relaxed);
+        self.barrier.open();
+    }
+
     /// A worker's part. It has committed nothing after `latest`.
     #[inline]
     pub fn attend(&self, ticket: &mut Option<Ticket>, latest: Time, until: &AtomicTime) -> Cutting {
@@ -47,8 +58,7 @@ impl Cut {
             return Cutting::Waiting;
         }
         until.lower_to(self.latest.get().after(Delay::TICK));
-        self.wanted.store(false, Ordering::Relaxed);
-        self.barrier.open();
+        self.release();
         Cutting::Done
     }
 }

@@ -6,6 +6,8 @@
 
 mod arrange;
 mod cut;
+mod gateway;
+mod ranks;
 mod rest;
 mod room;
 mod save;
@@ -15,6 +17,7 @@ use core::marker::PhantomData;
 use core::mem::MaybeUninit;
 
 pub(crate) use arrange::Arrangement;
+pub use gateway::{Share, Wire};
 pub use rest::View;
 pub use step::Step;
 
@@ -90,7 +93,7 @@ impl<'a, M: Model> Engine<'a, M> {
         setup: &Setup,
         host: &mut impl Host<M>,
     ) -> Result<Self, Failure> {
-        let mut engine = Self::unstarted(model, storage, setup)?;
+        let mut engine = Self::unstarted(model, storage, setup, None)?;
         engine.start(host)?;
         Ok(engine)
     }
@@ -99,12 +102,20 @@ impl<'a, M: Model> Engine<'a, M> {
         model: &'a M,
         storage: &'a mut [MaybeUninit<u8>],
         setup: &Setup,
+        part: Option<crate::Part<'_>>,
     ) -> Result<Self, Failure> {
         let roomy = storage.len() >= ROOMY;
         #[allow(unsafe_code)]
         // SAFETY: the engine borrows the storage, and owns all that is made from the arena.
         let mut arena = unsafe { Arena::new(storage) };
-        let world = World::new(model, &mut arena, roomy, setup.seed, setup.depth_limit)?;
+        let world = World::new(
+            model,
+            &mut arena,
+            roomy,
+            setup.seed,
+            setup.depth_limit,
+            part,
+        )?;
         let pool = arena.into_pool()?;
         Ok(Self {
             model,
@@ -139,7 +150,8 @@ impl<'a, M: Model> Engine<'a, M> {
             timeline: &mut timeline,
             desk: &mut desk,
         };
-        for id in (0..self.world.processes()).map(ProcessId::new) {
+        let ids = (0..self.world.processes()).map(ProcessId::new);
+        for id in ids.filter(|&id| self.world.residence.holds(id)) {
             lane.start(id, host);
             lane.desk.hand_over_outputs(host);
             if let Some((_, failure)) = lane.desk.ending.failure.take() {

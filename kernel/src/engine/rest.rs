@@ -30,7 +30,10 @@ impl<M: Model> Engine<'_, M> {
         // The last stretch may have ended in the middle of a round, a recovery or a cut.
         run.global = CachePadded::new(Global::new(self.now));
         run.guardian = CachePadded::new(Guardian::new(workers, run.plan.backoff));
-        run.cut = Cut::new(workers);
+        run.cut = Cut::new(workers + u32::from(run.border.is_some()));
+        if let Some(border) = &mut run.border {
+            border.resume();
+        }
         for (index, worker) in (0..).zip(run.workers.iter_mut()) {
             worker.get_mut().answer = Answer::default();
             worker.get_mut().cut_ticket = None;
@@ -78,6 +81,7 @@ impl<M: Model> Engine<'_, M> {
         for id in (0..run.timelines.len())
             .cycle()
             .take(run.timelines.len() << u32::from(is_optimistic))
+            .filter(|&id| run.is_here(id as u32))
         {
             let mut turn = Turn {
                 lane: Lane {
@@ -172,6 +176,9 @@ impl<M: Model> Engine<'_, M> {
         let mut counts = self.counts;
         for worker in self.arrangement.iter().flat_map(|run| run.workers.iter()) {
             counts += worker.lock().desk.counts;
+        }
+        for border in self.arrangement.iter().flat_map(|run| &run.border) {
+            counts += border.counts();
         }
         counts
     }

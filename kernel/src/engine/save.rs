@@ -100,7 +100,7 @@ impl<'a, M: Resumable> Engine<'a, M> {
         setup: &Setup,
         take: &mut dyn FnMut() -> Option<u64>,
     ) -> Result<Self, Failure> {
-        let mut engine = Self::unstarted(model, storage, setup)?;
+        let mut engine = Self::unstarted(model, storage, setup, None)?;
         let read = engine.read(&mut Reader(take));
         read.map_err(|cause| Failure {
             time: engine.now,

@@ -198,7 +198,10 @@ impl<M: Model> Engine<'_, M> {
     /// thread may call it.
     pub fn cut(&self) {
         if let Some(run) = &self.arrangement {
-            run.cut.request();
+            match &run.border {
+                Some(border) => border.wants_cut.store(true, Ordering::Relaxed),
+                None => run.cut.request(),
+            }
         }
     }
 

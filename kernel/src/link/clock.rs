@@ -47,6 +47,10 @@ pub(crate) struct Clocks {
 }
 
 impl Clocks {
+    pub fn all(&self) -> &[TimelineLink] {
+        &self.links
+    }
+
     pub fn outputs(&self, timeline: u32) -> &[TimelineLink] {
         let timeline = timeline as usize;
         &self.links[span(&(self.first_output[timeline]..self.first_output[timeline + 1]))]

@@ -73,6 +73,14 @@ impl Ballot {
             could_run: AtomicBool::new(false),
         }
     }
+
+    pub fn report(&self) -> Report {
+        Report {
+            bound: self.bound.get(),
+            earliest_event: self.earliest_event.get(),
+            could_run: self.could_run.load(Ordering::Relaxed),
+        }
+    }
 }
 
 pub(crate) struct Global {
@@ -180,6 +188,11 @@ impl Global {
         Some(could_run)
     }
 
+    /// How many ballots have been cast in the open round. Those can then be read.
+    pub fn reports(&self) -> u32 {
+        self.reports.load(Ordering::Acquire)
+    }
+
     pub fn close(&self) {
         self.reports.store(0, Ordering::Relaxed);
         self.round.fetch_add(1, Ordering::Release);
@@ -188,7 +201,9 @@ impl Global {
 
 impl<M: Model> Arrangement<M> {
     pub fn start_global_computation(&self) {
-        if self.global.open() {
+        if let Some(border) = &self.border {
+            border.wants_round.store(true, Ordering::Relaxed);
+        } else if self.global.open() {
             self.schedule.wake_all(true);
         }
     }

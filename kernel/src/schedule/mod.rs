@@ -19,7 +19,7 @@ use crate::{Counts, Plan, Scheduler, Time};
 pub(crate) struct Schedule {
     scheduler: Scheduler,
     queues: Buffer<CachePadded<RunQueue>>,
-    /// Each timeline's queue, and its seat there.
+    /// Each timeline's queue, and its seat there. One on another rank has no queue.
     seats: Buffer<(u32, u32)>,
     /// Where the circular list starts.
     rotation: AtomicU32,
@@ -54,7 +54,7 @@ impl Schedule {
         pool: Pool,
         plan: &Plan,
         timelines: u32,
-        partition_of: impl Fn(u32) -> u32,
+        partition_of: impl Fn(u32) -> Option<u32>,
     ) -> Result<Self, Full> {
         let count = match plan.scheduler {
             Scheduler::Static => plan.workers,
@@ -65,7 +65,10 @@ impl Schedule {
             Ok(CachePadded::new(RunQueue::new(pool, plan.scheduler)))
         })?;
         let seats = Buffer::build(pool, timelines as usize, |timeline| {
-            let queue = partition_of(timeline as u32) % count;
+            let Some(queue) = partition_of(timeline as u32).map(|partition| partition % count)
+            else {
+                return Ok((u32::MAX, 0));
+            };
             Ok((queue, queues[queue as usize].add(timeline as u32)?))
         })?;
         Ok(Self {
@@ -133,7 +136,9 @@ impl Schedule {
     pub fn wake(&self, timeline: u32, time: Time) {
         if !self.polls() {
             let (queue, seat) = self.seats[timeline as usize];
-            self.queues[queue as usize].wake(seat, time);
+            if let Some(queue) = self.queues.get(queue as usize) {
+                queue.wake(seat, time);
+            }
         }
     }
 

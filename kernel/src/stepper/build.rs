@@ -53,7 +53,14 @@ impl<'a, M: Model> Stepper<'a, M> {
         let size = |capacity| capacities.get(capacity) as usize;
         // SAFETY: the stepper borrows the storage, and owns all that is made from the arena.
         let mut arena = unsafe { Arena::new(storage) };
-        let world = World::new(model, &mut arena, false, setup.seed, setup.depth_limit)?;
+        let world = World::new(
+            model,
+            &mut arena,
+            false,
+            setup.seed,
+            setup.depth_limit,
+            None,
+        )?;
         let inlet = Inlet::new(&mut arena, size(Capacity::Injections), world.processes())?;
         // SAFETY: the storage is borrowed for `'a`.
         let inlet = unsafe { arena.place(inlet) }?;

@@ -38,6 +38,11 @@ impl Barrier {
         }
     }
 
+    /// Whether all but one have arrived. That one may then act as the last.
+    pub fn lacks_one(&self) -> bool {
+        self.arrived.load(Ordering::Acquire) + 1 == self.workers
+    }
+
     pub fn open(&self) {
         self.arrived.store(0, Ordering::Relaxed);
         self.opened.fetch_add(1, Ordering::Release);

@@ -3,6 +3,7 @@
 use core::cell::UnsafeCell;
 use core::ops::Range;
 
+use super::residence::{Part, Residence};
 use super::shape::Adjustable;
 use super::{Cell, Ledger, Promise, Record, Route, Shape, World, span};
 use crate::event::Tag;
@@ -89,14 +90,17 @@ impl<M: Model> World<M> {
         roomy: bool,
         seed: u64,
         depth_limit: u16,
+        part: Option<Part<'_>>,
     ) -> Result<Self, Failure> {
         let count = model.processes() as usize;
         let stop_delay = model.stop_delay();
         if stop_delay == Some(Delay::ZERO) {
             return Err(Cause::Declaration("the stop delay must be at least one tick").into());
         }
-        let records = arena.table(count, |index| {
-            let id = ProcessId::new(index as u32);
+        let residence = Residence::new(arena, count, part)?;
+        let mut ids = (0..).map(ProcessId::new).filter(|&id| residence.holds(id));
+        let mut records = arena.table(residence.residents, |_| {
+            let id = ids.next().expect("the residents were counted");
             let ledger = Ledger {
                 digest: 0,
                 sent: Time::ZERO,
@@ -109,6 +113,10 @@ impl<M: Model> World<M> {
             let state = model.state(id, seed);
             Cell(UnsafeCell::new(Record { ledger, state }))
         })?;
+        let mut residents = arena.table(0, |_| unreachable!())?;
+        if residence.is_partial() {
+            core::mem::swap(&mut records, &mut residents);
+        }
         let census = Census::of(model);
         let differ = census.has_needs || census.uniform.is_none();
         let mut shapes = arena.table(if differ { count } else { 0 }, |_| Shape::default())?;
@@ -142,11 +150,12 @@ impl<M: Model> World<M> {
                 link.word = word_count as u32;
                 word_count += 3;
             }
+            let if_here = |count: u64| if residence.holds(id) { count } else { 0 };
             shapes[index] = Shape {
                 routes: first_route as u32..u32::try_from(first_route + len).map_err(|_| Full)?,
-                tallies: tallies.take(needs.tallies.into())?,
-                words: words.take(word_count)?,
-                lines: lines.take(needs.lines.into())?,
+                tallies: tallies.take(if_here(needs.tallies.into()))?,
+                words: words.take(if_here(word_count))?,
+                lines: lines.take(if_here(needs.lines.into()))?,
                 others,
                 own_words: needs.words,
                 timers: needs.timers,
@@ -158,6 +167,8 @@ impl<M: Model> World<M> {
 
         let mut world = Self {
             records,
+            residents,
+            residence,
             common: Shape {
                 others: census.uniform,
                 ..Shape::default()
@@ -179,7 +190,10 @@ impl<M: Model> World<M> {
     }
 
     fn set_initial_conditions(&mut self) {
-        for (shape, record) in self.shapes.iter().zip(self.records.iter_mut()) {
+        let shapes = (0..).map(ProcessId::new).zip(self.shapes.iter());
+        let shapes = shapes.filter(|&(id, _)| self.residence.holds(id));
+        let records = self.records.iter_mut().chain(self.residents.iter_mut());
+        for ((_, shape), record) in shapes.zip(records) {
             if shape.creator.is_some() {
                 record.0.get_mut().ledger.life = Ledger::ENDED;
             }

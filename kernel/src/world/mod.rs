@@ -6,6 +6,7 @@
 #![allow(unsafe_code)]
 
 mod build;
+mod residence;
 mod shape;
 mod size;
 
@@ -13,6 +14,7 @@ use core::cell::UnsafeCell;
 use core::marker::PhantomData;
 use core::ops::Range;
 
+pub use residence::Part;
 pub(crate) use shape::{Adjustable, Route, Shape};
 
 use crate::memory::{List, Stock, Table};
@@ -75,7 +77,10 @@ pub(crate) struct Record<S> {
 struct Cell<S>(UnsafeCell<Record<S>>);
 
 pub(crate) struct World<M: Model> {
+    /// By id if the whole model is here. If not, this is empty, and the next holds the residents.
     records: Table<Cell<M::State>>,
+    residents: Table<Cell<M::State>>,
+    pub residence: residence::Residence,
     /// Empty if all processes have the shape `common`.
     shapes: Table<Shape>,
     common: Shape,
@@ -100,7 +105,22 @@ unsafe impl<M: Model> Sync for World<M> {}
 impl<M: Model> World<M> {
     #[inline]
     pub fn processes(&self) -> u32 {
-        self.records.len() as u32
+        self.owners.len() as u32
+    }
+
+    /// To a whole model, the first lookup costs only the bounds check that it needs anyway.
+    #[inline]
+    fn cell(&self, id: ProcessId) -> Option<&Cell<M::State>> {
+        let resident = || self.residents.get(self.residence.place(id));
+        self.records.get(id.index()).or_else(resident)
+    }
+
+    #[inline]
+    fn record(&self, id: ProcessId) -> *mut Record<M::State> {
+        self.cell(id)
+            .expect("there is no such process here")
+            .0
+            .get()
     }
 
     #[inline]
@@ -130,7 +150,7 @@ impl<M: Model> World<M> {
     #[expect(clippy::mut_from_ref, reason = "the records are cells")]
     pub unsafe fn open(&self, id: ProcessId) -> (&mut Record<M::State>, Belongings<'_, M>) {
         // SAFETY: the caller's promise.
-        let record = unsafe { &mut *self.records[id.index()].0.get() };
+        let record = unsafe { &mut *self.record(id) };
         (record, Belongings { world: self, id })
     }
 
@@ -156,7 +176,7 @@ impl<M: Model> World<M> {
     /// Starts to load a process's record into the cache.
     #[inline]
     pub fn prefetch(&self, id: ProcessId) {
-        let record = self.records.as_ptr().wrapping_add(id.index());
+        let record = self.cell(id).map_or(core::ptr::null(), core::ptr::from_ref);
         #[cfg(all(target_arch = "x86_64", target_feature = "sse"))]
         // SAFETY: a prefetch of any address is harmless, and the target has SSE.
         unsafe {
@@ -245,7 +265,7 @@ impl<M: Model> AtRest<'_, M> {
 
     pub fn record(&self, id: ProcessId) -> &Record<M::State> {
         // SAFETY: the world is borrowed exclusively, and this view only reads.
-        unsafe { &*self.0.records[id.index()].0.get() }
+        unsafe { &*self.0.record(id) }
     }
 
     pub fn tallies(&self, id: ProcessId) -> &[M::Tally] {

@@ -1,0 +1,224 @@
+//! Sends each peer its consignments: the clocks as they stood, and every event posted before that.
+//!
+//! The next consignment is taken only when the last has left. Until then events wait in their
+//! inboxes and count against their senders' allowances, which is the back-pressure.
+
+use super::packet::{Header, Topic};
+use super::{Relay, Wire};
+use crate::event::{Event, Moment};
+use crate::link::Clocks;
+use crate::memory::{Buffer, Full, Pool};
+use crate::sync::Ordering;
+use crate::{Cause, Model, Nulls, Portable, Time};
+
+/// Room for more events than this goes back to the pool once they have left.
+const KEPT_EVENTS: usize = 1 << 16;
+
+/// Something that a peer is kept informed of, and what it was last told.
+struct Feed {
+    topic: Topic,
+    told: Option<Time>,
+}
+
+pub(super) struct Peer<T> {
+    timelines: Buffer<u32>,
+    feeds: Buffer<Feed>,
+    /// The consignment: its events with the oldest last, its notes, and the marker that ends it.
+    events: Buffer<Event<T>>,
+    notes: Buffer<[u64; 2]>,
+    marker: u64,
+    is_large: bool,
+    /// Whether a consignment must be taken before the session can go on.
+    pub is_due: bool,
+    pub sent: Header,
+    /// The peer's latest marker.
+    pub heard: u64,
+}
+
+impl<T: Copy + Portable> Peer<T> {
+    pub fn new(
+        pool: Pool,
+        [here, there]: [u32; 2],
+        homes: &[u32],
+        clocks: &Clocks,
+    ) -> Result<Self, Full> {
+        let (mut timelines, mut feeds) = (Buffer::new(pool), Buffer::new(pool));
+        let mut feed = |topic| feeds.push(Feed { topic, told: None });
+        for (timeline, &home) in (0..).zip(homes).filter(|_| here != there) {
+            if home == there {
+                timelines.push(timeline)?;
+            } else if home == here {
+                feed(Topic::Progress(timeline))?;
+            }
+        }
+        for (number, link) in (0..).zip(clocks.all()).filter(|_| here != there) {
+            let leads_to = |rank| link.to.is_none_or(|to| homes[to as usize] == rank);
+            let from = homes[link.from as usize];
+            if from == here && leads_to(there) {
+                feed(Topic::Clock(number))?;
+            } else if from == there && leads_to(here) {
+                feed(Topic::Demand(number))?;
+            }
+        }
+        Ok(Self {
+            timelines,
+            notes: Buffer::new(pool),
+            feeds,
+            events: Buffer::new(pool),
+            marker: 0,
+            is_large: false,
+            is_due: false,
+            sent: Header::FIRST,
+            heard: 0,
+        })
+    }
+
+    /// The cost of taking a consignment that turns out empty.
+    pub fn looks(&self) -> usize {
+        self.timelines.len() + self.feeds.len()
+    }
+
+    fn is_laden(&self) -> bool {
+        !self.events.is_empty() || !self.notes.is_empty() || self.marker != self.sent.marker
+    }
+
+    /// Fills a packet from the consignment, and returns its length; `None` if no event fits.
+    fn pack(&mut self, mut header: Header, packet: &mut [u64]) -> Option<usize> {
+        let (mut len, mut count) = (Header::WORDS, 0);
+        while let Some(event) = self.events.last() {
+            let mut end = len;
+            event.encode(&mut |word| {
+                if let Some(place) = packet.get_mut(end) {
+                    *place = word;
+                }
+                end += 1;
+            });
+            if end > packet.len() {
+                break;
+            }
+            self.events.pop();
+            (len, count) = (end, count + 1);
+        }
+        while self.events.is_empty()
+            && let Some(place) = packet.get_mut(len..len + 2)
+            && let Some(note) = self.notes.pop()
+        {
+            place.copy_from_slice(&note);
+            len += 2;
+        }
+        let is_whole = self.events.is_empty() && self.notes.is_empty();
+        header.marker = if is_whole {
+            self.marker
+        } else {
+            self.sent.marker
+        };
+        packet[..Header::WORDS].copy_from_slice(&header.words(count));
+        self.sent = header;
+        (count > 0 || self.events.is_empty()).then_some(len)
+    }
+}
+
+impl<M: Model> Relay<'_, '_, M> {
+    /// Sends what the wire will take, looking for news first if asked. Returns whether it sent any.
+    pub(super) fn send(&mut self, wire: &mut dyn Wire, looks: bool) -> bool {
+        let (ranks, here) = (self.own.peers.len(), self.border.rank as usize);
+        self.own.first_served = (self.own.first_served + 1) % ranks;
+        let first = self.own.first_served;
+        let mut moved = false;
+        for rank in (first..ranks).chain(0..first).filter(|&rank| rank != here) {
+            let peer = &self.own.peers[rank];
+            if self.own.session.ends_with(peer.sent.marker) {
+                continue;
+            }
+            if (looks || peer.is_due) && !peer.is_laden() {
+                moved |= peer.is_due;
+                if let Err(Full) = self.consign(rank) {
+                    self.break_down(Full.into());
+                }
+            }
+            moved |= self.ship(rank, wire);
+        }
+        moved
+    }
+
+    /// Takes a peer's next consignment.
+    fn consign(&mut self, rank: usize) -> Result<(), Full> {
+        let (run, own) = (self.run, &mut *self.own);
+        let peer = &mut own.peers[rank];
+        (peer.marker, peer.is_due) = (own.session.joined, false);
+        if core::mem::take(&mut peer.is_large) {
+            peer.events.release();
+        }
+        let on_demand = run.plan.nulls == Nulls::Demand;
+        for feed in peer.feeds.iter_mut() {
+            let clock = |link: u32| &run.clocks.all()[link as usize].clock;
+            let time = match feed.topic {
+                Topic::Clock(link) => clock(link).time.get(),
+                Topic::Progress(timeline) => run.ports[timeline as usize].progress.get(),
+                Topic::Demand(link) if on_demand && clock(link).wanted.load(Ordering::Relaxed) => {
+                    clock(link).time.get()
+                }
+                Topic::Demand(_) => continue,
+            };
+            if feed.told.replace(time) != Some(time) {
+                peer.notes.push([feed.topic.word(), time.ticks()])?;
+            }
+        }
+
+        let (mut result, mut earliest) = (Ok(()), Moment::NEVER);
+        for &timeline in peer.timelines.iter() {
+            let inbox = &run.ports[timeline as usize].inbox;
+            if inbox.is_empty() {
+                continue;
+            }
+            // Blocks come newest first. Events leave in the order of their posting, so that
+            // wherever a packet ends, no anti-message has overtaken its message.
+            inbox.collect(&mut own.desk.tools.stock, |events, _| {
+                for &event in events.iter().rev() {
+                    earliest = earliest.min(event.moment());
+                    result = result.and(peer.events.push(event));
+                }
+            });
+        }
+        peer.is_large = peer.events.len() > KEPT_EVENTS;
+        // What goes before the marker is in its receiver's report.
+        if peer.sent.marker == own.session.joined {
+            own.session.in_transit = own.session.in_transit.min(earliest);
+        }
+        if result.is_err() {
+            peer.events.release();
+            peer.notes.clear();
+        }
+        result
+    }
+
+    /// Sends as much of a peer's consignment as there are buffers for.
+    fn ship(&mut self, rank: usize, wire: &mut dyn Wire) -> bool {
+        let mut moved = false;
+        loop {
+            let peer = &mut self.own.peers[rank];
+            let header = Header {
+                marker: peer.sent.marker,
+                summons: self.own.session.summons,
+                until: self.engine.until.get(),
+            };
+            let has_news = peer.is_laden() || header != peer.sent;
+            let mut fits = true;
+            let mut pack = |packet: &mut [u64]| {
+                let len = peer.pack(header, packet);
+                fits = len.is_some();
+                len.unwrap_or(Header::WORDS)
+            };
+            if !has_news || !wire.send(rank as u32, &mut pack) {
+                return moved;
+            }
+            moved = true;
+            self.own.desk.counts.packets += 1;
+            if !fits {
+                peer.events.clear();
+                peer.notes.clear();
+                self.break_down(Cause::Plan("a message is too long to go to another rank"));
+            }
+        }
+    }
+}
