@@ -26,9 +26,9 @@ need_python() {
     pip install --quiet --disable-pip-version-check "$@"
 }
 
-# Builds the command with the profile that the tests have already compiled, and sets $causeway.
+# Builds the command as the tests do, so that after them nothing is compiled, and sets $causeway.
 need_causeway() {
-    cargo build --quiet --package causeway
+    cargo test --quiet --workspace --test commands --no-run
     causeway=$target/debug/causeway
 }
 

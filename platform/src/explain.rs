@@ -59,8 +59,24 @@ impl<M: Model> Vocabulary for M {
 pub(crate) struct Evidence {
     /// The process for which most events and items wait, and how many.
     pile: Option<(ProcessId, usize)>,
+    /// Another process that sent most of them, as a station does that books its backlog ahead.
+    feeder: Option<ProcessId>,
     /// The processes of a loop that takes no time.
     cycle: Vec<ProcessId>,
+}
+
+fn main_feeder<M: Model>(
+    engine: &mut Engine<'_, M>,
+    (fullest, count): (ProcessId, usize),
+) -> Option<ProcessId> {
+    let mut sent = std::collections::BTreeMap::<_, usize>::new();
+    engine.for_each_pending(|sender, target| {
+        if target == fullest && sender != fullest && sender != ProcessId::OUTSIDE {
+            *sent.entry(sender).or_default() += 1;
+        }
+    });
+    sent.into_iter()
+        .find_map(|(sender, sent)| (2 * sent > count).then_some(sender))
 }
 
 impl Evidence {
@@ -76,12 +92,13 @@ impl Evidence {
                 let mut waiting: Vec<_> = (0..processes)
                     .map(|id| view.waiting(ProcessId::new(id)))
                     .collect();
-                engine.for_each_pending(|target| waiting[target.index()] += 1);
+                engine.for_each_pending(|_, target| waiting[target.index()] += 1);
                 let fullest = (0..processes)
                     .map(ProcessId::new)
                     .zip(waiting)
                     .max_by_key(|&(_, count)| count);
                 evidence.pile = fullest.filter(|&(_, count)| count > 0);
+                evidence.feeder = evidence.pile.and_then(|pile| main_feeder(engine, pile));
             }
             (Cause::ZeroDelayLoop, Some(mut process)) => {
                 let view = engine.view();
@@ -139,8 +156,17 @@ pub(crate) fn explain(
             match evidence.pile {
                 Some((process, count)) => {
                     let name = words.name_of(process);
+                    let mut message =
+                        format!("{full}; events pile up at `{name}`, for which {count} wait");
+                    let feeder = evidence.feeder.map(|feeder| words.name_of(feeder));
+                    message.extend(
+                        feeder
+                            .iter()
+                            .map(|it| format!(", most sent ahead by `{it}`")),
+                    );
+                    let name = feeder.unwrap_or(name);
                     Error::failed(
-                        format!("{full}; events pile up at `{name}`, for which {count} wait"),
+                        message,
                         format!(
                             "{more}; if `{name}` gets more than it can serve, a longer run will fill that too"
                         ),

@@ -57,7 +57,7 @@ impl Arguments {
 
         let subject = &task.subject;
         if let Some(choice) = &finished.engine.choice {
-            output::note("auto", choice);
+            output::note("note", choice);
         }
         let printed = match self.format {
             Format::Table => output::print(&text(subject, &finished)),

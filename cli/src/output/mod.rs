@@ -15,11 +15,8 @@ use crate::failure::Failure;
 /// The forms in which results are printed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {
-    /// Rounded and aligned, for reading
     Table,
-    /// Everything, with every digit
     Json,
-    /// The main table, with every digit
     Csv,
 }
 

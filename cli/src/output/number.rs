@@ -49,6 +49,12 @@ pub fn short(number: f64) -> String {
 
 /// A mean and its half-width, to the same decimal place where that shows the half-width.
 pub fn interval(mean: f64, half_width: f64) -> (String, String) {
+    // What is left of a constant's spread is rounding error.
+    let half_width = if half_width < mean.abs() * 1e-12 {
+        0.0
+    } else {
+        half_width
+    };
     if half_width == 0.0 || !is_plain(mean) || !is_plain(half_width) {
         return (rounded(mean), significant(half_width, 2));
     }
@@ -125,6 +131,6 @@ mod tests {
         let pair = |mean: &str, half_width: &str| (mean.to_owned(), half_width.to_owned());
         assert_eq!(interval(6.123_45, 0.234), pair("6.12", "0.23"));
         assert_eq!(interval(0.72, 0.000_041), pair("0.72000", "0.00004"));
-        assert_eq!(interval(10.0, 0.0), pair("10.00", "0"));
+        assert_eq!(interval(10.0, 3e-15), pair("10.00", "0"));
     }
 }

@@ -14,8 +14,10 @@ pub struct Axis {
 impl Axis {
     /// The scale that holds these values, drawn between two coordinates.
     pub fn covering(values: impl Iterator<Item = f64>, pixels: (f64, f64)) -> Self {
+        let mut are_whole = true;
         let (low, high) = values
             .filter(|value| value.is_finite())
+            .inspect(|value| are_whole &= value.fract() == 0.0)
             .fold((f64::MAX, f64::MIN), |(low, high), value| {
                 (low.min(value), high.max(value))
             });
@@ -24,7 +26,9 @@ impl Axis {
             span if span >= 0.0 && high > 0.0 => (0.0, high),
             _ => (0.0, 1.0),
         };
-        let rough = (high - low) / 6.0;
+        // There is no such thing as three and a half servers.
+        let least_step = if are_whole && high > 1.0 { 1.0 } else { 0.0 };
+        let rough = ((high - low) / 6.0).max(least_step);
         let power = 10_f64.powf(rough.log10().floor());
         let mut steps = [1.0, 2.0, 5.0].into_iter().map(|factor| factor * power);
         let step = steps.find(|&step| step >= rough).unwrap_or(10.0 * power);
@@ -87,6 +91,11 @@ mod tests {
             labels(&[12e3, 70e3]),
             ["10k", "20k", "30k", "40k", "50k", "60k", "70k"]
         );
+    }
+
+    #[test]
+    fn an_axis_over_whole_numbers_has_whole_labels() {
+        assert_eq!(labels(&[3.0, 4.0, 5.0]), ["3", "4", "5"]);
     }
 
     #[test]

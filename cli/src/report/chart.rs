@@ -21,7 +21,7 @@ fn frame(title: &str, height: f64, body: &str) -> String {
 
 /// Upright grid lines from `top` to `bottom`, labelled below.
 fn upright_grid(ticks: &[(f64, String)], top: f64, bottom: f64) -> String {
-    let baseline = bottom + 15.0;
+    let baseline = bottom + 18.0;
     let line = |(x, label): &(f64, String)| {
         format!(
             "<path class=\"grid\" d=\"M{x:.1} {top}V{bottom}\"/>\
@@ -91,7 +91,7 @@ pub fn bars(title: &str, bars: &[Bar], least_end: f64) -> String {
             number::significant(bar.value, 3)
         );
     }
-    frame(title, bottom + 22.0, &body)
+    frame(title, bottom + 24.0, &body)
 }
 
 /// One point of a curve.
@@ -143,9 +143,10 @@ impl Plane {
         places: impl Iterator<Item = f64>,
         heights: impl Iterator<Item = f64>,
     ) -> Self {
-        let (left, right, top, bottom) = (56.0, WIDTH - 24.0, 8.0, Self::HEIGHT - 38.0);
+        let (left, right, top, bottom) = (56.0, WIDTH - 24.0, 8.0, Self::HEIGHT - 40.0);
         let up = Axis::covering(heights.chain([0.0]), (bottom, top));
-        let mut along = Axis::covering(places, (left, right));
+        // The inset keeps the first whisker off the labels.
+        let mut along = Axis::covering(places, (left + 6.0, right - 6.0));
         let mut ticks = along.ticks();
         if !bottom_axis.names.is_empty() {
             along = Axis::of_places(bottom_axis.names.len(), (left, right));
@@ -166,7 +167,7 @@ impl Plane {
         grid += &format!(
             "<text class=\"faint middle\" x=\"{}\" y=\"{}\">{}</text>\n",
             (left + right) / 2.0,
-            bottom + 33.0,
+            bottom + 35.0,
             abridge(bottom_axis.title, 70)
         );
         Self { along, up, grid }

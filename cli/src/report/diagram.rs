@@ -10,6 +10,8 @@ use crate::output::number;
 
 /// More layers than this are wound into bands.
 const MOST_COLUMNS: usize = 9;
+/// The shares of more routes than this from one node would cover each other.
+const MOST_LABELS: usize = 6;
 const MARGIN: f64 = 36.0;
 const LANE_HEIGHT: f64 = 10.0;
 const GAP: f64 = 14.0;
@@ -71,13 +73,8 @@ pub fn draw(nodes: &[Node], routes: &[Route]) -> String {
         node_height: if compact { 26.0 } else { 54.0 },
     };
     let (width, height) = drawing.arrange();
-    let density = if routes.len() > 4 * nodes.len() {
-        "dense"
-    } else {
-        "sparse"
-    };
     let mut svg = format!(
-        "<div class=\"drawing\"><svg role=\"img\" aria-label=\"The network\" class=\"{density}\" \
+        "<div class=\"drawing\"><svg role=\"img\" aria-label=\"The network\" \
          style=\"--width:{width:.0}px\" width=\"{width:.0}\" height=\"{height:.0}\" \
          viewBox=\"0 0 {width:.0} {height:.0}\">\n"
     );
@@ -104,7 +101,7 @@ impl Drawing<'_> {
     fn arrange(&mut self) -> (f64, f64) {
         let count = self.layers.layers.len().max(1);
         let columns = count.div_ceil(count.div_ceil(MOST_COLUMNS));
-        let least_gap = if self.compact { 26.0 } else { 52.0 };
+        let least_gap = if self.compact { 26.0 } else { 64.0 };
         let pitch = (900.0 / columns as f64).clamp(self.node_width + least_gap, 280.0);
         let neighbours = self.layers.neighbours();
         let mut top = 20.0;
@@ -171,16 +168,24 @@ impl Drawing<'_> {
         // Routes share lanes and arrowheads, which are drawn once.
         let mut strokes = BTreeSet::new();
         let mut labels = String::new();
+        let mut fans = vec![0; self.nodes.len()];
+        routes.iter().for_each(|route| fans[route.from] += 1);
         for (route, path) in routes.iter().zip(&self.layers.paths) {
             let is_back = self.layers.layer_of[route.from] > self.layers.layer_of[route.to];
-            let class = if is_back { "route back" } else { "route" };
+            let class = match (is_back, route.share < 0.05) {
+                (true, _) => "route back",
+                (false, true) => "route minor",
+                (false, false) => "route",
+            };
             for (index, step) in path.windows(2).enumerate() {
                 let (line, arrow, (x, y)) = self.step(step[0], step[1], is_back);
                 strokes.insert(format!("<path class=\"{class}\" d=\"{line}\"/>\n"));
                 if self.is_node(step[1]) {
                     strokes.insert(format!("<path class=\"arrow\" d=\"{arrow}\"/>\n"));
                 }
-                let is_labelled = !self.compact && index == usize::from(is_back);
+                let is_labelled = !self.compact
+                    && index == usize::from(is_back)
+                    && fans[route.from] <= MOST_LABELS;
                 if is_labelled && route.share < 0.9995 {
                     let percent = number::short((route.share * 1e3).round() / 10.0);
                     let y = y + 4.0;
@@ -199,9 +204,9 @@ impl Drawing<'_> {
         let (start, end) = (self.places[from], self.places[to]);
         let half = self.node_width / 2.0;
         if from == to {
-            let (x, y) = (start.x + half - 14.0, start.y - self.node_height / 2.0);
-            let line = format!("M{x:.1} {y:.1}c4 -20 -22 -20 -20 -6");
-            let arrow = format!("M{:.1} {y:.1}l-3.5 -7h7z", x - 20.0);
+            let (x, y) = (start.x + half - 8.0, start.y - self.node_height / 2.0);
+            let line = format!("M{x:.1} {y:.1}c3 -18 -16 -18 -15 -6");
+            let arrow = format!("M{:.1} {y:.1}l-3.5 -7h7z", x - 15.0);
             return (line, arrow, (x + 20.0, y - 12.0));
         }
         // A line leaves a node at its front and enters at its back; a lane back runs the other way.
@@ -261,7 +266,8 @@ impl Drawing<'_> {
             text("faint", 39.0 - 2.0 * lift, abridge(&node.detail, 22));
         }
         if node.hot {
-            text("flag", -5.0, "bottleneck".to_owned());
+            // On the left, since a route to the node itself is on the right.
+            svg += "<text class=\"flag\" x=\"2\" y=\"-5\">bottleneck</text>";
         }
         if let Some(utilization) = node.utilization {
             let (y, thickness) = if self.compact {

@@ -20,6 +20,7 @@ impl Layers {
     /// Arranges `nodes` nodes with routes between them, each a pair of from and to.
     pub fn new(nodes: usize, routes: &[(usize, usize)]) -> Self {
         let mut layer_of = assign_layers(nodes, routes);
+        let is_dense = routes.len() > 4 * nodes;
         let mut lanes = BTreeMap::new();
         let mut paths = Vec::new();
         for &(from, to) in routes {
@@ -32,9 +33,11 @@ impl Layers {
             } else {
                 Vec::new()
             };
+            // A lane for each node would take up more of a dense drawing than the nodes do.
+            let goal = if is_dense { end } else { to };
             let mut path = vec![from];
             for layer in crossed {
-                path.push(*lanes.entry((to, start > end, layer)).or_insert_with(|| {
+                path.push(*lanes.entry((goal, start > end, layer)).or_insert_with(|| {
                     layer_of.push(layer);
                     layer_of.len() - 1
                 }));

@@ -58,8 +58,13 @@ pub fn section(title: &str, caption: &str, body: &str) -> String {
     if body.is_empty() {
         return String::new();
     }
-    let (title, caption) = (escape(title), escape(caption));
-    format!("<section><h2>{title}</h2><p class=\"caption\">{caption}</p>\n{body}</section>\n")
+    let (title, caption) = (escape(title), self::caption(caption));
+    format!("<section><h2>{title}</h2>{caption}{body}</section>\n")
+}
+
+/// A line of explanation.
+pub fn caption(text: &str) -> String {
+    format!("<p class=\"caption\">{}</p>\n", escape(text))
 }
 
 /// Sections side by side, where the window is wide enough.
@@ -82,7 +87,16 @@ pub fn remarks(class: &str, remarks: &[String]) -> String {
     if remarks.is_empty() {
         return String::new();
     }
-    let item = |remark: &String| format!("<li>{}</li>", escape(remark));
+    let item = |remark: &String| {
+        let parts = remark
+            .split('`')
+            .enumerate()
+            .map(|(index, part)| match index % 2 {
+                0 => escape(part),
+                _ => format!("<b>{}</b>", escape(part)),
+            });
+        format!("<li>{}</li>", parts.collect::<String>())
+    };
     let items: String = remarks.iter().map(item).collect();
     format!("<ul class=\"remarks {class}\">{items}</ul>\n")
 }
@@ -91,6 +105,8 @@ pub fn remarks(class: &str, remarks: &[String]) -> String {
 pub fn table(table: &Table) -> String {
     /// Browsers crawl on longer tables.
     const MOST_ROWS: usize = 2000;
+    /// The style sheet shows about this many rows at once.
+    const VISIBLE_ROWS: usize = 14;
     if table.rows.is_empty() {
         return String::new();
     }
@@ -119,11 +135,13 @@ pub fn table(table: &Table) -> String {
         html += "</tr>\n";
     }
     html += "</tbody></table></div>\n";
-    if table.rows.len() > MOST_ROWS {
-        let rows = table.rows.len();
-        html += &format!(
-            "<p class=\"caption\">The first {MOST_ROWS} of {rows} rows; --format csv has all.</p>"
-        );
+    let rows = table.rows.len();
+    if rows > MOST_ROWS {
+        html += &caption(&format!(
+            "Scroll for the first {MOST_ROWS} of {rows} rows; --format csv has all."
+        ));
+    } else if rows > VISIBLE_ROWS {
+        html += &caption(&format!("Scroll for all {rows} rows."));
     }
     html
 }

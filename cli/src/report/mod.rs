@@ -12,7 +12,6 @@ pub use sweep::sweep;
 
 use crate::execute::Finished;
 use crate::output::number;
-use crate::output::table::{Cell, Table};
 use crate::results::{self, Engine};
 use crate::subject::Subject;
 
@@ -59,20 +58,20 @@ pub fn run(subject: &Subject, finished: &Finished) -> String {
 
 /// Each worker's load, the protocol's overheads, and what would help.
 fn execution(engine: &Engine) -> String {
-    let mut counts = engine.counts.clone();
-    counts.retain(|count| count.1 > 0);
-    let counts = counts
-        .iter()
-        .map(|&(name, count)| (name.replace('_', " "), Cell::Count(count)));
-    let overheads = Table::of_rows([counts]);
     let mut html = markup::table(&engine.load_table());
-    if !overheads.columns.is_empty() {
-        html += &markup::table(&overheads);
+    if !html.is_empty() {
+        html += &markup::caption(
+            "Congestion is the rate at which events reach a worker, over the rate at which it can serve them.",
+        );
     }
-    let choice = engine.choice.iter().map(|choice| format!("auto: {choice}"));
-    let mut advice: Vec<String> = choice.chain(engine.advice.clone()).collect();
-    advice.push(
-        "The results above are the same under every protocol and number of workers.".to_owned(),
-    );
-    html + &markup::remarks("advice", &advice)
+    let overheads = engine.counts.iter().filter(|count| count.1 > 0);
+    let overheads = overheads
+        .map(|&(name, count)| format!("{} {}", name.replace('_', " "), number::count(count)));
+    let overheads = overheads.collect::<Vec<_>>().join("; ");
+    if !overheads.is_empty() {
+        html += &markup::caption(&format!("Overheads: {overheads}."));
+    }
+    let advice = engine.choice.iter().chain(&engine.advice).cloned();
+    let promise = "the results are the same under every protocol and number of workers".to_owned();
+    html + &markup::remarks("advice", &advice.chain([promise]).collect::<Vec<_>>())
 }

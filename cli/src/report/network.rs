@@ -15,11 +15,13 @@ const MOST_NODES: usize = 250;
 
 /// The headline figures, the drawing, the plots and the tables.
 pub fn sections(outline: &Outline, results: &Results) -> String {
+    let is_open = outline.nodes.iter().any(|node| node.kind == "source");
+    let journey = if is_open { "end to end" } else { "per cycle" };
     let plots = [
         utilization(outline, results),
-        jobs_over_time(results),
         response_by_station(results),
-        response_distribution(&results.system),
+        jobs_over_time(results),
+        response_distribution(&results.system, journey),
     ];
     let tables = [
         (
@@ -35,7 +37,7 @@ pub fn sections(outline: &Outline, results: &Results) -> String {
         ("Requested measures", "", requested_table(results)),
     ];
     let mut html =
-        headline(results) + &drawing(outline, results) + &markup::columns(&plots.concat());
+        headline(results, journey) + &drawing(outline, results) + &markup::columns(&plots.concat());
     for (title, caption, table) in tables.iter().filter(|it| it.2.columns.len() > 1) {
         html += &markup::section(title, caption, &markup::table(table));
     }
@@ -46,11 +48,13 @@ fn percent(share: f64) -> String {
     format!("{:.0}%", share * 100.0)
 }
 
-fn headline(results: &Results) -> String {
+fn headline(results: &Results, journey: &str) -> String {
     let system = &results.system;
     let figure = |label: &str, estimate: Estimate, unit: &str| {
         let (mean, half_width) = Cell::from(estimate).readable();
-        let half_width = half_width.map_or_else(String::new, |it| format!("± {it} "));
+        let half_width = half_width
+            .filter(|it| it != "0")
+            .map_or_else(String::new, |it| format!("± {it} "));
         estimate
             .mean
             .map(|_| [label.to_owned(), mean, half_width + unit])
@@ -69,7 +73,7 @@ fn headline(results: &Results) -> String {
     let figures = [
         bottleneck,
         figure("Throughput", system.throughput, "per unit of time"),
-        figure("Response time", system.response_time, "end to end"),
+        figure("Response time", system.response_time, journey),
         figure("Jobs in the system", system.mean_jobs, "on average"),
         loss("Dropped", system.drop_rate),
         loss("Abandoned", system.abandon_rate),
@@ -119,7 +123,11 @@ fn drawing(outline: &Outline, results: &Results) -> String {
         })
     });
     let routes: Vec<_> = routes.collect();
-    let mut caption = "A station's bar shows how busy it is. Dashed routes lead back.".to_owned();
+    let drawing = diagram::draw(&nodes, &routes);
+    let mut caption = "A station's bar shows how busy it is.".to_owned();
+    if drawing.contains("class=\"route back\"") {
+        caption += " Dashed routes lead back.";
+    }
     if outline.nodes.len() > MOST_NODES {
         let all = number::count(outline.nodes.len() as u64);
         caption += &format!(
@@ -127,7 +135,7 @@ fn drawing(outline: &Outline, results: &Results) -> String {
             shown.len()
         );
     }
-    markup::section("Network", &caption, &diagram::draw(&nodes, &routes))
+    markup::section("Network", &caption, &drawing)
 }
 
 /// The sorted positions of the nodes to draw: all, or those nearest the bottleneck.
@@ -243,14 +251,14 @@ fn jobs_over_time(results: &Results) -> String {
     )
 }
 
-fn response_distribution(system: &Measures) -> String {
+fn response_distribution(system: &Measures, journey: &str) -> String {
     let histogram = &system.response_histogram;
     let all: u64 = histogram.iter().map(|bar| bar.count).sum();
     let percent = |count: u64| 100.0 * count as f64 / all.max(1) as f64;
     let columns = histogram
         .iter()
         .map(|bar| (bar.from..bar.to, percent(bar.count)));
-    let title = "Response time, end to end";
+    let title = &format!("Response time, {journey}");
     let chart = chart::histogram(title, "response time", &columns.collect::<Vec<_>>());
     let mut caption = "The percentage of jobs by their time.".to_owned();
     if let Some(times) = &system.response_percentiles {

@@ -90,7 +90,7 @@ impl Engine {
             self.seconds = seconds;
             self.advice.clear();
             let choice = format!(
-                "{lanes} replications at a time, each on one worker, since they share nothing"
+                "auto chose {lanes} replications at a time, each on one worker: they share nothing"
             );
             self.choice = self.choice.take().and(Some(choice));
         }
@@ -123,10 +123,10 @@ impl Engine {
     /// One line on the speed of a run of so many events.
     pub fn summary(&self, events: u64) -> String {
         let mut line = format!(
-            "{} on {} in {}",
-            self.protocol,
+            "{} on {} (protocol {})",
+            number::seconds(self.seconds),
             number::counted(self.workers as u64, "worker"),
-            number::seconds(self.seconds)
+            self.protocol
         );
         if self.seconds > 0.0 && events > 0 {
             let millions = number::significant(events as f64 / self.seconds / 1e6, 3);

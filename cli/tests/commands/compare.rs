@@ -30,8 +30,8 @@ fn every_protocol_has_a_row_with_the_digest_of_a_plain_run() {
     ] {
         let row = row(&comparison, protocol);
         assert_eq!(row["digest"], plain["digest"], "{row}");
-        assert_eq!(row["speedup"], fastest_alone / seconds(protocol));
-        assert_eq!(row["efficiency"], seconds("ideal") / seconds(protocol));
+        assert_equal(&row["speedup"], fastest_alone / seconds(protocol));
+        assert_equal(&row["efficiency"], seconds("ideal") / seconds(protocol));
     }
     assert!(
         row(&comparison, "null")["nulls_per_event"]
@@ -40,9 +40,9 @@ fn every_protocol_has_a_row_with_the_digest_of_a_plain_run() {
             > 0.0
     );
     let conditional = row(&comparison, "conditional");
-    assert_eq!(
-        conditional["window"],
-        20.0 / conditional["global_computations"].as_f64().unwrap()
+    assert_equal(
+        &conditional["window"],
+        20.0 / conditional["global_computations"].as_f64().unwrap(),
     );
 }
 

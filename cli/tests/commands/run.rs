@@ -4,13 +4,13 @@ use crate::support::*;
 
 #[test]
 fn json_has_the_documented_keys_and_the_results_of_queueing_theory() {
-    let result = Folder::new().json("run queue.toml");
+    let result = Folder::new().json("run queue.toml --until 1e5");
     assert_eq!(result["format"], 1);
     assert_eq!(result["model"], "queue");
     assert_eq!(result["seed"], 1);
-    assert_eq!(result["until"], 20_000);
+    assert_eq!(result["until"], 100_000);
     assert_eq!(result["digest"].as_str().unwrap().len(), 16);
-    assert!(result["events"].as_u64().unwrap() > 9_000);
+    assert!(result["events"].as_u64().unwrap() > 45_000);
     let desk = &result["results"]["stations"]["desk"];
     assert_covers(&desk["utilization"], 0.5);
     assert_covers(&desk["throughput"], 0.5);
@@ -38,9 +38,9 @@ fn the_table_and_csv_show_what_json_does() {
         ("utilization", "mean"),
         ("utilization_half_width", "half_width"),
     ] {
-        assert_eq!(
-            column(&rows, heading)[0].parse().ok(),
-            utilization[key].as_f64()
+        assert_equal(
+            &utilization[key],
+            column(&rows, heading)[0].parse().unwrap(),
         );
     }
 
@@ -62,7 +62,7 @@ fn standard_error_has_only_the_line_of_auto_when_it_is_no_terminal() {
     let folder = Folder::new();
     let errors = folder.succeeds("run phold --until 20").errors;
     assert!(
-        errors.starts_with("auto: ") && errors.lines().count() == 1,
+        errors.starts_with("note: auto chose ") && errors.lines().count() == 1,
         "{errors}"
     );
     assert!(!errors.contains(['\x1b', '\r']));

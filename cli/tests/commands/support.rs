@@ -170,6 +170,16 @@ pub fn assert_covers(estimate: &Value, truth: f64) {
     assert!(half_width < 0.2 * truth, "{estimate} is too wide");
 }
 
+/// Asserts equality but for the last bits, which reading JSON may lose.
+#[track_caller]
+pub fn assert_equal(number: &Value, expected: f64) {
+    let error = (number.as_f64().unwrap() - expected).abs();
+    assert!(
+        error <= expected.abs() * 1e-14,
+        "{number} is not {expected}"
+    );
+}
+
 pub fn fields(csv: &str) -> Vec<Vec<String>> {
     let row = |line: &str| line.split(',').map(str::to_owned).collect();
     csv.lines().map(row).collect()

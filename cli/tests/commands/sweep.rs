@@ -40,10 +40,7 @@ fn the_table_shows_the_varied_station_and_measure_chooses_other_columns() {
     let folder = Folder::new();
     let line = "sweep queue.toml --vary station.desk.servers=1,2";
     let table = folder.succeeds(line).output;
-    assert_says(
-        &table,
-        &["system.response_time", "stations.desk.waiting_time"],
-    );
+    assert_says(&table, &["system response time", "desk waiting time"]);
     assert_eq!(table.lines().count(), 4);
 
     let rows = folder.csv(&format!("{line} --measure system.mean_jobs"));

@@ -154,11 +154,13 @@ impl<M: Model> Engine<'_, M> {
         })
     }
 
-    /// Shows the target of each pending event, to find where they pile up.
-    pub fn for_each_pending(&mut self, mut each: impl FnMut(ProcessId)) {
-        self.pending
-            .get_mut()
-            .for_each_block(|_, events| events.iter().for_each(|event| each(event.target)));
+    /// Shows the sender and target of each pending event, to find where they pile up.
+    pub fn for_each_pending(&mut self, mut each: impl FnMut(ProcessId, ProcessId)) {
+        self.pending.get_mut().for_each_block(|_, events| {
+            events
+                .iter()
+                .for_each(|event| each(event.sender, event.target))
+        });
         for timeline in self
             .arrangement
             .iter_mut()
@@ -167,7 +169,7 @@ impl<M: Model> Engine<'_, M> {
             timeline
                 .get_mut()
                 .queue
-                .for_each(|event| each(event.target));
+                .for_each(|event| each(event.sender, event.target));
         }
     }
 

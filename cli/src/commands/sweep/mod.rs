@@ -92,7 +92,7 @@ impl Arguments {
         }
 
         let printed = match self.format {
-            Format::Table => output::print(&self.table(&rows, false).to_text()),
+            Format::Table => output::print(&self.readable_table(&rows).to_text()),
             Format::Json => output::print_json(&self.to_json(&rows)),
             Format::Csv => output::print(&self.table(&rows, true).to_csv()),
         };
@@ -113,7 +113,7 @@ impl Arguments {
             warnings.push(format!("interrupted: {done}"));
         }
         let saved = page.map_or(Ok(()), |page| {
-            let table = self.table(&rows, false);
+            let table = self.readable_table(&rows);
             page.save(&report::sweep(
                 &rows[0].subject.name,
                 &table,
@@ -155,6 +155,19 @@ impl Arguments {
             let failure = Failure::usage(format!("the results have no measure `{path}`"));
             Err(failure.suggest(path, known.iter().map(String::as_str), help))
         })
+    }
+
+    /// The table for people, which has `desk waiting time` for `stations.desk.waiting_time`.
+    fn readable_table(&self, rows: &[Row]) -> Table {
+        let mut table = self.table(rows, false);
+        for heading in &mut table.columns[self.vary.len()..] {
+            let path = heading.strip_prefix("stations.").unwrap_or(heading);
+            let (place, measure) = path.rsplit_once('.').unwrap_or(("", path));
+            *heading = format!("{place} {}", measure.replace('_', " "))
+                .trim_start()
+                .to_owned();
+        }
+        table
     }
 
     /// The varied keys, then the measures that were asked for, or else `all` or the main ones.
