@@ -78,6 +78,8 @@ pub enum Strategy {
     ShortestResponse,
     FastestService,
     LeastUtilization,
+    EmptyOrShortestResponse,
+    EmptyOrFastestService,
 }
 
 /// What the general path also needs to know of a place.

@@ -195,6 +195,16 @@ fn a_class_switch_after_the_route_goes_through_an_added_router() {
 }
 
 #[test]
+fn only_a_recent_file_routes_to_empty_stations_first() {
+    let fastest = router(&strategy("FastestServiceRoutingStrategy", ""));
+    let early = xml::file(&[plain_queue(), plain_server(), fastest], "");
+    let recent = early.replace("<sim ", "<sim maxEvents='-1' ");
+    let chosen = |file| node(&translate(file), "Q").routing.get(A).strategy;
+    assert_eq!(chosen(&early), Strategy::FastestService);
+    assert_eq!(chosen(&recent), Strategy::EmptyOrFastestService);
+}
+
+#[test]
 fn a_fork_sends_its_tasks_down_every_connection() {
     let fork = section("Fork", &values(&["3", "5"]));
     let quorum = both("JoinStrategy", &strategy("PartialJoin", &values(&["2"])));

@@ -125,6 +125,8 @@ impl Maker {
             Strategy::ShortestResponse,
             Strategy::FastestService,
             Strategy::LeastUtilization,
+            Strategy::EmptyOrShortestResponse,
+            Strategy::EmptyOrFastestService,
         ];
         Routing {
             strategy: self.any(&strategies),

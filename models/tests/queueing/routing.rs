@@ -69,6 +69,21 @@ fn the_station_that_has_been_faster_gets_every_job() {
 }
 
 #[test]
+fn trying_empty_stations_first_overflows_from_the_fast_to_the_slow() {
+    // Ordered hunting: the balance equations give the states none, fast, slow and both busy the
+    // weights 18, 7, 8 and 6.
+    let (slow, fast) = (
+        "service = exp(2), capacity = 1",
+        "service = exp(0.5), capacity = 1",
+    );
+    for routing in ["'empty-or-shortest-response'", "'empty-or-fastest-service'"] {
+        let results = two_stations(routing, 1.0, slow, fast);
+        assert_agrees(results.stations["a"].utilization, 14.0 / 39.0);
+        assert_agrees(results.stations["b"].utilization, 13.0 / 39.0);
+    }
+}
+
+#[test]
 fn routing_by_utilisation_evens_it_out() {
     let results = two_stations("'least-utilization'", 0.5, "service = 3", "service = 1");
     for station in results.stations.values() {

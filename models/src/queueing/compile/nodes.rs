@@ -164,6 +164,8 @@ impl Builder<'_> {
             Named::ShortestOf(count) => Strategy::ShortestOf(count),
             Named::ShortestResponse => Strategy::ShortestResponse,
             Named::FastestService => Strategy::FastestService,
+            Named::EmptyOrShortestResponse => Strategy::EmptyOrShortestResponse,
+            Named::EmptyOrFastestService => Strategy::EmptyOrFastestService,
             Named::LeastUtilization => Strategy::LeastUtilization,
         };
         let weighted = routes.map(|(choice, weight)| Choice {

@@ -61,12 +61,14 @@ pub enum Strategy {
     ShortestQueue,
     /// The shortest queue among this many different routes drawn at random.
     ShortestOf(u32),
-    /// The least mean response time seen by jobs of this class, among the empty stations if
-    /// there are any and otherwise among all.
+    /// The least mean response time seen by jobs of this class.
     ShortestResponse,
-    /// The least mean service time seen by jobs of this class, among the empty stations if there
-    /// are any and otherwise among all.
+    /// The least mean service time seen by jobs of this class.
     FastestService,
+    /// As [`Self::ShortestResponse`], but among the empty stations if there are any.
+    EmptyOrShortestResponse,
+    /// As [`Self::FastestService`], but among the empty stations if there are any.
+    EmptyOrFastestService,
     /// The least utilisation.
     LeastUtilization,
     /// Every route, with a whole `weight` of tasks along each. Only a fork does this.

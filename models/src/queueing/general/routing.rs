@@ -144,13 +144,24 @@ impl<const FULL: bool> Queueing<'_, FULL> {
     /// What a strategy holds against a place.
     fn cost(&self, place: &Place, strategy: Strategy, cx: &mut Context<Self>) -> f64 {
         let Some(station) = self.station(place.node) else {
-            return 0.0;
+            return match strategy {
+                Strategy::EmptyOrShortestResponse | Strategy::EmptyOrFastestService => -1.0,
+                _ => 0.0,
+            };
         };
         let at = self.at(place.node);
 
+        let jobs = at.get(Word::Jobs, cx);
         let figure = |word| f64::from_bits(cx.word(at.class_word(place.class.into(), word)));
         let mean = |total| figure(total) / figure(ClassWord::Count).max(1.0);
+        // Below 0 for an empty station and above it for the others, each in the order of `time`.
+        let empty_first = |time: f64| match jobs {
+            0 => -1.0 / (1.0 + time),
+            _ => 1.0 + time,
+        };
         match strategy {
+            Strategy::EmptyOrShortestResponse => empty_first(mean(ClassWord::ResponseTotal)),
+            Strategy::EmptyOrFastestService => empty_first(mean(ClassWord::ServiceTotal)),
             Strategy::ShortestResponse => mean(ClassWord::ResponseTotal),
             Strategy::FastestService => mean(ClassWord::ServiceTotal),
             Strategy::LeastUtilization => {
@@ -165,7 +176,7 @@ impl<const FULL: bool> Queueing<'_, FULL> {
                 };
                 busy / offered.max(1.0)
             }
-            _ => at.get(Word::Jobs, cx) as f64,
+            _ => jobs as f64,
         }
     }
 }

@@ -10,12 +10,17 @@ use crate::queueing::file::tree::{Checked, Data, Origin};
 
 pub const ROUTING_KEYS: &[&str] = &["to", "routing", "choices"];
 
-pub const STRATEGIES: [(&str, Strategy); 6] = [
+pub const STRATEGIES: [(&str, Strategy); 8] = [
     ("shares", Strategy::Shares),
     ("round-robin", Strategy::RoundRobin),
     ("shortest-queue", Strategy::ShortestQueue),
     ("shortest-response", Strategy::ShortestResponse),
     ("fastest-service", Strategy::FastestService),
+    (
+        "empty-or-shortest-response",
+        Strategy::EmptyOrShortestResponse,
+    ),
+    ("empty-or-fastest-service", Strategy::EmptyOrFastestService),
     ("least-utilization", Strategy::LeastUtilization),
 ];
 

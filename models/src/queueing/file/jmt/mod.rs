@@ -76,6 +76,9 @@ struct Class<'a> {
 /// What is known of the whole file, and the tables made from it so far.
 struct Model<'a> {
     folder: Option<&'a Path>,
+    /// Whether a JMT that routes to empty stations first saved the file. Files have no version
+    /// number, but the earlier ones have no limit on events.
+    is_recent: bool,
     /// In the file's order, as is every list with an item per class.
     classes: Vec<Class<'a>>,
     class_positions: HashMap<&'a str, usize>,
@@ -96,6 +99,7 @@ impl<'a> Model<'a> {
     fn survey(sim: Element<'a>, folder: Option<&'a Path>) -> Checked<Self> {
         let mut model = Self {
             folder,
+            is_recent: sim.attribute("maxEvents").is_some(),
             classes: Vec::new(),
             class_positions: HashMap::new(),
             nodes: HashMap::new(),

@@ -107,6 +107,11 @@ impl<'a> Model<'a> {
     fn way(&mut self, name: &'a str, class: usize, strategy: Element<'a>) -> Checked<Option<Way>> {
         let origin = strategy.origin();
         if let Some(routing) = strategy.classify(&OVER_CONNECTIONS) {
+            let routing = match routing {
+                "shortest-response" if self.is_recent => "empty-or-shortest-response",
+                "fastest-service" if self.is_recent => "empty-or-fastest-service",
+                other => other,
+            };
             let targets = self
                 .connected(name)
                 .iter()
