@@ -241,6 +241,9 @@ impl World for Reference<'_> {
 
     fn send_at(&mut self, to: Address, time: u64, token: Token) {
         let mut generation = 0;
+        // What a process sends to its own plain id is for its present life.
+        let is_own = to == address(self.id, 0);
+        let to = if is_own { self.address() } else { to };
         to.encode(&mut |word| generation = word >> 32);
         self.post(
             to.process().number(),
