@@ -100,24 +100,34 @@ impl Evidence {
                 evidence.pile = fullest.filter(|&(_, count)| count > 0);
                 evidence.feeder = evidence.pile.and_then(|pile| main_feeder(engine, pile));
             }
-            (Cause::ZeroDelayLoop, Some(mut process)) => {
+            (Cause::ZeroDelayLoop, Some(process)) => {
                 let view = engine.view();
-                let mut seen = vec![false; processes as usize];
-                while seen
-                    .get_mut(process.index())
-                    .is_some_and(|seen| !std::mem::replace(seen, true))
-                {
-                    evidence.cycle.push(process);
-                    process = view.last_sender(process);
-                }
-                let first = evidence.cycle.iter().position(|&other| other == process);
-                evidence.cycle.drain(..first.unwrap_or(0));
-                evidence.cycle.reverse();
-                evidence.cycle.rotate_right(1);
+                evidence = Self::of_loop(process, processes as usize, &|id| view.last_sender(id));
             }
             _ => {}
         }
         evidence
+    }
+
+    /// Traces a loop back from a process that it has reached.
+    pub fn of_loop(
+        mut process: ProcessId,
+        processes: usize,
+        last_sender: &dyn Fn(ProcessId) -> ProcessId,
+    ) -> Self {
+        let (mut cycle, mut seen) = (Vec::new(), vec![false; processes]);
+        while seen
+            .get_mut(process.index())
+            .is_some_and(|seen| !std::mem::replace(seen, true))
+        {
+            cycle.push(process);
+            process = last_sender(process);
+        }
+        let first = cycle.iter().position(|&other| other == process);
+        cycle.drain(..first.unwrap_or(0));
+        cycle.reverse();
+        cycle.rotate_right(1);
+        Self { pile: None, cycle }
     }
 }
 

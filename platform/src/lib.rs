@@ -7,6 +7,7 @@
 mod advice;
 mod auto;
 mod balance;
+mod cluster;
 mod drive;
 mod error;
 mod explain;
@@ -21,6 +22,9 @@ mod stretch;
 mod system;
 
 pub use causeway_kernel::{Cancellation, Committed, Counts, Grain, Nulls, Protocol, Scheduler};
+pub use cluster::Cluster;
+#[doc(hidden)]
+pub use cluster::{Seat, Transport};
 pub use error::Error;
 pub use outcome::{Execution, Next, Outcome, Pause, Survey, WorkerLoad};
 pub use settings::{Partitioning, Rebalance, Settings};

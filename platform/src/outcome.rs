@@ -16,37 +16,80 @@ pub struct Outcome<M: Model> {
     /// How the run was executed.
     pub engine: Execution,
     states: Vec<M::State>,
-    tallies: Vec<M::Tally>,
-    /// Where each process's tallies start, and where the last one's end.
-    first_tally: Vec<u32>,
+    /// Whose states those are, in order; `None` for all processes.
+    held: Option<Vec<ProcessId>>,
+    tallies: Tallies<M::Tally>,
+}
+
+/// The tallies of one process after another.
+#[derive(Default)]
+pub(crate) struct Tallies<T> {
+    items: Vec<T>,
+    /// Where each process's end.
+    ends: Vec<u32>,
+}
+
+impl<T> Tallies<T> {
+    /// Adds those of the next process.
+    pub fn push(&mut self, tallies: impl Iterator<Item = T>) {
+        self.items.extend(tallies);
+        self.ends.push(self.items.len() as u32);
+    }
+
+    fn of(&self, process: ProcessId) -> &[T] {
+        let start = self.ends[..process.index()].last().unwrap_or(&0);
+        &self.items[*start as usize..self.ends[process.index()] as usize]
+    }
 }
 
 impl<M: Model> Outcome<M> {
     pub(crate) fn new(view: &View<'_, M>, processes: u32, end: Time, engine: Execution) -> Self {
         let ids = || (0..processes).map(ProcessId::new);
-        let mut tallies = Vec::with_capacity(ids().map(|id| view.tallies(id).len()).sum());
-        let mut first_tally = vec![0];
-        first_tally.extend(ids().map(|id| {
-            tallies.extend_from_slice(view.tallies(id));
-            tallies.len() as u32
-        }));
+        let mut tallies = Tallies {
+            items: Vec::with_capacity(ids().map(|id| view.tallies(id).len()).sum()),
+            ends: Vec::with_capacity(processes as usize),
+        };
+        ids().for_each(|id| tallies.push(view.tallies(id).iter().cloned()));
+        let states = ids().map(|id| view.state(id).clone()).collect();
+        Self::of_parts(view.digest(), end, engine, (None, states), tallies)
+    }
+
+    pub(crate) fn of_parts(
+        digest: u64,
+        end: Time,
+        engine: Execution,
+        (held, states): (Option<Vec<ProcessId>>, Vec<M::State>),
+        tallies: Tallies<M::Tally>,
+    ) -> Self {
         Self {
-            digest: view.digest(),
+            digest,
             events: engine.counts.events,
             end,
             engine,
-            states: ids().map(|id| view.state(id).clone()).collect(),
+            states,
+            held,
             tallies,
-            first_tally,
         }
+    }
+
+    fn place(&self, process: ProcessId) -> Option<usize> {
+        match &self.held {
+            Some(held) => held.binary_search(&process).ok(),
+            None => Some(process.index()).filter(|&place| place < self.states.len()),
+        }
+    }
+
+    /// Whether it has this process's state. After a run across ranks, it may be on another.
+    pub fn holds(&self, process: ProcessId) -> bool {
+        self.place(process).is_some()
     }
 
     /// A process's final state.
     ///
     /// # Panics
-    /// If there is no such process.
+    /// If it [holds](Self::holds) no such process.
     pub fn state(&self, process: ProcessId) -> &M::State {
-        &self.states[process.index()]
+        &self.states[self.place(process).expect("there is no such process here")]
     }
 
     /// A process's statistics.
@@ -54,8 +97,7 @@ impl<M: Model> Outcome<M> {
     /// # Panics
     /// If there is no such process.
     pub fn tallies(&self, process: ProcessId) -> &[M::Tally] {
-        let first = &self.first_tally[process.index()..];
-        &self.tallies[first[0] as usize..first[1] as usize]
+        self.tallies.of(process)
     }
 }
 
@@ -78,9 +120,11 @@ pub struct Execution {
     pub protocol: Protocol,
     /// The number of workers of that protocol.
     pub workers: usize,
+    /// The number of ranks over which they were spread.
+    pub ranks: usize,
     /// Wall time from the first event to the last, trials included.
     pub seconds: f64,
-    /// The arena's peak use.
+    /// The arena's peak use; across ranks, that of the fullest.
     pub memory_bytes: usize,
     /// What `Auto` chose, and why.
     pub choice: Option<String>,
@@ -132,7 +176,11 @@ pub struct Pause<'a, M: Model> {
     pub(crate) time: Time,
     pub(crate) events: u64,
     pub(crate) reached_end: bool,
+    pub(crate) gathered: Option<Gather<'a, M>>,
 }
+
+/// Fetches the tallies of all ranks.
+type Gather<'a, M> = &'a dyn Fn(&View<'_, M>) -> &'a Tallies<<M as Model>::Tally>;
 
 impl<M: Model> Pause<'_, M> {
     /// How far the run has come. Except at the end, it depends on the wall clock.
@@ -153,7 +201,7 @@ impl<M: Model> Pause<'_, M> {
     /// A process's state.
     ///
     /// # Panics
-    /// If there is no such process.
+    /// If there is no such process, or it is on another rank.
     pub fn state(&self, process: ProcessId) -> &M::State {
         self.view.state(process)
     }
@@ -163,7 +211,10 @@ impl<M: Model> Pause<'_, M> {
     /// # Panics
     /// If there is no such process.
     pub fn tallies(&self, process: ProcessId) -> &[M::Tally] {
-        self.view.tallies(process)
+        match self.gathered {
+            Some(gather) => gather(&self.view).of(process),
+            None => self.view.tallies(process),
+        }
     }
 }
 

@@ -120,7 +120,11 @@ impl<'a, M: Model> Simulation<'a, M> {
         self
     }
 
-    fn with_run<T>(
+    pub(crate) fn settings_so_far(&self) -> &Settings {
+        &self.settings
+    }
+
+    pub(crate) fn with_run<T>(
         self,
         work: impl FnOnce(Run<'_, M>, Listeners<'a, M>) -> Result<T, Error>,
     ) -> Result<T, Error> {

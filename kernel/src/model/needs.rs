@@ -3,7 +3,7 @@
 use core::ops::Range;
 
 /// What the kernel keeps for one process besides its state.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[must_use]
 pub struct Needs {
     pub(crate) words: u32,

@@ -59,7 +59,7 @@ pub struct State {
 }
 
 /// What a process reports.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Portable)]
 #[non_exhaustive]
 pub enum Observation {
     /// A customer had to wait for another at a node.

@@ -22,6 +22,7 @@ pub(super) mod field {
     pub const RENEGED: usize = 15;
 }
 
+use causeway_kernel::Portable;
 use field::*;
 
 pub(super) const BATCH_WORDS: usize = 16;
@@ -34,13 +35,13 @@ pub(super) const SERVER_PARTS: i64 = 1 << 20;
 pub(super) const EPOCH_SHIFT: u32 = 3;
 
 /// Something that happened at a node, on its way into the statistics.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Portable)]
 pub struct Observation {
     cell: u32,
     change: Change,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Portable)]
 pub(super) enum Change {
     Arrive,
     /// This many more servers are busy.

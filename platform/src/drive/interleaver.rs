@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use causeway_kernel::{Model, Note, Plan, Step, Stream};
 
-use super::{Driver, Stage};
+use super::{Chore, Driver, Stage};
 use crate::host::quietly;
 
 /// The wall time that a step stands for, so that nothing depends on a real clock.
@@ -26,7 +26,12 @@ impl<'a, 'b, M: Model> Interleaver<'a, 'b, M> {
         }
     }
 
-    fn steps(&mut self, plan: &Plan, patience: Option<Duration>) -> Duration {
+    fn steps(
+        &mut self,
+        plan: &Plan,
+        patience: Option<Duration>,
+        mut chore: Option<Chore<'_>>,
+    ) -> Duration {
         let engine = self.stage.shared();
         let stream = &mut self.stream;
         let mut elapsed = Duration::ZERO;
@@ -46,10 +51,15 @@ impl<'a, 'b, M: Model> Interleaver<'a, 'b, M> {
             }
             let mut host = self.stage.host(worker as usize);
             let longest = 1 << stream.below(7);
+            let is_waiting = chore.as_mut().is_some_and(|chore| !chore());
             for _ in 0..=stream.below(longest) {
                 elapsed += STEP;
                 match engine.step(worker, &mut *host) {
                     Step::Finished => return elapsed,
+                    Step::Idle if is_waiting => {
+                        std::thread::yield_now();
+                        break;
+                    }
                     Step::Idle => break,
                     Step::Ran | Step::Polled => {}
                 }
@@ -62,7 +72,12 @@ impl<'a, 'b, M: Model> Interleaver<'a, 'b, M> {
 }
 
 impl<M: Model> Driver for Interleaver<'_, '_, M> {
-    fn drive(&mut self, plan: &Plan, patience: Option<Duration>) -> Result<Duration, Box<Note>> {
-        quietly(|| self.steps(plan, patience))
+    fn drive_beside(
+        &mut self,
+        plan: &Plan,
+        patience: Option<Duration>,
+        chore: Option<Chore<'_>>,
+    ) -> Result<Duration, Box<Note>> {
+        quietly(|| self.steps(plan, patience, chore))
     }
 }

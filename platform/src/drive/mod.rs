@@ -12,6 +12,7 @@ use causeway_kernel::{Engine, Model, Note, Plan};
 
 pub(crate) use interleaver::Interleaver;
 pub(crate) use threads::with_threads;
+pub(crate) use waiting::Backoff;
 
 use crate::host::WorkerHost;
 
@@ -34,7 +35,7 @@ impl<'a, M: Model> Stage<'a, M> {
         self.hosts.len()
     }
 
-    fn shared(&self) -> RwLockReadGuard<'_, Engine<'a, M>> {
+    pub fn shared(&self) -> RwLockReadGuard<'_, Engine<'a, M>> {
         self.engine.read().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -49,10 +50,23 @@ impl<'a, M: Model> Stage<'a, M> {
     }
 }
 
+/// Does a bounded amount of work, and says whether there was any.
+pub(crate) type Chore<'a> = &'a mut dyn FnMut() -> bool;
+
 pub(crate) trait Driver {
     /// Steps the plan's workers until the stretch is finished, cutting it short after `patience`.
     /// Returns how long it took, or the note of a panic outside any handler.
-    fn drive(&mut self, plan: &Plan, patience: Option<Duration>) -> Result<Duration, Box<Note>>;
+    fn drive(&mut self, plan: &Plan, patience: Option<Duration>) -> Result<Duration, Box<Note>> {
+        self.drive_beside(plan, patience, None)
+    }
+
+    /// The same, with a chore for the calling thread between its steps.
+    fn drive_beside(
+        &mut self,
+        plan: &Plan,
+        patience: Option<Duration>,
+        chore: Option<Chore<'_>>,
+    ) -> Result<Duration, Box<Note>>;
 
     /// What the system has denied.
     fn warnings(&self) -> Vec<String> {

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use causeway_kernel::{Model, Note, Plan, Step};
 
 use super::waiting::Backoff;
-use super::{Driver, Stage};
+use super::{Chore, Driver, Stage};
 use crate::Error;
 use crate::host::quietly;
 use crate::system::Pin;
@@ -84,13 +84,17 @@ impl Crew {
         stage: &Stage<'_, M>,
         worker: usize,
         mut deadline: Option<Instant>,
+        mut chore: Option<Chore<'_>>,
     ) {
         let (engine, mut host) = (stage.shared(), stage.host(worker));
         let mut backoff = Backoff::new(self.has_own_cores);
         // The clock is read only while there is nothing else to do.
         let mut idle = None::<(Instant, Instant)>;
         for steps in 0_u64.. {
-            let step = engine.step(worker as u32, &mut *host);
+            let mut step = engine.step(worker as u32, &mut *host);
+            if chore.as_mut().is_some_and(|chore| chore()) && step == Step::Idle {
+                step = Step::Polled;
+            }
             match step {
                 Step::Ran | Step::Finished => {
                     host.waited += idle
@@ -137,7 +141,12 @@ struct Threads<'a, 'b, M: Model> {
 }
 
 impl<M: Model> Driver for Threads<'_, '_, M> {
-    fn drive(&mut self, plan: &Plan, patience: Option<Duration>) -> Result<Duration, Box<Note>> {
+    fn drive_beside(
+        &mut self,
+        plan: &Plan,
+        patience: Option<Duration>,
+        chore: Option<Chore<'_>>,
+    ) -> Result<Duration, Box<Note>> {
         let others = plan.workers as usize - 1 + usize::from(plan.guardian_thread);
         if others == 0 && !self.always_pins {
             self.pin = None;
@@ -153,7 +162,7 @@ impl<M: Model> Driver for Threads<'_, '_, M> {
         }
         let deadline = patience.map(|patience| start + patience);
         self.crew
-            .guarded(|| self.crew.step_worker(self.stage, 0, deadline));
+            .guarded(|| self.crew.step_worker(self.stage, 0, deadline, chore));
         self.crew.wait_for_all();
         let panic = self
             .crew
@@ -230,7 +239,7 @@ pub(crate) fn with_threads<M: Model, T>(
                     if is_guardian {
                         crew.step_guardian(stage)
                     } else {
-                        crew.step_worker(stage, index, None)
+                        crew.step_worker(stage, index, None, None)
                     }
                 });
             };

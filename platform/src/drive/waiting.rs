@@ -4,7 +4,7 @@ use std::time::Duration;
 
 const YIELDS: u32 = 2_000;
 
-pub(super) struct Backoff {
+pub(crate) struct Backoff {
     spins: u32,
     tries: u32,
 }

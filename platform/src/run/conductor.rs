@@ -38,7 +38,7 @@ impl Account {
 pub(super) struct Conductor<'a, 'b, 'c, M: Model> {
     run: &'a Run<'a, M>,
     stage: &'a Stage<'b, M>,
-    listeners: Listeners<'c, M>,
+    pub listeners: Listeners<'c, M>,
     memory: usize,
     layouts: Vec<Layout>,
     accounts: Vec<Account>,
@@ -103,7 +103,7 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
     }
 
     /// How long the next stretch should take; `None` for the rest of the run.
-    fn wanted(&self) -> Option<Duration> {
+    pub fn wanted(&self) -> Option<Duration> {
         let Listeners {
             trace,
             output,
@@ -184,6 +184,12 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
         let end = settled
             .as_ref()
             .map_or_else(|failure| failure.time, |&now| now);
+        self.pass_on(end);
+        settled.map_err(|failure| self.fail(failure))
+    }
+
+    /// Shows the listeners the events and output before `end`.
+    pub fn pass_on(&mut self, end: Time) {
         let mut first = self.stage.host(0);
         let first = &mut *first;
         for worker in 1..self.stage.workers() {
@@ -210,10 +216,9 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
                 listener(process, time, observation);
             }
         }
-        settled.map_err(|failure| self.fail(failure))
     }
 
-    fn measure(&mut self, took: Duration) -> Measure {
+    pub fn measure(&mut self, took: Duration) -> Measure {
         let engine = self.stage.engine();
         let account = &mut self.accounts[self.chooser.current()];
         let seconds = took.as_secs_f64();
@@ -250,6 +255,7 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
             time,
             events,
             reached_end,
+            gathered: None,
         })
     }
 
@@ -281,6 +287,7 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
         Execution {
             protocol: self.layouts[chosen].plan.protocol,
             workers: loads.len(),
+            ranks: 1,
             memory_bytes: engine.peak_memory(),
             choice: is_auto.then(|| {
                 self.chooser

@@ -1,5 +1,6 @@
 //! Sets a run up: its layouts, arena, engine and driver.
 
+mod across;
 mod conductor;
 mod ideal;
 

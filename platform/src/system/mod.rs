@@ -4,7 +4,11 @@
 
 mod arena;
 mod cores;
+#[cfg(feature = "mpi")]
+mod mpi;
 
+#[cfg(feature = "mpi")]
+pub(crate) use self::mpi::Mpi;
 pub(crate) use arena::Arena;
 pub use arena::default_memory;
 pub use cores::available_cores;

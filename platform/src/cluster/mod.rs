@@ -1,0 +1,228 @@
+//! The ranks of an MPI job, and the few things that they do together outside a stretch.
+
+mod parcel;
+mod seating;
+
+use std::cell::RefCell;
+use std::hash::{Hash, Hasher};
+use std::time::Duration;
+
+use causeway_kernel::{Share, Wire};
+
+pub(crate) use parcel::{Words, put};
+pub use seating::Seat;
+
+use crate::Error;
+use crate::drive::Backoff;
+
+/// A rank that waits for the others looks again at least this often.
+const NAP: Duration = Duration::from_micros(200);
+
+/// What a cluster needs of MPI. Tests put threads in its place.
+#[doc(hidden)]
+pub trait Transport: Wire {
+    /// This rank's number, and how many there are.
+    fn place(&self) -> (u32, u32);
+
+    /// The name of the machine.
+    fn host(&self) -> String;
+
+    /// Copies `words` from one rank to another. Both call it with the same length, and may wait.
+    fn carry(&mut self, from: u32, to: u32, words: &mut [u64]);
+}
+
+/// The processes that `mpirun` or `srun` has started, as one of them sees them.
+///
+/// Every rank must make the same calls in the same order. MPI is shut down when this is dropped.
+///
+/// ```no_run
+/// # use causeway_kernel::{Model, Portable, Time};
+/// # use causeway_platform::{Cluster, Error, Simulation};
+/// # fn run<M: Model<Tally: Portable, Observation: Portable>>(model: M) -> Result<(), Error> {
+/// let cluster = Cluster::join()?;
+/// let simulation = Simulation::new(model).until(Time::from_ticks(1_000));
+/// let outcome = simulation.run_across(&cluster)?;
+/// if cluster.rank() == 0 {
+///     println!("{} events, digest {:016x}", outcome.events, outcome.digest);
+/// }
+/// # Ok(())
+/// # }
+/// ```
+pub struct Cluster {
+    transport: RefCell<Box<dyn Transport>>,
+    rank: usize,
+    ranks: usize,
+}
+
+impl Cluster {
+    /// Whether this build has the feature `mpi`.
+    pub const IS_AVAILABLE: bool = cfg!(feature = "mpi");
+
+    /// Joins the job, starting MPI unless the program has done so.
+    ///
+    /// # Errors
+    /// If the build lacks the feature `mpi`, or the ranks are of different versions.
+    pub fn join() -> Result<Self, Error> {
+        #[cfg(feature = "mpi")]
+        return Self::over(Box::new(crate::system::Mpi::start()?));
+        #[cfg(not(feature = "mpi"))]
+        Err(Error::usage(
+            "this build of Causeway has no MPI",
+            "install an MPI library and libclang (on Debian: libopenmpi-dev openmpi-bin \
+             libclang-dev), then build it with `cargo install --path cli --features mpi`",
+        ))
+    }
+
+    /// The same over another transport.
+    #[doc(hidden)]
+    pub fn over(transport: Box<dyn Transport>) -> Result<Self, Error> {
+        let (rank, ranks) = transport.place();
+        let cluster = Self {
+            transport: RefCell::new(transport),
+            rank: rank as usize,
+            ranks: ranks as usize,
+        };
+        cluster.compare("versions of Causeway", env!("CARGO_PKG_VERSION"))?;
+        Ok(cluster)
+    }
+
+    /// This rank's number, from 0.
+    pub fn rank(&self) -> usize {
+        self.rank
+    }
+
+    /// How many ranks there are.
+    pub fn ranks(&self) -> usize {
+        self.ranks
+    }
+
+    /// Makes sure that every rank has the same value. A run compares its settings and all that the
+    /// model declares; use this for the model's parameters, which it cannot see.
+    ///
+    /// # Errors
+    /// On every rank, if some differ. The message says "different", and then `what`.
+    pub fn compare(&self, what: &str, value: &(impl Hash + ?Sized)) -> Result<(), Error> {
+        let all = self.poll(fingerprint(value));
+        let Some(odd) = all.iter().position(|&other| other != all[0]) else {
+            return Ok(());
+        };
+        Err(Error::usage(
+            format!("ranks 0 and {odd} have different {what}"),
+            "start every rank with the same program, files and options",
+        ))
+    }
+
+    /// Every rank's word.
+    #[doc(hidden)]
+    pub fn poll(&self, word: u64) -> Vec<u64> {
+        self.poll_many([word]).iter().map(|[word]| *word).collect()
+    }
+
+    /// Every rank's words.
+    pub(crate) fn poll_many<const N: usize>(&self, words: [u64; N]) -> Vec<[u64; N]> {
+        let mut share = Share::default();
+        share[..N].copy_from_slice(&words);
+        let mut transport = self.transport.borrow_mut();
+        transport.contribute(share);
+        // MPI's own waiting would spin, for as long as the slowest rank's replications take.
+        let mut backoff = Backoff::new(false);
+        loop {
+            if let Some(shares) = transport.shares() {
+                let front = |share: &Share| std::array::from_fn(|place| share[place]);
+                return shares.iter().map(front).collect();
+            }
+            backoff.wait(NAP);
+        }
+    }
+
+    /// The words of the rank `from`, on every rank.
+    #[doc(hidden)]
+    pub fn broadcast(&self, from: usize, mut words: Vec<u64>) -> Vec<u64> {
+        words.resize(self.poll(words.len() as u64)[from] as usize, 0);
+        let is_involved = |&to: &usize| to != from && [from, to].contains(&self.rank);
+        for to in (0..self.ranks).filter(is_involved) {
+            self.carry(from, to, &mut words);
+        }
+        words
+    }
+
+    /// On rank 0, every rank's words. On the others, nothing.
+    #[doc(hidden)]
+    pub fn gather(&self, mut words: Vec<u64>) -> Vec<Vec<u64>> {
+        let lengths = self.poll(words.len() as u64);
+        if self.rank != 0 {
+            self.carry(self.rank, 0, &mut words);
+            return Vec::new();
+        }
+        let receive = |from: usize| {
+            let mut words = vec![0; lengths[from] as usize];
+            self.carry(from, 0, &mut words);
+            words
+        };
+        let others = (1..self.ranks).map(receive);
+        [words].into_iter().chain(others).collect()
+    }
+
+    fn carry(&self, from: usize, to: usize, words: &mut [u64]) {
+        let mut transport = self.transport.borrow_mut();
+        transport.carry(from as u32, to as u32, words);
+    }
+
+    pub(crate) fn with_wire<T>(&self, work: impl FnOnce(&mut dyn Wire) -> T) -> T {
+        work(&mut **self.transport.borrow_mut())
+    }
+
+    /// The rank whose trouble has the least precedence, if any has some.
+    pub(crate) fn first_in_trouble(&self, precedence: Option<[u64; 6]>) -> Option<usize> {
+        let mut words = [u64::from(precedence.is_none()); 7];
+        words[1..].copy_from_slice(&precedence.unwrap_or_default());
+        let all = self.poll_many(words);
+        let first = (0..self.ranks).min_by_key(|&rank| all[rank])?;
+        (all[first][0] == 0).then_some(first)
+    }
+
+    /// The error of the rank `from`, on every rank.
+    pub(crate) fn spread_error(&self, from: usize, error: Option<Error>) -> Error {
+        let mut words = Vec::new();
+        if let Some(error) = error {
+            error.pack(&mut words);
+        }
+        Error::unpack(&mut Words::new(&self.broadcast(from, words)))
+    }
+
+    /// Fails on every rank if it has failed on any, with the error of the first.
+    pub(crate) fn all_succeed<T>(&self, result: Result<T, Error>) -> Result<T, Error> {
+        // Processes start in the order of their ids, and the first that fails ends the run.
+        let precedence = result.as_ref().err().map(|error| {
+            let process = error.failure().and_then(|failure| failure.process);
+            [process.map_or(0, |id| 1 + id.index() as u64), 0, 0, 0, 0, 0]
+        });
+        match self.first_in_trouble(precedence) {
+            Some(rank) => Err(self.spread_error(rank, result.err())),
+            None => result,
+        }
+    }
+}
+
+/// A hash that does not depend on the build, as the standard one may.
+fn fingerprint(value: &(impl Hash + ?Sized)) -> u64 {
+    struct Fingerprint(u64);
+
+    impl Hasher for Fingerprint {
+        fn write(&mut self, bytes: &[u8]) {
+            bytes.iter().for_each(|&byte| self.write_u64(byte.into()));
+        }
+
+        fn write_u64(&mut self, word: u64) {
+            self.0 = (self.0.rotate_left(29) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        }
+
+        fn finish(&self) -> u64 {
+            self.0
+        }
+    }
+
+    let mut hasher = Fingerprint(1);
+    value.hash(&mut hasher);
+    hasher.finish()
+}

@@ -1,0 +1,152 @@
+//! Runs one model across the ranks of a cluster.
+//!
+//! Every rank works out the same partitions, keeps its own processes, and has the same conductor as
+//! a run in one process. What they must agree on between stretches is in `team`.
+
+mod gather;
+mod placement;
+mod team;
+
+use std::time::Instant;
+
+use causeway_kernel::{Engine, Model, Part, Portable, Setup};
+
+use super::conductor::Conductor;
+use super::{Run, stray_panic};
+use crate::cluster::{Cluster, Words, put};
+use crate::drive::{Driver, Interleaver, Stage, with_threads};
+use crate::explain::{Evidence, explain};
+use crate::host::{WorkerHost, quietly};
+use crate::simulation::Listeners;
+use crate::system::Arena;
+use crate::{Error, Outcome, Simulation};
+use gather::StateCodec;
+use placement::Placement;
+use team::Team;
+
+impl<M: Model<Tally: Portable, Observation: Portable>> Simulation<'_, M> {
+    /// Runs the model across the cluster. Every rank must call it, with the same model and settings.
+    ///
+    /// [`Settings::workers`](crate::Settings::workers) and `memory` are per rank. Only the
+    /// listeners of rank 0 are called, and they hear of all processes. Every rank gets the digest,
+    /// the count of events, the end, and the states and tallies of the processes that it
+    /// [holds](Outcome::holds); rank 0 also gets all other tallies, and the report on all workers.
+    ///
+    /// # Errors
+    /// On every rank alike: as for [`run`](Self::run), if the ranks differ, or if the protocol or
+    /// a setting cannot work across ranks.
+    pub fn run_across(self, cluster: &Cluster) -> Result<Outcome<M>, Error> {
+        self.run_on(cluster, None)
+    }
+
+    /// As [`run_across`](Self::run_across), but rank 0 also gets every process's final state.
+    ///
+    /// # Errors
+    /// As for [`run_across`](Self::run_across).
+    pub fn run_across_with_states(self, cluster: &Cluster) -> Result<Outcome<M>, Error>
+    where
+        M::State: Portable,
+    {
+        let codec = StateCodec {
+            pack: |state, words| put(words, state),
+            unpack: |words: &mut Words<'_>| words.take(),
+        };
+        self.run_on(cluster, Some(codec))
+    }
+
+    fn run_on(
+        self,
+        cluster: &Cluster,
+        states: Option<StateCodec<M::State>>,
+    ) -> Result<Outcome<M>, Error> {
+        cluster.all_succeed(placement::allow(self.settings_so_far()))?;
+        self.with_run(|run, listeners| {
+            if cluster.ranks() == 1 {
+                return run.execute(listeners);
+            }
+            cluster.compare("ways to start the run", &states.is_some())?;
+            run.execute_across(cluster, listeners, states)
+        })
+    }
+}
+
+impl<M: Model<Tally: Portable, Observation: Portable>> Run<'_, M> {
+    fn execute_across(
+        &self,
+        cluster: &Cluster,
+        mut listeners: Listeners<'_, M>,
+        states: Option<StateCodec<M::State>>,
+    ) -> Result<Outcome<M>, Error> {
+        if cluster.rank() != 0 {
+            listeners = Listeners::default();
+        }
+        let heard = [listeners.trace.is_some(), listeners.output.is_some()];
+        let [traces, outputs] = cluster.poll_many(heard.map(u64::from))[0].map(|word| word != 0);
+        let seat = cluster.seat(self.settings.cores.as_deref());
+        let (placement, layout) = Placement::agree(self, cluster, seat.cores.len())?;
+
+        let arena = Arena::new(Some(self.settings.memory.unwrap_or(seat.memory)));
+        let mut arena = cluster.all_succeed(arena)?;
+        let memory = arena.size();
+        let mut hosts: Vec<_> = (0..layout.plan.workers as usize)
+            .map(|worker| WorkerHost::new(worker, traces))
+            .collect();
+        let mut setup = Setup::new(self.seed);
+        (setup.depth_limit, setup.outputs) = (self.settings.depth_limit, outputs);
+        let part = Part {
+            rank: cluster.rank() as u32,
+            ranks: cluster.ranks() as u32,
+            rank_of: &|process| placement.rank_of(process) as u32,
+        };
+        let storage = arena.storage();
+        let started =
+            quietly(|| Engine::for_part(self.model, storage, &setup, part, &mut hosts[0]));
+        let engine = started
+            .map_err(|note| stray_panic(&note))
+            .and_then(|engine| {
+                engine.map_err(|failure| explain(failure, &Evidence::default(), self.model, memory))
+            });
+        let stage = Stage::new(cluster.all_succeed(engine)?, hosts);
+
+        let plan = layout.plan.clone();
+        let mut conductor = Conductor::new(self, &stage, vec![layout], None, listeners, memory);
+        cluster.all_succeed(conductor.arrange())?;
+        let team = Team {
+            run: self,
+            cluster,
+            stage: &stage,
+            placement: &placement,
+            plan,
+            memory,
+            is_heard: traces || outputs,
+        };
+        // The first events that are for other ranks go there now.
+        team.close_stretch(None, Ok(()))?;
+
+        let mut has_started = false;
+        let mut conduct = |driver: &mut dyn Driver| {
+            has_started = true;
+            cluster.all_succeed(Ok(()))?;
+            let start = Instant::now();
+            team.conduct(&mut conductor, driver)?;
+            Ok((start.elapsed(), driver.warnings()))
+        };
+        // With no cores to name, the workers are not pinned and never spin.
+        let has_room = seat.cores.len() >= stage.workers();
+        let cores = if has_room { &seat.cores[..] } else { &[] };
+        let mut conducted = match self.settings.interleave {
+            Some(seed) => conduct(&mut Interleaver::new(&stage, seed)),
+            None => with_threads(&stage, Some(cores), false, &mut conduct),
+        };
+        if !has_started {
+            conducted = cluster.all_succeed(conducted);
+        }
+        let (took, warnings) = conducted?;
+
+        let mut execution = conductor.execution();
+        execution.seconds = took.as_secs_f64();
+        execution.warnings = warnings;
+        placement.describe(&mut execution);
+        Ok(team.outcome(execution, states))
+    }
+}

@@ -1,0 +1,159 @@
+//! Decides which rank holds each process, and makes sure that all ranks would run the same thing.
+
+use std::hash::{Hash, Hasher};
+
+use causeway_kernel::{Links, Model, ProcessId, Protocol};
+
+use crate::cluster::Cluster;
+use crate::layout::{Brief, Layout};
+use crate::partition::Graph;
+use crate::run::Run;
+use crate::{Error, Execution, Rebalance, Settings, advice};
+
+/// Refuses what cannot work across ranks.
+pub(super) fn allow(settings: &Settings) -> Result<(), Error> {
+    let protocol = settings.protocol;
+    let reason = match protocol {
+        Protocol::Sequential => "it has one event list",
+        Protocol::Recovery => "its guardian must see every worker",
+        Protocol::Ideal => "it replays a trace of the whole run",
+        _ => "",
+    };
+    if !reason.is_empty() {
+        return Err(Error::usage(
+            format!("the protocol `{protocol}` cannot run across ranks, since {reason}"),
+            "use --protocol auto, null, conditional, accelerated or optimistic",
+        ));
+    }
+    if settings.rebalance == Rebalance::Congestion {
+        return Err(Error::usage(
+            "--rebalance congestion cannot be used across ranks, since no process moves between them",
+            "leave it out, or run in one process",
+        ));
+    }
+    settings.validate()
+}
+
+/// All that a model declares.
+struct Declarations<'a, M>(&'a M);
+
+impl<M: Model> Hash for Declarations<'_, M> {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        let model = self.0;
+        let stop_delay = model.stop_delay().map(|delay| delay.ticks());
+        (
+            model.processes(),
+            stop_delay,
+            model.ticks_per_unit().to_bits(),
+        )
+            .hash(hasher);
+        for process in (0..model.processes()).map(ProcessId::new) {
+            (model.needs(process), model.load(process).to_bits()).hash(hasher);
+            model.links(
+                process,
+                &mut Links::new(&mut |link| {
+                    let delays = [link.lookahead.ticks(), link.notice.ticks()];
+                    let share = link.share.map(f64::to_bits);
+                    (link.receivers, delays, share, link.adjustable, link.open).hash(hasher);
+                }),
+            );
+        }
+    }
+}
+
+pub(super) struct Placement {
+    /// Each process's partition, and each partition's rank.
+    partition: Vec<u32>,
+    ranks: Vec<usize>,
+    choice: Option<String>,
+    advice: Vec<String>,
+    warning: Option<String>,
+}
+
+impl Placement {
+    /// Also gives this rank's layout. `cores` is how many it has to itself.
+    pub fn agree<M: Model>(
+        run: &Run<'_, M>,
+        cluster: &Cluster,
+        cores: usize,
+    ) -> Result<(Self, Layout), Error> {
+        let settings = run.settings;
+        let mut shared = settings.clone();
+        (shared.cores, shared.memory) = (None, None);
+        cluster.compare("settings", &format!("{shared:?}"))?;
+        cluster.compare("seeds or ends", &(run.seed, run.until.ticks()))?;
+        cluster.compare("models", &Declarations(run.model))?;
+
+        let fewest = cluster.poll(cores.max(1) as u64).into_iter().min();
+        let fewest = fewest.map_or(1, |cores| cores as usize);
+        let workers = match (settings.protocol, settings.workers) {
+            (Protocol::Auto, Some(workers)) => workers.min(fewest),
+            (_, workers) => workers.unwrap_or(fewest),
+        };
+        let graph = Graph::of(run.model);
+        let brief = run.brief(&graph);
+        let chosen = choose(&brief, workers * cluster.ranks());
+        let (mut layout, choice) = cluster.all_succeed(chosen)?;
+        cluster.compare("partitions", &layout.partition)?;
+
+        // Neighbouring partitions talk most, so each rank has a run of them.
+        let partitions = layout.plan.partitions as usize;
+        let rank = |partition| partition * cluster.ranks() / partitions;
+        let mut placement = Self {
+            partition: layout.partition.clone(),
+            ranks: (0..partitions).map(rank).collect(),
+            choice,
+            advice: advice::advise(&brief, &layout),
+            warning: None,
+        };
+        let mut is_empty = vec![true; cluster.ranks()];
+        for process in (0..run.model.processes()).map(ProcessId::new) {
+            is_empty[placement.rank_of(process)] = false;
+        }
+        let empty = is_empty.iter().filter(|&&is_empty| is_empty).count();
+        placement.warning = (empty > 0).then(|| {
+            let ranks = cluster.ranks();
+            format!("the partitioning leaves {empty} of the {ranks} ranks without a process")
+        });
+        layout.plan.workers = workers as u32;
+        Ok((placement, layout))
+    }
+
+    pub fn rank_of(&self, process: ProcessId) -> usize {
+        self.ranks[self
+            .partition
+            .get(process.index())
+            .map_or(0, |&it| it as usize)]
+    }
+
+    /// Adds what was known before the run to its report.
+    pub fn describe(&self, execution: &mut Execution) {
+        execution.choice.clone_from(&self.choice);
+        execution.advice.clone_from(&self.advice);
+        execution.warnings.extend(self.warning.clone());
+    }
+}
+
+/// The layout for all the cluster's workers, and the reason for it if it was left to `auto`.
+/// Processes cannot move between ranks, so there are no trials.
+fn choose(brief: &Brief<'_>, workers: usize) -> Result<(Layout, Option<String>), Error> {
+    if brief.settings.protocol != Protocol::Auto {
+        return Ok((Layout::new(brief, brief.settings.protocol, workers)?, None));
+    }
+    let speedup = |layout: &Layout| advice::congestion(brief, layout).iter().sum::<f64>();
+    let null = Layout::new(brief, Protocol::Null, workers).ok();
+    let lookahead = |layout| (layout, "no cycle without lookahead has to be split");
+    let (layout, reason) = match null {
+        Some(null) if speedup(&null) > workers as f64 / 2.0 => lookahead(null),
+        null => {
+            let optimistic = Layout::new(brief, Protocol::Optimistic, workers)?;
+            match null.filter(|null| 1.5 * speedup(null) > speedup(&optimistic)) {
+                Some(null) => lookahead(null),
+                None => (optimistic, "the ranks share a cycle without lookahead"),
+            }
+        }
+    };
+    let protocol = layout.plan.protocol;
+    let choice = format!("auto chose {protocol} across ranks: {reason}");
+    Ok((layout, Some(choice)))
+}
