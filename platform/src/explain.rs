@@ -127,7 +127,10 @@ impl Evidence {
         cycle.drain(..first.unwrap_or(0));
         cycle.reverse();
         cycle.rotate_right(1);
-        Self { pile: None, cycle }
+        Self {
+            cycle,
+            ..Self::default()
+        }
     }
 }
 
