@@ -234,6 +234,10 @@ pub(crate) fn explain(
             format!("{at}: it creates more processes than it has slots"),
             "give it a wider range in `Needs::children`, or end its processes sooner",
         ),
+        Cause::Checkpoint(_) => Error::usage(
+            failure.cause.to_string(),
+            "give the same model and parameters as the run that saved it",
+        ),
         cause => Error::failed(format!("{at}: {cause}"), ""),
     };
     error.caused_by(failure)

@@ -7,6 +7,7 @@
 mod advice;
 mod auto;
 mod balance;
+mod checkpoint;
 mod cluster;
 mod drive;
 mod error;
@@ -15,6 +16,7 @@ mod host;
 mod layout;
 mod outcome;
 mod partition;
+mod real_time;
 mod run;
 mod settings;
 mod simulation;
@@ -22,11 +24,13 @@ mod stretch;
 mod system;
 
 pub use causeway_kernel::{Cancellation, Committed, Counts, Grain, Nulls, Protocol, Scheduler};
+pub use checkpoint::Checkpoint;
 pub use cluster::Cluster;
 #[doc(hidden)]
 pub use cluster::{Seat, Transport};
 pub use error::Error;
 pub use outcome::{Execution, Next, Outcome, Pause, Survey, WorkerLoad};
+pub use real_time::{Missed, Pacer, Pacing, RealTime};
 pub use settings::{Partitioning, Rebalance, Settings};
 pub use simulation::Simulation;
-pub use system::{available_cores, default_memory};
+pub use system::{Privileges, available_cores, default_memory};

@@ -4,6 +4,8 @@ use std::fmt;
 
 use causeway_kernel::{Counts, Delay, Model, ProcessId, Protocol, Time, View};
 
+use crate::Pacing;
+
 /// A finished run. Everything but [`engine`](Self::engine) is the same however it was executed.
 #[non_exhaustive]
 pub struct Outcome<M: Model> {
@@ -136,6 +138,8 @@ pub struct Execution {
     pub loads: Vec<WorkerLoad>,
     /// What limits parallelism, and what would help.
     pub advice: Vec<String>,
+    /// How well a run in real time kept its deadlines.
+    pub pacing: Option<Pacing>,
 }
 
 /// How busy a worker was, or is expected to be.

@@ -1,6 +1,6 @@
 //! How a run is executed, and which settings go together.
 
-use crate::{Cancellation, Error, Grain, Nulls, Protocol, Scheduler, system};
+use crate::{Cancellation, Error, Grain, Nulls, Protocol, RealTime, Scheduler, system};
 
 /// The most workers and partitions. Beyond them the tables between the two outgrow any use.
 const MOST_WORKERS: usize = 4096;
@@ -70,6 +70,8 @@ pub struct Settings {
     /// Runs all workers on the calling thread, in an order that this seed draws. The seed also
     /// draws the length of turns, the allowance and the pauses, so that tests reach rare paths.
     pub interleave: Option<u64>,
+    /// Paces the run to the wall clock. `Auto` then means `Sequential`.
+    pub real_time: Option<RealTime>,
 }
 
 impl Default for Settings {
@@ -89,6 +91,7 @@ impl Default for Settings {
             memory: None,
             depth_limit: causeway_kernel::Setup::new(0).depth_limit,
             interleave: None,
+            real_time: None,
         }
     }
 }
@@ -159,6 +162,13 @@ impl Settings {
                 ));
             }
         }
+        if self.real_time.is_some() && self.protocol == Ideal {
+            return Err(Error::usage(
+                "--real-time does not apply to the protocol `ideal`, which runs twice",
+                "leave it out, or give another --protocol",
+            ));
+        }
+        self.real_time.iter().try_for_each(RealTime::validate)?;
         self.cores.as_deref().map_or(Ok(()), check_cores)
     }
 

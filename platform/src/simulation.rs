@@ -1,9 +1,12 @@
 //! The builder of a run.
 
-use causeway_kernel::{Committed, Model, ProcessId, Protocol, Time};
+use std::time::Duration;
 
+use causeway_kernel::{Committed, Model, ProcessId, Protocol, Resumable, Time};
+
+use crate::checkpoint::{Origin, Saver};
 use crate::run::Run;
-use crate::{Error, Next, Outcome, Pause, Settings, Survey};
+use crate::{Checkpoint, Error, Next, Outcome, Pause, RealTime, Settings, Survey};
 
 type OnEvent<'a, M> = Box<dyn FnMut(&Committed<<M as Model>::Message>) + 'a>;
 type OnOutput<'a, M> = Box<dyn FnMut(ProcessId, Time, <M as Model>::Observation) + 'a>;
@@ -16,6 +19,7 @@ pub(crate) struct Listeners<'a, M: Model> {
     pub traces_dropped: bool,
     pub output: Option<OnOutput<'a, M>>,
     pub watch: Option<OnPause<'a, M>>,
+    pub saver: Option<Saver<'a, M>>,
 }
 
 impl<M: Model> Default for Listeners<'_, M> {
@@ -25,6 +29,7 @@ impl<M: Model> Default for Listeners<'_, M> {
             traces_dropped: false,
             output: None,
             watch: None,
+            saver: None,
         }
     }
 }
@@ -40,6 +45,7 @@ pub struct Simulation<'a, M: Model> {
     model: Held<'a, M>,
     until: Time,
     seed: u64,
+    origin: Option<&'a dyn Origin<M>>,
     settings: Settings,
     listeners: Listeners<'a, M>,
 }
@@ -60,6 +66,7 @@ impl<'a, M: Model> Simulation<'a, M> {
             model,
             until: Time::NEVER,
             seed: 1,
+            origin: None,
             settings: Settings::default(),
             listeners: Listeners::default(),
         }
@@ -95,7 +102,13 @@ impl<'a, M: Model> Simulation<'a, M> {
         self
     }
 
-    /// Replaces all the settings, those of the three methods above included.
+    /// Sets [`Settings::real_time`].
+    pub fn real_time(mut self, real_time: RealTime) -> Self {
+        self.settings.real_time = Some(real_time);
+        self
+    }
+
+    /// Replaces all the settings, those of the four methods above included.
     pub fn settings(mut self, settings: Settings) -> Self {
         self.settings = settings;
         self
@@ -120,6 +133,26 @@ impl<'a, M: Model> Simulation<'a, M> {
         self
     }
 
+    /// Passes a checkpoint to `keep` about this often and at the end, unless the run fails. It does
+    /// so less often where saving would take more than a twentieth of the time.
+    pub fn checkpoints(mut self, every: Duration, keep: impl FnMut(Checkpoint) + 'a) -> Self
+    where
+        M: Resumable,
+    {
+        self.listeners.saver = Some(Saver::new(every, keep));
+        self
+    }
+
+    /// Goes on from a checkpoint of the same model and seed, with the result of a run that was never
+    /// interrupted. Listeners hear only what comes after it.
+    pub fn resume(mut self, checkpoint: &'a Checkpoint) -> Self
+    where
+        M: Resumable,
+    {
+        self.origin = Some(checkpoint);
+        self
+    }
+
     pub(crate) fn settings_so_far(&self) -> &Settings {
         &self.settings
     }
@@ -136,8 +169,12 @@ impl<'a, M: Model> Simulation<'a, M> {
             },
             until: self.until,
             seed: self.seed,
+            origin: self.origin,
             settings: &self.settings,
         };
+        if let Some(origin) = run.origin {
+            origin.admit(run.model, run.seed, run.until)?;
+        }
         work(run, self.listeners)
     }
 

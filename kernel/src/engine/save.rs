@@ -112,6 +112,7 @@ impl<'a, M: Resumable> Engine<'a, M> {
     fn read(&mut self, reader: &mut Reader<'_>) -> Result<(), Cause> {
         let stop: Option<Time>;
         (self.now, self.counts.events, stop) = reader.value()?;
+        require(self.counts.events < 1 << 63, "it counts too many events")?;
         self.until.set(self.now);
         self.ending.get_mut().until = stop.unwrap_or(Time::NEVER);
 

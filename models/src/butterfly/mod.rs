@@ -13,7 +13,7 @@ mod partitioning;
 use core::fmt;
 
 use causeway_kernel::{
-    Context, Delay, Link, Links, Model, Needs, Portable, ProcessId, Stream, Time,
+    Context, Delay, Link, Links, Model, Needs, Portable, ProcessId, Resumable, Stream, Time,
 };
 use rand_distr::{Distribution, Exp1};
 
@@ -262,5 +262,18 @@ impl Model for Butterfly {
             (row, column) if column <= self.stages => write!(f, "node{row}.{column}"),
             (row, _) => write!(f, "probe{row}"),
         }
+    }
+}
+
+impl Resumable for Butterfly {
+    fn fingerprint(&self, put: &mut impl FnMut(u64)) {
+        (
+            *b"butterfly 1",
+            self.stages,
+            self.interarrival,
+            self.customers,
+        )
+            .encode(put);
+        (self.node_delay, self.conflict_delay, self.loop_delay).encode(put);
     }
 }

@@ -2,10 +2,10 @@
 
 use core::ops::Range;
 
-use causeway_kernel::Delay;
+use causeway_kernel::{Delay, Portable};
 
 /// A logic function. A buffer is an `And` of one input, and an inverter a `Nand` of one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Portable)]
 #[non_exhaustive]
 pub enum Gate {
     /// 1 if all inputs are.
@@ -38,7 +38,7 @@ impl Gate {
 }
 
 /// What an element does.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Portable)]
 #[non_exhaustive]
 pub enum Kind {
     /// Sends an edge to its readers, the flip-flops, between each two cycles. It should be process

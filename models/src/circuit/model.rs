@@ -6,7 +6,7 @@
 use core::fmt;
 
 use causeway_kernel::{
-    Context, Delay, Link, Links, Model, Needs, Portable, ProcessId, Stream, Time,
+    Context, Delay, Link, Links, Model, Needs, Portable, ProcessId, Resumable, Stream, Time,
 };
 use rand_distr::{Distribution, Exp1};
 
@@ -307,6 +307,26 @@ impl Model for Circuit<'_> {
         match self.name_starts.get(process.index()..process.index() + 2) {
             Some(&[start, end]) => f.write_str(self.names.get(start..end).unwrap_or_default()),
             _ => write!(f, "{}", process.number()),
+        }
+    }
+}
+
+impl Resumable for Circuit<'_> {
+    fn fingerprint(&self, put: &mut impl FnMut(u64)) {
+        (*b"circuit 1", self.period, self.cycles).encode(put);
+        put(self.elements.len() as u64);
+        for element in self.elements {
+            let readers = (element.readers.start, element.readers.end);
+            (element.kind, element.delay, readers).encode(put);
+        }
+        self.readers.iter().for_each(|reader| reader.encode(put));
+        match self.drive {
+            Drive::Table { values, width } => {
+                (0_u8, width).encode(put);
+                values.iter().for_each(|value| value.encode(put));
+            }
+            Drive::Random => put(1),
+            Drive::Unclocked(mean) => (2_u8, mean).encode(put),
         }
     }
 }

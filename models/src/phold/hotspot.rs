@@ -1,6 +1,6 @@
 //! PHOLD with a load that moves, for experiments on balancing.
 
-use causeway_kernel::{Context, Delay, Links, Model, ProcessId, Stream, Time};
+use causeway_kernel::{Context, Delay, Links, Model, Portable, ProcessId, Resumable, Stream, Time};
 
 use super::Phold;
 
@@ -72,6 +72,13 @@ impl Model for Hotspot {
 
     fn ticks_per_unit(&self) -> f64 {
         self.phold.ticks_per_unit()
+    }
+}
+
+impl Resumable for Hotspot {
+    fn fingerprint(&self, put: &mut impl FnMut(u64)) {
+        (*b"hotspot 1", self.period_ticks).encode(put);
+        self.phold.fingerprint(put);
     }
 }
 

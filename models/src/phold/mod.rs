@@ -7,7 +7,9 @@
 mod builtin;
 mod hotspot;
 
-use causeway_kernel::{Context, Delay, Link, Links, Model, ProcessId, Stream, Time};
+use causeway_kernel::{
+    Context, Delay, Link, Links, Model, Portable, ProcessId, Resumable, Stream, Time,
+};
 use rand_distr::{Distribution, Exp1};
 
 #[cfg(feature = "std")]
@@ -140,5 +142,12 @@ impl Model for Phold {
 
     fn ticks_per_unit(&self) -> f64 {
         TICKS_PER_UNIT as f64
+    }
+}
+
+impl Resumable for Phold {
+    fn fingerprint(&self, put: &mut impl FnMut(u64)) {
+        (*b"phold 1", self.processes, self.events).encode(put);
+        (self.lookahead, self.mean_ticks, self.remote_below).encode(put);
     }
 }

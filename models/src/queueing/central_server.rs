@@ -1,10 +1,12 @@
 //! The central server in tables that are built at compile time, for firmware with no allocator.
 
-use super::Queueing;
+use causeway_kernel::{Injection, ProcessId, Time};
+
 use super::choice::{Choice, weigh};
 use super::draw::Draw;
 use super::tables::{Link, NONE, Node, Path, Place, Process, Role, Span};
 use super::tally::Layout;
+use super::{Job, Queueing};
 use crate::work::Work;
 
 const TICKS_PER_UNIT: f64 = 1e9;
@@ -110,6 +112,15 @@ impl CentralServer {
             processes,
             jobs: [(0, jobs)],
             layout,
+        }
+    }
+
+    /// One more job, which arrives at the processor from outside and then stays in the network.
+    pub const fn arrival(time: Time) -> Injection<Job> {
+        Injection {
+            time,
+            target: ProcessId::new(0),
+            message: Job::new(0, time),
         }
     }
 

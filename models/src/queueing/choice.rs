@@ -1,9 +1,9 @@
 //! A random choice among weighted outcomes in constant time, by Walker's alias method.
 
-use causeway_kernel::Stream;
+use causeway_kernel::{Portable, Stream};
 
 /// One outcome of a choice: a route, a class, or a branch of a distribution.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Portable)]
 pub struct Choice {
     /// For a route, the place of class 0 at the next node. Otherwise a class or a position.
     pub value: u32,

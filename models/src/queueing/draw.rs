@@ -1,6 +1,6 @@
 //! Random times and counts. The mathematics is `libm`'s, so draws are the same on every processor.
 
-use causeway_kernel::{Context, Stream};
+use causeway_kernel::{Context, Portable, Stream};
 use rand_distr::{Distribution, Exp1, StandardNormal};
 
 use super::Queueing;
@@ -8,7 +8,7 @@ use super::choice::pick;
 use super::tables::Span;
 
 /// A whole random number: a value of some law, scaled and shifted.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Portable)]
 pub struct Draw {
     /// No draw is less, so this is lookahead. A constant has no other field.
     pub least: u64,
@@ -52,7 +52,7 @@ impl Draw {
 
 /// A distribution that is neither constant nor exponential. Spans are in the table of numbers,
 /// except that `branches` are choices.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Portable)]
 pub enum Law {
     Uniform {
         min: f64,

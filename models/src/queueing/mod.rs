@@ -20,6 +20,7 @@
 mod central_server;
 mod choice;
 mod draw;
+mod fingerprint;
 mod general;
 mod job;
 mod model;

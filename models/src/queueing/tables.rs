@@ -3,13 +3,15 @@
 //! A *place* is one class at one node, and is numbered `node * classes + class`. A region counts
 //! as a node too: its entrance.
 
+use causeway_kernel::Portable;
+
 use super::draw::Draw;
 
 /// Stands for an absent index or limit.
 pub(super) const NONE: u32 = u32::MAX;
 
 /// Consecutive rows of a table.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Portable)]
 pub struct Span {
     pub first: u32,
     pub count: u32,
@@ -34,7 +36,7 @@ impl Span {
 }
 
 /// The code that handles a place's messages. All but the last have a process to themselves.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Portable)]
 pub enum Path {
     /// One first-come server whose classes all have the same service, which is drawn in advance.
     Single,
@@ -48,7 +50,7 @@ pub enum Path {
 }
 
 /// All that the plain paths read for one job, in one cache line.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Portable)]
 #[repr(align(64))]
 pub struct Place {
     /// The service time, or a plain source's time between arrivals.
@@ -68,7 +70,7 @@ pub struct Place {
 }
 
 /// How a route is chosen.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Portable)]
 pub enum Strategy {
     Shares,
     /// The turn is kept in this word.
@@ -83,7 +85,7 @@ pub enum Strategy {
 }
 
 /// What the general path also needs to know of a place.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Portable)]
 pub struct Rule {
     pub strategy: Strategy,
     /// The classes that a leaving job may become.
@@ -109,7 +111,7 @@ pub struct Rule {
 }
 
 /// The order of a waiting line.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Portable)]
 pub enum Order {
     FirstCome,
     LastCome,
@@ -119,7 +121,7 @@ pub enum Order {
 }
 
 /// How a station divides its servers among its jobs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Portable)]
 pub enum Discipline {
     Uninterrupted,
     Resume,
@@ -131,7 +133,7 @@ pub enum Discipline {
 }
 
 /// A value that changes at set times.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Portable)]
 pub struct Schedule {
     /// Steps from a time to a value; none if the value is fixed.
     pub steps: Span,
@@ -140,7 +142,7 @@ pub struct Schedule {
 }
 
 /// A station on the general path.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Portable)]
 pub struct Station {
     pub discipline: Discipline,
     pub order: Order,
@@ -163,7 +165,7 @@ pub struct Station {
 }
 
 /// What a node does on the general path.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Portable)]
 pub enum Role {
     /// The node is on a plain path.
     Plain,
@@ -182,7 +184,7 @@ pub enum Role {
     },
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Portable)]
 pub struct Node {
     pub name: Span,
     pub role: Role,
@@ -196,7 +198,7 @@ pub struct Node {
 }
 
 /// One stream of arrivals from a source on the general path.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Portable)]
 pub struct Flow {
     pub classes: Span,
     /// Used unless `rate` has steps.

@@ -71,7 +71,7 @@ impl Change {
 }
 
 /// The size of every cell.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Portable)]
 pub(super) struct Layout {
     pub warmup: u64,
     /// 0 turns statistics off.

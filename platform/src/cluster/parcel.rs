@@ -114,6 +114,7 @@ impl Execution {
             counts,
             loads: loads.collect(),
             advice,
+            pacing: None,
         }
     }
 }

@@ -2,6 +2,8 @@
 //!
 //! Nothing here allocates once the first event has run, unless a listener wants events or output.
 
+mod paced;
+
 use std::time::{Duration, Instant};
 
 use causeway_kernel::{Counts, Failure, Model, Protocol, Time};
@@ -15,7 +17,7 @@ use crate::layout::Layout;
 use crate::partition::Graph;
 use crate::simulation::Listeners;
 use crate::stretch::Pace;
-use crate::{Error, Execution, Next, Pause, WorkerLoad};
+use crate::{Error, Execution, Next, Pacing, Pause, WorkerLoad};
 
 /// The time between two pauses for a listener.
 const PAUSES: Duration = Duration::from_millis(100);
@@ -45,6 +47,7 @@ pub(super) struct Conductor<'a, 'b, 'c, M: Model> {
     chooser: Chooser,
     /// Each worker's counts at the end of the last stretch.
     counted: Vec<Counts>,
+    pacing: Option<Pacing>,
     efforts: Vec<Effort>,
     /// One for each layout whose processes may move.
     balancers: Vec<Option<Balancer>>,
@@ -75,6 +78,7 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
             efforts: vec![Effort::default(); stage.workers()],
             balancers: layouts.iter().map(balancer).collect(),
             layouts,
+            pacing: None,
             counted: vec![Counts::default(); stage.workers()],
         }
     }
@@ -113,6 +117,7 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
         let is_followed = trace.is_some()
             || output.is_some()
             || watch.is_some()
+            || self.listeners.saver.is_some()
             || self.run.settings.interleave.is_some();
         let balancer = self.balancers[self.chooser.current()].as_ref();
         let wishes = [
@@ -124,6 +129,24 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
     }
 
     pub fn conduct(&mut self, driver: &mut dyn Driver) -> Result<(), Error> {
+        match &self.run.settings.real_time {
+            Some(settings) => self.conduct_paced(driver, settings)?,
+            None => self.conduct_at_full_speed(driver)?,
+        }
+        self.save(true)
+    }
+
+    /// Takes a checkpoint if one is due, or if the run is over.
+    fn save(&mut self, is_over: bool) -> Result<(), Error> {
+        let saver = self.listeners.saver.as_mut();
+        let Some(saver) = saver.filter(|saver| is_over || saver.is_due()) else {
+            return Ok(());
+        };
+        let saved = saver.save(&mut self.stage.engine(), self.run.seed);
+        saved.map_err(|failure| self.fail(failure))
+    }
+
+    fn conduct_at_full_speed(&mut self, driver: &mut dyn Driver) -> Result<(), Error> {
         let mut until = self.run.until;
         let mut pace = Pace::new(self.stage.engine().now(), until);
         loop {
@@ -151,6 +174,7 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
             if now >= until || has_stopped {
                 return Ok(());
             }
+            self.save(false)?;
             let left = until.since(now).ticks() as f64 / now.since(first).ticks().max(1) as f64;
             if self.reconsider(&measure, left * measure.seconds) {
                 self.arrange()?;
@@ -275,7 +299,7 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
             load.congestion = serving / seconds.max(f64::MIN_POSITIVE);
         }
         let settings = self.run.settings;
-        let is_auto = settings.protocol == Protocol::Auto;
+        let is_auto = settings.protocol == Protocol::Auto && settings.real_time.is_none();
         let engine = self.stage.engine();
         let mut counts = engine.counts();
         counts.migrations = self
@@ -295,6 +319,7 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
             }),
             counts,
             loads,
+            pacing: self.pacing,
             ..Execution::default()
         }
     }

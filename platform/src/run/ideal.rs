@@ -47,6 +47,7 @@ impl<M: Model> Run<'_, M> {
             traces_dropped: true,
             output: None,
             watch: Some(Box::new(watch)),
+            saver: listeners.saver.take(),
         };
         let alone = Settings {
             protocol: Protocol::Sequential,

@@ -9,6 +9,7 @@ use std::time::Instant;
 
 use causeway_kernel::{Awaited, Engine, Failure, Model, Note, ProcessId, Protocol, Setup, Time};
 
+use crate::checkpoint::Origin;
 use crate::drive::{Driver, Interleaver, Stage, with_threads};
 use crate::explain::{Evidence, explain};
 use crate::host::{WorkerHost, quietly};
@@ -16,13 +17,14 @@ use crate::layout::{Brief, Layout};
 use crate::partition::Graph;
 use crate::simulation::Listeners;
 use crate::system::Arena;
-use crate::{Error, Outcome, Settings, Survey, advice, auto};
+use crate::{Error, Outcome, Privileges, RealTime, Settings, Survey, advice, auto};
 use conductor::Conductor;
 
 pub(crate) struct Run<'a, M: Model> {
     pub model: &'a M,
     pub until: Time,
     pub seed: u64,
+    pub origin: Option<&'a dyn Origin<M>>,
     pub settings: &'a Settings,
 }
 
@@ -46,11 +48,15 @@ impl<'a, M: Model> Run<'a, M> {
 
     fn layouts(&self, brief: &Brief<'_>) -> Result<Vec<Layout>, Error> {
         let workers = self.settings.most_workers();
-        match self.settings.protocol {
-            Protocol::Auto => auto::candidates(brief, workers),
-            Protocol::Sequential => Ok(vec![Layout::alone(Protocol::Sequential)]),
-            protocol => Ok(vec![Layout::new(brief, protocol, workers)?]),
-        }
+        let is_paced = self.settings.real_time.is_some();
+        let mut layout = match self.settings.protocol {
+            Protocol::Auto if !is_paced => return auto::candidates(brief, workers),
+            Protocol::Auto | Protocol::Sequential => Layout::alone(Protocol::Sequential),
+            protocol => Layout::new(brief, protocol, workers)?,
+        };
+        // Rebuilding a calendar would make some tick late.
+        layout.plan.bounded_queue = is_paced.then_some(0);
+        Ok(vec![layout])
     }
 
     fn explain(&self, failure: Failure, engine: &mut Engine<'_, M>, memory: usize) -> Error {
@@ -71,9 +77,12 @@ impl<'a, M: Model> Run<'a, M> {
         setup.depth_limit = self.settings.depth_limit;
         setup.outputs = outputs;
         let memory = storage.len();
-        quietly(|| Engine::new(self.model, storage, &setup, host))
-            .map_err(|note| stray_panic(&note))?
-            .map_err(|failure| explain(failure, &Evidence::default(), self.model, memory))
+        quietly(|| match self.origin {
+            Some(origin) => origin.restore(self.model, storage, &setup),
+            None => Engine::new(self.model, storage, &setup, host),
+        })
+        .map_err(|note| stray_panic(&note))?
+        .map_err(|failure| explain(failure, &Evidence::default(), self.model, memory))
     }
 
     pub fn survey(&self) -> Result<Survey, Error> {
@@ -125,7 +134,10 @@ impl<'a, M: Model> Run<'a, M> {
         awaited: &[&[Awaited]],
         listeners: Listeners<'_, M>,
     ) -> Result<Outcome<M>, Error> {
-        let mut arena = Arena::new(self.settings.memory)?;
+        let real_time = self.settings.real_time.as_ref();
+        let unless_given = real_time.and_then(RealTime::default_memory);
+        let mut arena = Arena::new(self.settings.memory.or(unless_given))?;
+        let privileges = real_time.map(|wanted| Privileges::take(wanted, arena.storage()));
         let memory = arena.size();
         let workers = layouts
             .iter()
@@ -159,6 +171,8 @@ impl<'a, M: Model> Run<'a, M> {
         let mut execution = conductor.execution();
         execution.seconds = took.as_secs_f64();
         execution.warnings = warnings;
+        let denied = privileges.iter().flat_map(Privileges::denied);
+        execution.warnings.extend(denied.cloned());
         let mut engine = stage.engine();
         let end = engine.now();
         Ok(Outcome::new(

@@ -6,6 +6,7 @@ mod arena;
 mod cores;
 #[cfg(feature = "mpi")]
 mod mpi;
+mod privileges;
 
 #[cfg(feature = "mpi")]
 pub(crate) use self::mpi::Mpi;
@@ -13,6 +14,7 @@ pub(crate) use arena::Arena;
 pub use arena::default_memory;
 pub use cores::available_cores;
 pub(crate) use cores::{Pin, allowed_cores};
+pub use privileges::Privileges;
 
 /// The limit files of this process's control group and of those above it, for version 2 and, with
 /// `controller`, for version 1.

@@ -112,7 +112,7 @@ impl Case {
     }
 
     /// `null` may refuse a cycle with no lookahead, but only if it was told to split the model.
-    fn is_fair_refusal(&self, error: &Error, settings: &Settings) -> bool {
+    pub fn is_fair_refusal(&self, error: &Error, settings: &Settings) -> bool {
         let forced =
             settings.grain == Grain::Process || settings.partitioning != Partitioning::Auto;
         settings.protocol == Protocol::Null
@@ -134,7 +134,7 @@ impl Case {
         same("error", &text, self.first.get_or_insert(text.clone()))
     }
 
-    fn compare_outcome(&mut self, outcome: &Outcome<Chaos>) -> Result<(), String> {
+    pub fn compare_outcome(&mut self, outcome: &Outcome<Chaos>) -> Result<(), String> {
         let expected = &self.expected;
         same("error", &None, &expected.mishap)?;
         same("end", outcome.end.ticks(), expected.end)?;
@@ -174,7 +174,7 @@ fn same_items<T: PartialEq + Debug>(what: &str, found: &[T], expected: &[T]) -> 
     )
 }
 
-fn mishap(failure: &Failure) -> Option<Mishap> {
+pub fn mishap(failure: &Failure) -> Option<Mishap> {
     let (fault, note) = match &failure.cause {
         Cause::Model(note) => (Fault::Fail, note.as_str()),
         // The place in the source follows the message.

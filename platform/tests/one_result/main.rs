@@ -12,6 +12,8 @@ mod chaos;
 mod choices;
 mod configuration;
 mod reference;
+mod resumed;
+mod stepped;
 
 use causeway_platform::{Cancellation, Execution, Grain, Nulls, Protocol, Scheduler, Settings};
 

@@ -64,6 +64,14 @@ impl<M: Model<Tally: Portable, Observation: Portable>> Simulation<'_, M> {
             if cluster.ranks() == 1 {
                 return run.execute(listeners);
             }
+            let is_local = run.origin.is_some()
+                || listeners.saver.is_some()
+                || run.settings.real_time.is_some();
+            let refusal = Error::usage(
+                "a run across ranks cannot be saved, resumed or paced",
+                "leave out --checkpoint, --resume and --real-time, or run on one machine",
+            );
+            cluster.all_succeed(if is_local { Err(refusal) } else { Ok(()) })?;
             cluster.compare("ways to start the run", &states.is_some())?;
             run.execute_across(cluster, listeners, states)
         })

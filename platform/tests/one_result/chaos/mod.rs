@@ -75,7 +75,7 @@ struct RouteState {
     promise: Promise,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Portable)]
 pub struct Observation {
     /// Made with `observe_at`, so its fold must commute.
     booked: bool,

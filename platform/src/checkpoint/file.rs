@@ -1,0 +1,71 @@
+//! Reads a checkpoint's file, and replaces it so that a crash at any moment leaves a whole one.
+
+use std::ffi::OsString;
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::Path;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use super::{Checkpoint, MAGIC};
+use crate::Error;
+
+impl Checkpoint {
+    /// Reads a file, and never changes it.
+    ///
+    /// # Errors
+    /// If it cannot be read, or as for [`from_bytes`](Self::from_bytes).
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = path.as_ref();
+        let refuse = |reason: &dyn std::fmt::Display, help: Option<String>| {
+            let message = format!("cannot resume from {}: {reason}", path.display());
+            Error::usage(message, help.unwrap_or_default())
+        };
+        let bytes = contents(path).map_err(|error| refuse(&error, None))?;
+        Self::from_bytes(bytes).map_err(|error| refuse(&error, error.help()))
+    }
+
+    /// Writes a new file beside `path`, flushes it to the disk, and then renames it to `path`.
+    ///
+    /// # Errors
+    /// If the system refuses any of that. An earlier file at `path` is then as it was.
+    pub fn write(&self, path: impl AsRef<Path>) -> io::Result<()> {
+        static WRITES: AtomicU64 = AtomicU64::new(0);
+        // A link is kept, and the file that it leads to is replaced.
+        let path = fs::canonicalize(&path).or_else(|_| std::path::absolute(&path))?;
+        let earlier = fs::metadata(&path).ok();
+        let is_file = earlier.as_ref().is_none_or(fs::Metadata::is_file);
+        let (Some(folder), Some(name), true) = (path.parent(), path.file_name(), is_file) else {
+            return Err(io::Error::other("it is not a regular file"));
+        };
+        let (process, write) = (std::process::id(), WRITES.fetch_add(1, Ordering::Relaxed));
+        let mut partial = OsString::from(name);
+        partial.push(format!(".{process}-{write}.partial"));
+        let partial = folder.join(partial);
+
+        let mut file = File::create_new(&partial)?;
+        let replaced = earlier
+            .map_or(Ok(()), |earlier| {
+                file.set_permissions(earlier.permissions())
+            })
+            .and_then(|()| file.write_all(&self.0))
+            .and_then(|()| file.sync_all())
+            .and_then(|()| fs::rename(&partial, &path));
+        if replaced.is_err() {
+            // The first error is the one to report.
+            let _ = fs::remove_file(&partial);
+        }
+        // Not every system can flush a folder. A power cut then brings back the earlier checkpoint.
+        let _ = File::open(folder).and_then(|folder| folder.sync_all());
+        replaced
+    }
+}
+
+/// Stops after the first bytes of a file that is something else, since it may be of any size.
+fn contents(path: &Path) -> io::Result<Vec<u8>> {
+    let (mut file, mut bytes) = (File::open(path)?, Vec::new());
+    Read::take(&mut file, MAGIC.len() as u64).read_to_end(&mut bytes)?;
+    if bytes == MAGIC {
+        file.read_to_end(&mut bytes)?;
+    }
+    Ok(bytes)
+}
