@@ -9,6 +9,7 @@ mod auto;
 mod balance;
 mod checkpoint;
 mod cluster;
+mod cross_check;
 mod drive;
 mod error;
 mod explain;
@@ -28,6 +29,7 @@ pub use checkpoint::Checkpoint;
 pub use cluster::Cluster;
 #[doc(hidden)]
 pub use cluster::{Seat, Transport};
+pub use cross_check::{Agreement, cross_check};
 pub use error::Error;
 pub use outcome::{Execution, Next, Outcome, Pause, Survey, WorkerLoad};
 pub use real_time::{Missed, Pacer, Pacing, RealTime};

@@ -8,6 +8,8 @@ mod build;
 mod capacity;
 mod injection;
 mod inlet;
+#[cfg(all(test, loom))]
+mod interleavings;
 mod statics;
 
 pub use capacity::{Capacities, Capacity};

@@ -31,9 +31,10 @@ impl<T> SpinLock<T> {
 
     #[inline]
     pub fn try_lock(&self) -> Option<Guard<'_, T>> {
-        if self.held.swap(true, Ordering::Acquire) {
-            return None;
-        }
+        // Not a swap: loom cannot order a failed one's write against the holder's release.
+        self.held
+            .compare_exchange(false, true, Ordering::Acquire, Ordering::Relaxed)
+            .ok()?;
         Some(Guard {
             lock: self,
             access: PhantomData,
@@ -48,7 +49,7 @@ impl<T> SpinLock<T> {
             }
             // Waiting on a load leaves the cache line with the holder.
             while self.held.load(Ordering::Relaxed) {
-                core::hint::spin_loop();
+                super::spin_loop();
             }
         }
     }

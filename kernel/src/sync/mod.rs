@@ -1,14 +1,22 @@
-//! What workers synchronise with. Every atomic in the kernel comes from here.
+//! What workers synchronise with. Every atomic in the kernel comes from here, so that with
+//! `--cfg loom` the tests can put the model checker's in their place.
 
 mod barrier;
+#[cfg(all(test, loom))]
+pub(crate) mod interleavings;
 mod lock;
 
 pub(crate) use barrier::{Arrival, Barrier, Ticket};
 pub(crate) use crossbeam_utils::CachePadded;
 pub(crate) use lock::SpinLock;
-pub(crate) use portable_atomic::{
+
+pub(crate) use atomic::{
     AtomicBool, AtomicPtr, AtomicU32, AtomicU64, AtomicUsize, Ordering, fence,
 };
+#[cfg(all(test, loom))]
+use loom::{hint::spin_loop, sync::atomic};
+#[cfg(not(all(test, loom)))]
+use {core::hint::spin_loop, portable_atomic as atomic};
 
 use crate::Time;
 

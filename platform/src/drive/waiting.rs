@@ -1,12 +1,17 @@
 //! How a thread waits: it spins, then yields, then parks.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 const YIELDS: u32 = 2_000;
+/// A yield that takes this long has given another thread a whole time slice.
+const LATE: Duration = Duration::from_millis(1);
+/// After one, so many waits park instead, since a thread that wakes gets its core back sooner.
+const PARKS: u32 = 16;
 
 pub(crate) struct Backoff {
     spins: u32,
     tries: u32,
+    parks_owed: u32,
 }
 
 impl Backoff {
@@ -15,6 +20,7 @@ impl Backoff {
         Self {
             spins: if has_own_core { 2_000 } else { 0 },
             tries: 0,
+            parks_owed: 0,
         }
     }
 
@@ -27,9 +33,12 @@ impl Backoff {
         self.tries = self.tries.saturating_add(1);
         if self.tries <= self.spins {
             std::hint::spin_loop();
-        } else if self.tries <= self.spins + YIELDS {
+        } else if self.tries <= self.spins + YIELDS && self.parks_owed == 0 {
+            let start = Instant::now();
             std::thread::yield_now();
+            self.parks_owed = if start.elapsed() > LATE { PARKS } else { 0 };
         } else {
+            self.parks_owed = self.parks_owed.saturating_sub(1);
             std::thread::park_timeout(longest);
         }
     }

@@ -1,0 +1,11 @@
+//! Runs on real threads under hardship: stalls, signals, too few cores, too little memory, and
+//! models that break the rules. Each ends in the sequential result or in a clear error.
+
+#![cfg(target_os = "linux")]
+#![allow(unsafe_code)]
+
+mod alone;
+mod faults;
+mod memory;
+mod relay;
+mod unrepeatable;
