@@ -1,7 +1,9 @@
 //! The reader of input vectors: a line per clock cycle, with a `0` or `1` per input.
 
-use std::format;
+use std::collections::BTreeMap;
+use std::string::String;
 use std::vec::Vec;
+use std::{format, vec};
 
 use super::Testbench;
 use super::bench::is_spacing;
@@ -20,9 +22,64 @@ fn is_separator(character: char) -> bool {
     is_spacing(character) || matches!(character, ',' | '|' | '"' | '\'')
 }
 
+/// How a spreadsheet's failed cells begin. Taken for comments, they would drop a cycle unnoticed.
+const FAILED_CELLS: [&str; 7] = [
+    "#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!",
+];
+
+fn without_comment(line: &str) -> &str {
+    match line.find('#') {
+        Some(at) if !FAILED_CELLS.iter().any(|cell| line[at..].starts_with(cell)) => &line[..at],
+        _ => line.trim_end(),
+    }
+}
+
+fn fields(line: &str) -> impl Iterator<Item = &str> {
+    line.split(is_separator).filter(|field| !field.is_empty())
+}
+
+/// The input that each column sets, if `line` is a heading: one that names some input.
+fn heading(line: &str, testbench: &Testbench) -> Result<Option<Vec<usize>>, String> {
+    // Inputs may be named by numbers, such as `1` and `10`.
+    if fields(line).all(|field| field.trim_matches(['0', '1', '_']).is_empty()) {
+        return Ok(None);
+    }
+    let exact: BTreeMap<&str, usize> = testbench.input_names().zip(0..).collect();
+    let lower = testbench.input_names().map(str::to_lowercase);
+    let mut loose: BTreeMap<String, usize> = lower.zip(0..).collect();
+    if loose.len() < exact.len() {
+        loose.clear();
+    }
+    let input = |field: &str| {
+        exact
+            .get(field)
+            .or_else(|| loose.get(&field.to_lowercase()))
+    };
+    if !fields(line).any(|field| input(field).is_some() && !matches!(field, "0" | "1")) {
+        return Ok(None);
+    }
+    let mut is_named = vec![false; exact.len()];
+    let mut columns = Vec::new();
+    for field in fields(line) {
+        let &input = input(field).ok_or_else(|| format!("the circuit has no input `{field}`"))?;
+        if std::mem::replace(&mut is_named[input], true) {
+            return Err(format!("the heading names `{field}` twice"));
+        }
+        columns.push(input);
+    }
+    match testbench
+        .input_names()
+        .zip(is_named)
+        .find(|(_, is_named)| !is_named)
+    {
+        Some((name, _)) => Err(format!("the heading leaves out the input `{name}`")),
+        None => Ok(Some(columns)),
+    }
+}
+
 impl Vectors {
-    /// Reads the vectors for `testbench`. Blank lines and comments after `#` are skipped, and so is
-    /// a first line that names the inputs in order.
+    /// Reads the vectors for `testbench`. Blank lines and comments after `#` are skipped. A first
+    /// line that names the inputs gives the order of the columns.
     pub fn read(text: &Text, testbench: &Testbench) -> Result<Self, Problem> {
         let width = testbench.inputs();
         let mut vectors = Self {
@@ -30,16 +87,23 @@ impl Vectors {
             width,
             cycles: 0,
         };
+        let mut columns = None;
         let mut next_line = 0;
         for line in text.as_str().split_inclusive('\n') {
             let start = next_line;
             next_line += line.len();
-            let line = line.split(['#', '\n']).next().unwrap_or_default();
-            let fields = || line.split(is_separator).filter(|field| !field.is_empty());
-            let is_digits = || fields().all(|field| field.trim_matches(['0', '1', '_']).is_empty());
-            let is_heading = || !is_digits() && fields().eq(testbench.input_names());
-            if fields().next().is_none() || (vectors.cycles == 0 && is_heading()) {
+            let line = without_comment(line);
+            if fields(line).next().is_none() {
                 continue;
+            }
+            if vectors.cycles == 0 && columns.is_none() {
+                columns = heading(line, testbench).map_err(|message| {
+                    let problem = text.problem(start..start + line.len(), message);
+                    problem.with_help("a heading names each `INPUT` once, and nothing else")
+                })?;
+                if columns.is_some() {
+                    continue;
+                }
             }
             vectors.push(text, start, line)?;
         }
@@ -47,6 +111,13 @@ impl Vectors {
             let help = format!("write a line per cycle, with {width} digits `0` or `1`");
             let problem = Problem::new("the file holds no vector").with_help(help);
             return Err(problem.in_file(text.name()));
+        }
+        if let Some(columns) = columns {
+            for vector in vectors.values.chunks_mut(width) {
+                for (&input, value) in columns.iter().zip(Vec::from(&*vector)) {
+                    vector[input] = value;
+                }
+            }
         }
         Ok(vectors)
     }
@@ -64,7 +135,9 @@ impl Vectors {
                 _ if character == '_' || is_separator(character) => {}
                 _ => {
                     let at = start + offset;
-                    let message = format!("a vector holds only `0` and `1`, not `{character}`");
+                    let found = fields(&line[offset..]).next().unwrap_or_default();
+                    let found: String = found.chars().take(20).collect();
+                    let message = format!("a vector holds only `0` and `1`, not `{found}`");
                     let help = "give every input a value; a comment starts with `#`";
                     let problem = text.problem(at..at + character.len_utf8(), message);
                     return Err(problem.with_help(help));
