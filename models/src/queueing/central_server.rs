@@ -1,6 +1,6 @@
 //! The central server in tables that are built at compile time, for firmware with no allocator.
 
-use causeway_kernel::{Injection, ProcessId, Time};
+use causeway_kernel::{Capacities, Injection, ProcessId, Time};
 
 use super::choice::{Choice, weigh};
 use super::draw::Draw;
@@ -113,6 +113,18 @@ impl CentralServer {
             jobs: [(0, jobs)],
             layout,
         }
+    }
+
+    /// What a [`Stepper`](causeway_kernel::Stepper) needs for at most this many jobs.
+    pub const fn capacities(&self, jobs: u32) -> Capacities {
+        let [cpu, first_disk, second_disk] = &self.processes;
+        Capacities::NONE
+            .processes(3)
+            .links(cpu.links.count + first_disk.links.count + second_disk.links.count)
+            .tallies(cpu.tallies + first_disk.tallies + second_disk.tallies)
+            .events(jobs)
+            // A job has booked the start of its service, its end, and the end of its cycle.
+            .booked(3 * jobs)
     }
 
     /// One more job, which arrives at the processor from outside and then stays in the network.
