@@ -49,7 +49,8 @@ impl<M: Model> Context<'_, M> {
     }
 
     /// Sends an event of any kind. Returns its index, unless the send failed.
-    #[inline(always)]
+    // On bare metal, a copy at every send would take more flash than all the rest of the kernel.
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(super) fn post(
         &mut self,
         target: ProcessId,

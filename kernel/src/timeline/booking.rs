@@ -13,7 +13,8 @@ impl<T: Copy> Ranked for Observed<T> {
 }
 
 impl<M: Model> Desk<M> {
-    #[inline(always)]
+    // On bare metal, flash is scarcer than time.
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub fn fold(
         &mut self,
         model: &M,
