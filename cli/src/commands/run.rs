@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use causeway_models::text::Problem;
 
-use crate::execute::{Finished, Progress, Run, Task, batch, interrupt};
+use crate::execute::{Finished, Progress, Run, SavingOptions, Task, batch, interrupt};
 use crate::failure::Failure;
-use crate::options::{EngineOptions, ModelOptions, StatisticsOptions};
+use crate::options::{EngineOptions, ModelOptions, RealTimeOptions, StatisticsOptions};
 use crate::output::file::{OutputFile, keep_apart};
 use crate::output::table::{Cell, Table};
 use crate::output::{self, Format, number, printable};
@@ -39,12 +39,19 @@ pub struct Arguments {
 
     #[command(flatten)]
     engine: EngineOptions,
+
+    #[command(flatten)]
+    saving: SavingOptions,
+
+    #[command(flatten)]
+    real_time: RealTimeOptions,
 }
 
 impl Arguments {
     pub fn execute(self) -> Result<(), Failure> {
         let subject = Subject::load(&self.model, &[])?;
-        let settings = self.engine.settings(&subject)?;
+        let mut settings = self.engine.settings(&subject)?;
+        settings.real_time = self.real_time.settings();
         let task = Task { subject, settings };
         self.allow(&task)?;
         task.subject.warnings.iter().for_each(output::warn);
@@ -84,9 +91,21 @@ impl Arguments {
             let failure = Failure::usage("a trace is of one run, not of several replications");
             return Err(failure.help("leave out --trace or --replications"));
         }
+        let is_single = self.saving.is_used() || task.settings.real_time.is_some();
+        if is_single && self.statistics.replications > 1 {
+            let message = "--checkpoint, --resume and --real-time are for one run, not for several";
+            return Err(Failure::usage(message).help("leave them out, or --replications"));
+        }
+        if self.vcd.is_some() && self.saving.resumes() {
+            let failure = Failure::usage("waveforms can only be recorded from the start");
+            return Err(failure.help("leave out --vcd or --resume"));
+        }
+        keep_apart(&self.model.inputs(), &self.outputs())
+    }
+
+    fn outputs(&self) -> Vec<&Path> {
         let outputs = [&self.report, &self.trace, &self.vcd];
-        let outputs: Vec<&Path> = outputs.into_iter().flat_map(Option::as_deref).collect();
-        keep_apart(&self.model.inputs(), &outputs)
+        outputs.into_iter().flat_map(Option::as_deref).collect()
     }
 
     /// `None` if Ctrl-C came before anything was simulated.
@@ -98,6 +117,7 @@ impl Arguments {
         let start = || {
             let mut run = Run::new(&task.subject, task.settings.clone());
             run.precision = self.statistics.precision;
+            run.saving = self.saving.open(&self.model.inputs(), &self.outputs())?;
             run.trace = OutputFile::create_if(self.trace.as_deref())?;
             run.waveforms = OutputFile::create_if(self.vcd.as_deref())?;
             run.progress = Some(progress.share());

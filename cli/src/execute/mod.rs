@@ -7,6 +7,7 @@ mod batch;
 pub mod interrupt;
 mod progress;
 mod run;
+mod saving;
 mod trace;
 
 use causeway_kernel::Time;
@@ -15,6 +16,7 @@ use causeway_platform::Survey;
 pub use batch::{Task, batch};
 pub use progress::Progress;
 pub use run::{Hooks, ReadResults, Run};
+pub use saving::SavingOptions;
 
 use crate::failure::Failure;
 use crate::results::{Engine, Results};

@@ -2,10 +2,11 @@
 
 use std::fmt::{self, Debug};
 
-use causeway_kernel::{Model, ProcessId, Time};
+use causeway_kernel::{Model, ProcessId, Resumable, Time};
 use causeway_platform::{Next, Pause, Settings, Simulation};
 
 use super::progress::Share;
+use super::saving::Saving;
 use super::trace::Trace;
 use super::{Finished, Surveyed, interrupt};
 use crate::failure::Failure;
@@ -33,6 +34,8 @@ pub struct Run<'a> {
     pub trace: Option<OutputFile>,
     /// Where a circuit writes its waveforms.
     pub waveforms: Option<OutputFile>,
+    /// Its checkpoints.
+    pub saving: Saving,
     /// Its share of the progress bar.
     pub progress: Option<Share<'a>>,
 }
@@ -78,6 +81,7 @@ impl<'a> Run<'a> {
             precision: None,
             trace: None,
             waveforms: None,
+            saving: Saving::default(),
             progress: None,
         }
     }
@@ -98,11 +102,15 @@ impl<'a> Run<'a> {
     }
 
     /// Simulates `model`.
-    pub fn simulate<M: Model>(self, model: &M, hooks: Hooks<M>) -> Result<Finished, Failure> {
+    pub fn simulate<M: Resumable>(self, model: &M, hooks: Hooks<M>) -> Result<Finished, Failure> {
         let unit = self.subject.unit;
         let mut trace = self.trace.map(|file| Trace::new(file, model, unit, &hooks));
+        let extended = self.precision.map(|_| self.saving.extended(self.until));
+        let until = extended.unwrap_or(self.until);
+        let Saving { origin, mut keeper } = self.saving;
+        let is_paced = self.settings.real_time.is_some();
         let mut course = Course {
-            until: self.until,
+            until,
             latest: self
                 .until
                 .ticks()
@@ -115,14 +123,25 @@ impl<'a> Run<'a> {
         let results = hooks.results;
         let mut simulation = Simulation::borrowing(model)
             .settings(self.settings)
-            .until(self.until)
+            .until(until)
             .seed(self.seed)
             .watch(|pause: &Pause<M>| {
                 let results = || results(pause.time(), &|process| pause.tallies(process));
                 course.next(pause.time(), pause.events(), pause.reached_end(), &results)
             });
         if let Some(trace) = &mut trace {
-            simulation = simulation.trace(|event| trace.record(event));
+            simulation = simulation.trace(move |event| {
+                trace.record(event);
+                if is_paced {
+                    trace.flush();
+                }
+            });
+        }
+        if let Some(origin) = &origin {
+            simulation = simulation.resume(origin);
+        }
+        if let Some(keeper) = &mut keeper {
+            simulation = simulation.checkpoints(keeper.every, |saved| keeper.keep(&saved));
         }
         if let Some(output) = hooks.output {
             simulation = simulation.output(output);
@@ -145,10 +164,11 @@ impl<'a> Run<'a> {
             interrupted: course.interrupted,
             doubts: doubt.into_iter().collect(),
             results,
-            engine: Engine::from(&outcome.engine),
+            engine: Engine::from(&outcome.engine).resumed(origin.as_ref()),
             unsaved: trace
                 .and_then(|trace| trace.finish().err())
                 .into_iter()
+                .chain(keeper.and_then(|keeper| keeper.failure))
                 .collect(),
         })
     }

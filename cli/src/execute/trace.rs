@@ -59,6 +59,13 @@ impl<'a, M: Model> Trace<'a, M> {
         self.written = self.file.write_all(line.as_bytes());
     }
 
+    /// Passes on what has been written, for whoever follows a run in real time through a pipe.
+    pub fn flush(&mut self) {
+        if self.written.is_ok() {
+            self.written = self.file.flush();
+        }
+    }
+
     /// Puts the file in its place.
     pub fn finish(self) -> Result<(), Failure> {
         self.file.finish(self.written)

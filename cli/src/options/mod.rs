@@ -1,6 +1,7 @@
 //! The groups of options that several commands share. Their doc comments are the `--help` text.
 
 mod engine;
+mod real_time;
 pub mod values;
 
 use std::path::{Path, PathBuf};
@@ -8,6 +9,7 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueHint, value_parser};
 
 pub use engine::EngineOptions;
+pub use real_time::RealTimeOptions;
 
 /// Which model, and what to change in it.
 #[derive(Args, Debug)]

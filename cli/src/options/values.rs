@@ -1,6 +1,7 @@
 //! Reads the values of options. Each error completes "invalid value 'x' for '--option': ".
 
 use std::collections::BTreeSet;
+use std::time::Duration;
 
 /// A number, which may have underscores as in a model file.
 pub fn number(text: &str) -> Option<f64> {
@@ -12,6 +13,12 @@ pub fn number(text: &str) -> Option<f64> {
 pub fn horizon(text: &str) -> Result<f64, String> {
     let time = number(text).filter(|&time| time > 0.0);
     time.ok_or_else(|| "expected a finite time above 0, such as 5000 or 1e6".to_owned())
+}
+
+/// A length of wall time.
+pub fn seconds(text: &str) -> Result<Duration, String> {
+    let seconds = number(text).and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    seconds.ok_or_else(|| "expected a number of seconds, such as 60 or 0.001".to_owned())
 }
 
 /// A seed.

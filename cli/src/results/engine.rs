@@ -1,6 +1,6 @@
 //! How a run was executed: the one part of a result that may differ between two executions.
 
-use causeway_platform::{Counts, Execution, Protocol, WorkerLoad};
+use causeway_platform::{Checkpoint, Counts, Execution, Protocol, WorkerLoad};
 use serde_json::{Value, json};
 
 use crate::output::number;
@@ -51,7 +51,7 @@ fn named(counts: &Counts) -> Vec<(&'static str, u64)> {
 
 impl From<&Execution> for Engine {
     fn from(execution: &Execution) -> Self {
-        Self {
+        let mut engine = Self {
             protocol: execution.protocol,
             workers: execution.workers,
             seconds: execution.seconds,
@@ -61,7 +61,18 @@ impl From<&Execution> for Engine {
             counts: named(&execution.counts),
             loads: execution.loads.clone(),
             advice: execution.advice.clone(),
+        };
+        if let Some(pacing) = execution.pacing {
+            let (missed, all, worst) = (pacing.missed, pacing.deadlines, pacing.worst);
+            engine.counts.extend([
+                ("deadlines", all),
+                ("missed_deadlines", missed),
+                ("worst_lateness_microseconds", worst.as_micros() as u64),
+            ]);
+            let warning = format!("{missed} of {all} deadlines were missed, by up to {worst:.1?}");
+            engine.warnings.extend((missed > 0).then_some(warning));
         }
+        engine
     }
 }
 
@@ -70,6 +81,13 @@ impl Engine {
     pub fn count(&self, name: &str) -> u64 {
         let found = self.counts.iter().find(|count| count.0 == name);
         found.expect("only listed overheads are asked for").1
+    }
+
+    /// Records how many of the run's events came before the checkpoint that it started from.
+    pub fn resumed(mut self, origin: Option<&Checkpoint>) -> Self {
+        let earlier = origin.map(|origin| ("resumed_events", origin.events()));
+        self.counts.extend(earlier);
+        self
     }
 
     /// Adds another replication.
@@ -128,7 +146,11 @@ impl Engine {
             number::counted(self.workers as u64, "worker"),
             self.protocol
         );
-        if self.seconds > 0.0 && events > 0 {
+        let given = |name| Some(self.counts.iter().find(|count| count.0 == name)?.1);
+        let events = events - given("resumed_events").unwrap_or(0);
+        if let (Some(missed), Some(all)) = (given("missed_deadlines"), given("deadlines")) {
+            line += &format!(", {missed} of {} missed", number::counted(all, "deadline"));
+        } else if self.seconds > 0.0 && events > 0 {
             let millions = number::significant(events as f64 / self.seconds / 1e6, 3);
             line += &format!(", {millions} million events/s");
         }

@@ -2,7 +2,7 @@
 
 use std::fmt::Debug;
 
-use causeway_kernel::Model;
+use causeway_kernel::{Model, Resumable};
 use causeway_models::butterfly::Butterfly;
 use causeway_models::phold::{Hotspot, Phold};
 
@@ -32,7 +32,7 @@ pub(super) fn butterfly(name: &str, overrides: &Overrides) -> Result<Subject, Fa
 /// A model with no results beyond its events and digest.
 struct Bare<M>(M);
 
-impl<M: Model<Message: Debug>> Family for Bare<M> {
+impl<M: Resumable<Message: Debug>> Family for Bare<M> {
     fn simulate(&self, run: Run) -> Result<Finished, Failure> {
         run.simulate(&self.0, Hooks::new(&|_, _| Results::None))
     }

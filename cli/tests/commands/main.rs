@@ -2,11 +2,13 @@
 
 mod bad_input;
 mod check;
+mod checkpoints;
 mod circuits;
 mod compare;
 mod files;
 mod listing;
 mod readme;
+mod real_time;
 mod report;
 mod run;
 mod statistics;
