@@ -84,7 +84,9 @@ CASES = [
             arrival_distributions=[ciw.dists.Exponential(1.0)],
             service_distributions=[ciw.dists.Uniform(0.5, 2.5)],
             number_of_servers=[
-                ciw.Schedule(numbers_of_servers=[3, 0, 2, 0], shift_end_dates=[15, 19, 36, 40])
+                ciw.Schedule(
+                    numbers_of_servers=[3, 0, 2, 0], shift_end_dates=[15, 19, 36, 40]
+                )
             ],
         ),
     ),
@@ -98,7 +100,9 @@ CASES = [
         ["a"],
         lambda: ciw.create_network(
             arrival_distributions=[
-                ciw.dists.PoissonIntervals([0.3, 2.5, 1.0], [25, 35, 40], UNTIL + OVERRUN)
+                ciw.dists.PoissonIntervals(
+                    [0.3, 2.5, 1.0], [25, 35, 40], UNTIL + OVERRUN
+                )
             ],
             service_distributions=[ciw.dists.Exponential(1 / 1.2)],
             number_of_servers=[2],
@@ -123,12 +127,16 @@ def run_ciw(case: Case) -> dict[tuple[str, str], list[float]]:
         ciw.seed(seed)
         simulation = ciw.Simulation(case.network())
         simulation.simulate_until_max_time(UNTIL + OVERRUN)
-        records = [r for r in simulation.get_all_records() if WARMUP <= r.arrival_date < UNTIL]
+        records = [
+            r for r in simulation.get_all_records() if WARMUP <= r.arrival_date < UNTIL
+        ]
         for node, station in enumerate(case.stations, start=1):
             visits = [record for record in records if record.node == node]
             for measure, value in {
                 "throughput": len(visits) / (UNTIL - WARMUP),
-                "response_time": statistics.fmean(v.exit_date - v.arrival_date for v in visits),
+                "response_time": statistics.fmean(
+                    v.exit_date - v.arrival_date for v in visits
+                ),
                 "waiting_time": statistics.fmean(v.waiting_time for v in visits),
             }.items():
                 figures.setdefault((station, measure), []).append(value)

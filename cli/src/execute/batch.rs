@@ -74,7 +74,9 @@ pub fn batch(
             gathered.seconds += seconds_each;
             match end {
                 Ok(finished) => gathered.runs.push(finished),
-                Err(failure) if first_count == 1 => gathered.failure = Some(failure),
+                Err(failure) if first_count == 1 || failure.is_usage() => {
+                    gathered.failure = Some(failure)
+                }
                 Err(failure) => {
                     let seed = seed_of(tasks[task].subject.seed, replication);
                     let place = format!("replication {}, --seed {seed}", replication + 1);

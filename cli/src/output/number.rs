@@ -37,7 +37,12 @@ pub fn significant(number: f64, digits: usize) -> String {
 
 /// A number with no more digits than it needs, such as a horizon or the label of an axis.
 pub fn short(number: f64) -> String {
-    let text = significant(number, 10);
+    trimmed(number, 10)
+}
+
+/// A number rounded to so many significant digits, without zeros at the end of its fraction.
+pub fn trimmed(number: f64, digits: usize) -> String {
+    let text = significant(number, digits);
     let (digits, exponent) = text.split_at(text.find('e').unwrap_or(text.len()));
     if digits.contains('.') {
         let digits = digits.trim_end_matches('0').trim_end_matches('.');

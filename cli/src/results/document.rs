@@ -47,7 +47,7 @@ pub fn headline(subject: &Subject, finished: &Finished) -> String {
     ));
     let warmup = finished.results.network().map(|network| network.warmup);
     let warmup = warmup.filter(|&warmup| warmup > 0.0);
-    parts.extend(warmup.map(|warmup| format!("warm-up {}", number::short(warmup))));
+    parts.extend(warmup.map(|warmup| format!("warm-up {}", number::trimmed(warmup, 5))));
     parts.push(format!("seed {}", subject.seed));
     if finished.interrupted {
         parts.push("interrupted".to_owned());

@@ -34,7 +34,7 @@ impl Results {
         let (mut networks, mut butterflies) = (Vec::new(), Vec::new());
         for results in replications {
             match results {
-                Self::Network(network) => networks.push(queueing::Results::clone(network)),
+                Self::Network(network) => networks.push(&**network),
                 Self::Butterfly(runs) => butterflies.extend_from_slice(runs),
                 Self::None | Self::Circuit(_) => return results.clone(),
             }
@@ -42,7 +42,7 @@ impl Results {
         match (&networks[..], &butterflies[..]) {
             ([], []) => Self::None,
             ([], _) => Self::Butterfly(butterflies),
-            _ => Self::Network(Box::new(queueing::Results::combine(&networks))),
+            _ => Self::Network(Box::new(queueing::Results::combine(networks))),
         }
     }
 

@@ -79,6 +79,14 @@ fn a_row_that_fails_does_not_lose_the_others() {
 }
 
 #[test]
+fn what_every_row_fails_with_is_said_once() {
+    let ran = Folder::new().run("sweep tandem --vary load=0.5,0.6 --replications 2 --nulls eager");
+    assert_eq!(ran.status, Some(2));
+    assert_eq!(ran.errors.matches("error: ").count(), 1, "{}", ran.errors);
+    assert!(!ran.errors.contains("replication"), "{}", ran.errors);
+}
+
+#[test]
 fn a_bad_value_in_any_row_is_refused_before_the_first_runs() {
     let folder = Folder::new();
     folder.fails(

@@ -83,10 +83,22 @@ impl Arguments {
                     subject,
                     finished,
                 }),
-                Some(Err(failure)) => failures.push(failure.within(&grid::label(point))),
+                Some(Err(failure)) => failures.push((point, failure)),
                 None => {}
             }
         }
+        // What every row fails with is said once.
+        if let [(_, first), rest @ ..] = &failures[..]
+            && rest.len() + 1 == points.len()
+            && rest
+                .iter()
+                .all(|(_, other)| other.message() == first.message())
+        {
+            return Err(first.clone());
+        }
+        let failures = failures
+            .into_iter()
+            .map(|(point, failure)| failure.within(&grid::label(point)));
         if rows.is_empty() {
             return output::conclude(failures);
         }
@@ -121,7 +133,7 @@ impl Arguments {
                 &warnings,
             ))
         });
-        output::conclude(failures.into_iter().chain(printed.err()).chain(saved.err()))
+        output::conclude(failures.chain(printed.err()).chain(saved.err()))
     }
 
     fn task(&self, point: &Point) -> Result<Task, Failure> {

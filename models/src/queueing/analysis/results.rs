@@ -153,9 +153,10 @@ fn by_name<'a, T: 'a>(
 impl Results {
     /// Combines runs of one network with different seeds. Intervals come from the spread of the
     /// runs' means, and percentiles from all their jobs together.
-    pub fn combine(runs: &[Self]) -> Self {
+    pub fn combine<'a>(runs: impl IntoIterator<Item = &'a Self>) -> Self {
+        let runs: Vec<&Self> = runs.into_iter().collect();
         if runs.len() < 2 {
-            return runs.first().cloned().unwrap_or_default();
+            return runs.first().copied().cloned().unwrap_or_default();
         }
         let systems: Vec<&Measures> = runs.iter().map(|run| &run.system).collect();
         let mut all = Self {
