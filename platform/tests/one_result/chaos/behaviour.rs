@@ -50,7 +50,7 @@ impl Chaos {
         let dice = Stream::new(state.hash, 0);
         let mut turn = self.turn(state, world, dice);
         if turn.role.pulse > 0 {
-            turn.beat();
+            (0..self.hearts).for_each(|_| turn.beat());
         }
         turn.adjust_links();
         turn.go_wrong();

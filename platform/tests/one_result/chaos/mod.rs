@@ -28,6 +28,8 @@ pub struct Chaos {
     /// Every delay is a small multiple of this, so that ties abound, unless there is `jitter`.
     step: u64,
     jitter: bool,
+    /// The heartbeats of each process. Only long queues become calendars and run in windows.
+    hearts: u32,
     /// If set, a handler that reaches any other hash fails or panics, which no run may report.
     pub true_hashes: Option<BTreeSet<u64>>,
     /// How often that happened. No handler reads it.

@@ -75,6 +75,8 @@ struct Builder<'a, 'b> {
     haste: Haste,
     processes: u32,
     adjustable: bool,
+    /// Whether links lead only to higher numbers, which lets a timeline run process by process.
+    acyclic: bool,
 }
 
 impl Builder<'_, '_> {
@@ -109,6 +111,7 @@ impl Builder<'_, '_> {
             let range = first..self.processes.min(first + self.choices.pick(&[1, 1, 1, 3]));
             let mut taken = role.routes.iter().flat_map(|route| &route.receivers);
             if range == (from..from + 1)
+                || (self.acyclic && first <= from)
                 || taken.any(|other| other.start < range.end && range.start < other.end)
             {
                 continue;
@@ -121,7 +124,7 @@ impl Builder<'_, '_> {
             }
             role.routes.push(route);
         }
-        if self.choices.one_in(3) {
+        if !self.acyclic && self.choices.one_in(3) {
             role.routes.push(self.route(from, None));
         }
     }
@@ -132,7 +135,8 @@ impl Chaos {
     pub fn new(choices: &mut Choices, fault: Option<Fault>) -> Self {
         let founders = choices.pick(&[1, 2, 3, 4, 5, 6, 8, 8, 12, 30]);
         let step = choices.pick(&[1, 1, 1, 1_000, 1 << 34]);
-        let until = step * (choices.pick(&[60, 200, 500]) / u64::from(founders) + 8);
+        let hearts = choices.pick(&[1, 1, 1, 1, 1, 48_u32.div_ceil(founders)]);
+        let until = step * (choices.pick(&[60, 200, 500]) / u64::from(founders * hearts) + 8);
         // Each feature is absent from many models, since the kernel has faster paths for those.
         let plain = choices.one_in(4);
         let [words, lines, timers, promises, adjustable, creates, stops] =
@@ -153,6 +157,7 @@ impl Chaos {
         let mut builder = Builder {
             haste: choices.pick(&[Haste::None, Haste::None, Haste::Forward, Haste::Any]),
             processes: roles.len() as u32,
+            acyclic: !creates && choices.one_in(4),
             choices,
             step,
             adjustable,
@@ -178,6 +183,7 @@ impl Chaos {
             fault: fault.map(|fault| (fault, until / 8 * u64::from(choices.below(7)))),
             step,
             jitter: step > 1 && choices.one_in(2),
+            hearts,
             true_hashes: None,
             false_failures: AtomicU64::new(0),
         }
