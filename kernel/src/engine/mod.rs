@@ -29,7 +29,7 @@ use crate::queue::{Heap, Tuning};
 use crate::sync::{AtomicTime, CachePadded, SpinLock};
 use crate::timeline::{Desk, Ending, Lane, Timeline};
 use crate::world::World;
-use crate::{Counts, Delay, Failure, Host, Model, ProcessId, Time};
+use crate::{Cause, Counts, Delay, Failure, Host, Model, ProcessId, Store, Time};
 
 /// What is fixed for the whole of a run.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -158,8 +158,14 @@ impl<'a, M: Model> Engine<'a, M> {
                 return Err(failure);
             }
         }
-        desk.outbox
+        lane.desk
+            .outbox
             .flush(|_, events, _| *self.pending.get_mut() = core::mem::take(events));
+        // The count of timers that the starts have cancelled would be lost with this timeline.
+        if lane.timeline.garbage > 0 {
+            lane.sift_cancelled_timers(self.pending.get_mut())
+                .map_err(|Full| Cause::Memory(Store::Events))?;
+        }
         core::mem::swap(self.booked.get_mut(), &mut timeline.booked);
         self.ending.get_mut().until = desk.ending.until;
         Ok(())

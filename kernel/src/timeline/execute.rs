@@ -194,25 +194,36 @@ impl<M: Model> Lane<'_, M> {
     /// Drops cancelled timers from the queue. Nothing on the timeline may be speculative.
     #[cold]
     pub fn drop_cancelled_timers(&mut self) -> Result<(), Full> {
-        let (mut all, mut live) = (Chain::default(), Chain::default());
+        let mut events = Chain::default();
         self.timeline
             .queue
-            .unload(&mut all, &mut self.desk.tools.stock)?;
+            .unload(&mut events, &mut self.desk.tools.stock)?;
+        let result = self.sift_cancelled_timers(&mut events);
+        result.and(
+            self.timeline
+                .queue
+                .load(&mut events, &mut self.desk.tools.stock),
+        )
+    }
+
+    /// Drops cancelled timers from `events`, which are all that the timeline has.
+    #[cold]
+    pub fn sift_cancelled_timers(
+        &mut self,
+        events: &mut Chain<Event<M::Message>>,
+    ) -> Result<(), Full> {
+        let mut all = core::mem::take(events);
         let mut result = Ok(());
-        all.for_each_block(|_, events| {
-            for event in events {
-                let (_, own, lane) = self.open(event.target);
-                if event.tag.kind() != Kind::Timer || !own.has_cancelled(event) {
-                    result = result.and(live.push(*event, &mut lane.desk.tools.stock));
+        all.for_each_block(|_, block| {
+            for event in block {
+                let is_timer = event.tag.kind() == Kind::Timer;
+                if !is_timer || !self.open(event.target).1.has_cancelled(event) {
+                    result = result.and(events.push(*event, &mut self.desk.tools.stock));
                 }
             }
         });
         all.clear(&mut self.desk.tools.stock);
         self.timeline.garbage = 0;
-        result.and(
-            self.timeline
-                .queue
-                .load(&mut live, &mut self.desk.tools.stock),
-        )
+        result
     }
 }
