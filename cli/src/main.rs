@@ -10,6 +10,7 @@ mod options;
 mod output;
 mod report;
 mod results;
+mod study;
 mod subject;
 
 use std::process::ExitCode;

@@ -120,6 +120,9 @@ choice! {
         EstimatedTime = "estimated-time",
         /// After every turn a worker moves to the partition with the earliest ready timeline.
         Continuous = "continuous",
+        /// Workers stay with their partitions, several to one if there are more of them, and run
+        /// the earliest timeline first.
+        StaticLowestTime = "static-lowest-time",
     }
 }
 
@@ -155,6 +158,9 @@ pub struct Plan {
     /// Keeps each timeline's events in a binary heap with room for this many, so that no step
     /// sorts or rebuilds anything. `None` chooses the faster, adaptive queue.
     pub bounded_queue: Option<u32>,
+    /// Ends a step once it has run events, and leaves posting their sends to the worker's next. A
+    /// driver with virtual clocks needs that, to let time pass between the two.
+    pub split_turns: bool,
 }
 
 impl Plan {
@@ -174,6 +180,7 @@ impl Plan {
             windows: true,
             allowance: 4096,
             bounded_queue: None,
+            split_turns: false,
         }
     }
 

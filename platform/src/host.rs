@@ -9,6 +9,7 @@ use std::time::Duration;
 use causeway_kernel::{Committed, Host, Model, Note, ProcessId, Time};
 
 use crate::balance::Sampler;
+use crate::project::Weights;
 
 thread_local! {
     static IS_SIMULATING: Cell<bool> = const { Cell::new(false) };
@@ -47,6 +48,8 @@ pub(crate) fn quietly<T>(work: impl FnOnce() -> T) -> Result<T, Box<Note>> {
 pub(crate) struct WorkerHost<M: Model> {
     pub trace: Option<Vec<Committed<M::Message>>>,
     pub traces_dropped: bool,
+    /// Whether there is a trace or a meter, so that one test per event does for both.
+    follows_commits: bool,
     pub outputs: Vec<(Time, ProcessId, M::Observation)>,
     pub sampler: Sampler,
     /// Wall time spent waiting for other workers in the last stretch.
@@ -58,9 +61,24 @@ impl<M: Model> WorkerHost<M> {
         Self {
             trace: traces.then(Vec::new),
             traces_dropped: false,
+            follows_commits: traces,
             outputs: Vec::new(),
             sampler: Sampler::new(worker),
             waited: Duration::ZERO,
+        }
+    }
+
+    /// Charges events by a projection's cost model.
+    pub fn meter(&mut self, weights: Weights) {
+        self.sampler.meter(weights);
+        self.follows_commits = true;
+    }
+
+    #[cold]
+    fn follow(&mut self, event: &Committed<M::Message>) {
+        self.sampler.commit(event.target, event.time);
+        if let Some(trace) = &mut self.trace {
+            trace.push(*event);
         }
     }
 
@@ -76,12 +94,12 @@ impl<M: Model> Host<M> for WorkerHost<M> {
         &mut self,
         process: ProcessId,
         sender: ProcessId,
-        _: Time,
+        time: Time,
         handler: impl FnOnce(),
     ) -> bool {
         let is_sampled = self.sampler.is_due();
         if is_sampled {
-            self.sampler.start(process, sender);
+            self.sampler.start(process, sender, time);
         }
         let returned = panic::catch_unwind(AssertUnwindSafe(handler)).is_ok();
         if is_sampled {
@@ -96,15 +114,15 @@ impl<M: Model> Host<M> for WorkerHost<M> {
 
     #[inline(always)]
     fn committed(&mut self, event: &Committed<M::Message>) {
-        if let Some(trace) = &mut self.trace {
-            trace.push(*event);
+        if self.follows_commits {
+            self.follow(event);
         }
     }
 
     #[inline(always)]
     fn dropped(&mut self, event: &Committed<M::Message>) {
         if self.traces_dropped {
-            self.committed(event);
+            self.trace.iter_mut().for_each(|trace| trace.push(*event));
         }
     }
 

@@ -4,7 +4,7 @@ use std::fmt;
 
 use causeway_kernel::{Counts, Delay, Model, ProcessId, Protocol, Time, View};
 
-use crate::Pacing;
+use crate::{Pacing, Projected};
 
 /// A finished run. Everything but [`engine`](Self::engine) is the same however it was executed.
 #[non_exhaustive]
@@ -136,6 +136,9 @@ pub struct Execution {
     pub counts: Counts,
     /// How busy each worker was.
     pub loads: Vec<WorkerLoad>,
+    /// What virtual workers would have taken. `seconds` is then the time of working that out, and
+    /// `loads` is empty.
+    pub projected: Option<Projected>,
     /// What limits parallelism, and what would help.
     pub advice: Vec<String>,
     /// How well a run in real time kept its deadlines.

@@ -1,6 +1,6 @@
 //! How a run is executed, and which settings go together.
 
-use crate::{Cancellation, Error, Grain, Nulls, Protocol, RealTime, Scheduler, system};
+use crate::{Cancellation, Error, Grain, Nulls, Projection, Protocol, RealTime, Scheduler, system};
 
 /// The most workers and partitions. Beyond them the tables between the two outgrow any use.
 const MOST_WORKERS: usize = 4096;
@@ -72,6 +72,8 @@ pub struct Settings {
     pub interleave: Option<u64>,
     /// Paces the run to the wall clock. `Auto` then means `Sequential`.
     pub real_time: Option<RealTime>,
+    /// Runs all workers on the calling thread with virtual clocks, to project the time of the run.
+    pub projection: Option<Projection>,
 }
 
 impl Default for Settings {
@@ -92,6 +94,7 @@ impl Default for Settings {
             depth_limit: causeway_kernel::Setup::new(0).depth_limit,
             interleave: None,
             real_time: None,
+            projection: None,
         }
     }
 }
@@ -169,6 +172,15 @@ impl Settings {
             ));
         }
         self.real_time.iter().try_for_each(RealTime::validate)?;
+        if let Some(projection) = &self.projection {
+            projection.validate()?;
+            if self.interleave.is_some() || self.cores.is_some() || self.real_time.is_some() {
+                return Err(Error::usage(
+                    "virtual workers run on no core of their own, and in the order of their clocks",
+                    "leave out --cores, --interleave and --real-time",
+                ));
+            }
+        }
         self.cores.as_deref().map_or(Ok(()), check_cores)
     }
 
@@ -180,7 +192,11 @@ impl Settings {
             .map_or_else(system::available_cores, Vec::len);
         match (self.protocol, self.workers) {
             (Protocol::Sequential, _) => 1,
-            (Protocol::Auto, Some(workers)) if self.interleave.is_none() => workers.min(cores),
+            (Protocol::Auto, Some(workers))
+                if self.interleave.is_none() && self.projection.is_none() =>
+            {
+                workers.min(cores)
+            }
             (_, workers) => workers.unwrap_or(cores),
         }
     }

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use crate::execute::{Finished, Progress, Run, interrupt};
 use crate::failure::Failure;
-use crate::options::{EngineOptions, ModelOptions};
+use crate::options::{EngineOptions, ModelOptions, ProjectionOptions};
 use crate::output::table::{Cell, Table};
 use crate::output::{self, Format, number, printable};
 use crate::results::{self, FORMAT};
@@ -22,6 +22,17 @@ const SPEED: [(&str, &str); 7] = [
     ("seconds", "seconds"),
     ("speedup", "speedup"),
     ("efficiency", "efficiency"),
+    ("digest", "digest"),
+    ("note", "note"),
+];
+
+/// The same for virtual workers.
+const PROJECTED_SPEED: [(&str, &str); 7] = [
+    ("protocol", "protocol"),
+    ("workers", "virtual workers"),
+    ("projected_seconds", "projected seconds"),
+    ("projected_speedup", "projected speedup"),
+    ("projected_efficiency", "efficiency"),
     ("digest", "digest"),
     ("note", "note"),
 ];
@@ -57,6 +68,9 @@ pub struct Arguments {
 
     #[command(flatten)]
     engine: EngineOptions,
+
+    #[command(flatten)]
+    projection: ProjectionOptions,
 }
 
 /// One protocol's attempt.
@@ -96,12 +110,15 @@ impl Arguments {
 
     /// The attempts, `sequential` first. Those that Ctrl-C cut short or prevented are left out.
     fn attempt_all(&self, subject: &Subject) -> Result<Vec<Attempt>, Failure> {
-        let lineup = lineup(&self.engine.settings(subject)?);
+        let given = self.engine.settings(subject)?;
+        let given = self.projection.apply(given, subject)?;
+        let (lineup, mut projection) = (lineup(&given), given.projection);
         let progress = Progress::new(lineup.len() * usize::from(self.repeats));
         let mut attempts: Vec<Attempt> = Vec::new();
         // Repeats take turns, so that a slow spell of the machine is not one protocol's alone.
         for (index, settings) in (0..self.repeats).flat_map(|_| lineup.iter().enumerate()) {
             let mut run = Run::new(subject, settings.clone());
+            run.settings.projection = projection.clone();
             run.progress = Some(progress.share());
             let end = match run.start() {
                 Ok(finished) if finished.interrupted => break,
@@ -109,6 +126,14 @@ impl Arguments {
                 Err(failure) if index == 0 => return Err(failure),
                 end => end,
             };
+            if let Some(projected) = end
+                .as_ref()
+                .ok()
+                .and_then(|it| it.engine.projected.as_ref())
+            {
+                // One calibration and one critical path do for every row.
+                projection.insert(projected.basis.clone()).critical_path = false;
+            }
             let attempt = Attempt {
                 protocol: settings.protocol,
                 workers: settings.workers.unwrap_or(1),
@@ -171,8 +196,13 @@ fn replaces(repeat: &Attempt, kept: &Attempt, oracle: &Attempt) -> bool {
 }
 
 fn seconds(attempt: &Attempt) -> Option<f64> {
-    let finished = attempt.end.as_ref().ok();
-    finished.map(|finished| finished.engine.seconds)
+    let engine = &attempt.end.as_ref().ok()?.engine;
+    Some(
+        engine
+            .projected
+            .as_ref()
+            .map_or(engine.seconds, |it| it.seconds),
+    )
 }
 
 /// What is wrong with an attempt. To refuse the model is no fault.
@@ -208,9 +238,18 @@ fn row(subject: &Subject, attempt: &Attempt, all: &[Attempt]) -> Row {
         }
     };
     let engine = &finished.engine;
+    let own = seconds(attempt).unwrap_or_default();
+    let [time, speedup, efficiency] = match engine.projected {
+        Some(_) => [
+            "projected_seconds",
+            "projected_speedup",
+            "projected_efficiency",
+        ],
+        None => ["seconds", "speedup", "efficiency"],
+    };
     let fastest = |test: fn(&&Attempt) -> bool| {
         let times = all.iter().filter(test).flat_map(seconds);
-        Cell::from(times.reduce(f64::min).map(|best| best / engine.seconds))
+        Cell::from(times.reduce(f64::min).map(|best| best / own))
     };
     let per_event = |name| Cell::from(Some(engine.count(name) as f64 / finished.events as f64));
     let window = subject.unit.count(finished.end) / engine.count("global_computations") as f64;
@@ -223,14 +262,17 @@ fn row(subject: &Subject, attempt: &Attempt, all: &[Attempt]) -> Row {
         _ => String::new(),
     };
     row.extend([
-        ("seconds", Cell::Number(engine.seconds)),
-        ("speedup", fastest(|other| other.workers == 1)),
+        (time, Cell::Number(own)),
+        match &engine.projected {
+            Some(projected) => (speedup, Cell::Number(projected.speedup)),
+            None => (speedup, fastest(|other| other.workers == 1)),
+        },
         match is_as_wide {
             true => (
-                "efficiency",
+                efficiency,
                 fastest(|other| other.protocol == Protocol::Ideal),
             ),
-            false => ("efficiency", Cell::Empty),
+            false => (efficiency, Cell::Empty),
         },
         ("digest", Cell::Text(results::digest(finished.digest))),
         ("events", Cell::Count(finished.events)),
@@ -270,13 +312,23 @@ fn text(subject: &Subject, attempts: &[Attempt], rows: &[Row]) -> String {
     let mut parallel = parallel
         .filter(|(_, attempt)| attempt.end.is_ok())
         .map(|pair| pair.0);
+    let (speed, base) = match &oracle.engine.projected {
+        Some(projected) => (
+            &PROJECTED_SPEED,
+            format!(
+                "the events' cost alone{}",
+                results::projection::bound(projected)
+            ),
+        ),
+        None => (&SPEED, "the fastest one-worker run".to_owned()),
+    };
     format!(
         "{}: {}, {}\n\n{}\n{}\n\
-         Speedup is over the fastest one-worker run; efficiency is the time of ideal over the row's.\n",
+         Speedup is over {base}; efficiency is the time of ideal over the row's.\n",
         printable(&subject.name),
         results::headline(subject, oracle),
         number::counted(oracle.events, "event"),
-        table(&SPEED, &mut rows.iter()),
+        table(speed, &mut rows.iter()),
         table(&OVERHEADS, &mut parallel),
     )
 }
@@ -290,7 +342,7 @@ fn to_json(subject: &Subject, attempts: &[Attempt], rows: &[Row]) -> Value {
     let oracle = attempts
         .first()
         .and_then(|attempt| attempt.end.as_ref().ok());
-    json!({
+    let mut json = json!({
         "format": FORMAT,
         "model": subject.name,
         "seed": subject.seed,
@@ -298,7 +350,11 @@ fn to_json(subject: &Subject, attempts: &[Attempt], rows: &[Row]) -> Value {
         "digest": oracle.map(|oracle| results::digest(oracle.digest)),
         "events": oracle.map(|oracle| oracle.events),
         "runs": rows.iter().map(object).collect::<Value>(),
-    })
+    });
+    if let Some(projected) = oracle.and_then(|oracle| oracle.engine.projected.as_ref()) {
+        json["critical_path_bound"] = json!(projected.critical_path_bound);
+    }
+    json
 }
 
 #[cfg(test)]
@@ -318,6 +374,7 @@ mod tests {
             warnings: Vec::new(),
             counts: Vec::new(),
             loads: Vec::new(),
+            projected: None,
             advice: Vec::new(),
         };
         let end = Ok(Finished {

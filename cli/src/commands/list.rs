@@ -7,6 +7,7 @@ use crate::failure::Failure;
 use crate::output::table::{Cell, Table};
 use crate::output::{self, Format};
 use crate::results::FORMAT;
+use crate::study::{STUDIES, Study};
 use crate::subject::catalogue::{self, Entry};
 
 #[derive(clap::Args)]
@@ -22,10 +23,16 @@ pub struct Arguments {
 impl Arguments {
     pub fn execute(self) -> Result<(), Failure> {
         let mut entries = catalogue::entries();
+        let mut studies = STUDIES.to_vec();
         if let Some(wanted) = &self.name {
-            let names: Vec<&str> = entries.iter().map(|entry| entry.name).collect();
+            let names: Vec<&str> = entries
+                .iter()
+                .map(|entry| entry.name)
+                .chain(STUDIES.map(|study| study.name))
+                .collect();
+            studies.retain(|study| study.name.eq_ignore_ascii_case(wanted));
             entries.retain(|entry| entry.name.eq_ignore_ascii_case(wanted));
-            if entries.is_empty() {
+            if entries.is_empty() && studies.is_empty() {
                 let failure = Failure::usage(format!("nothing is listed as `{wanted}`"));
                 return Err(failure.suggest(wanted, names, "`causeway list` shows every name"));
             }
@@ -39,6 +46,7 @@ impl Arguments {
                         &models,
                     ),
                     text("Examples (causeway new NAME > NAME.toml)", &examples),
+                    studies_text(&studies),
                 ];
                 output::print(groups.concat().trim_start())
             }
@@ -46,8 +54,9 @@ impl Arguments {
                 "format": FORMAT,
                 "models": to_json(&models),
                 "examples": to_json(&examples),
+                "studies": studies.iter().map(|it| json!({"name": it.name, "summary": it.summary})).collect::<Value>(),
             })),
-            Format::Csv => output::print(&table(&entries).to_csv()),
+            Format::Csv => output::print(&table(&entries, &studies).to_csv()),
         }
     }
 }
@@ -67,6 +76,16 @@ fn text(heading: &str, entries: &[&Entry]) -> String {
     text
 }
 
+fn studies_text(studies: &[Study]) -> String {
+    let heading = studies
+        .first()
+        .map(|_| "\nStudies (causeway study NAME --quick)\n".to_owned());
+    let lines = studies
+        .iter()
+        .map(|it| format!("  {:8}  {}\n", it.name, it.summary));
+    heading.into_iter().chain(lines).collect()
+}
+
 fn to_json(entries: &[&Entry]) -> Value {
     let parameter =
         |it: &Parameter| json!({"name": it.name, "default": it.default, "meaning": it.meaning});
@@ -77,7 +96,7 @@ fn to_json(entries: &[&Entry]) -> Value {
     entries.iter().map(entry).collect()
 }
 
-fn table(entries: &[Entry]) -> Table {
+fn table(entries: &[Entry], studies: &[Study]) -> Table {
     let mut table = Table::new(["kind", "name", "parameter", "default", "meaning"]);
     for entry in entries {
         let kind = if entry.is_example { "example" } else { "model" };
@@ -85,6 +104,9 @@ fn table(entries: &[Entry]) -> Table {
         for it in entry.parameters {
             table.push(["parameter", entry.name, it.name, it.default, it.meaning].map(Cell::text));
         }
+    }
+    for study in studies {
+        table.push(["study", study.name, "", "", study.summary].map(Cell::text));
     }
     table
 }

@@ -7,6 +7,7 @@ mod convert;
 mod list;
 mod new;
 mod run;
+mod study;
 mod sweep;
 
 use causeway_models::queueing::file::SCHEMA;
@@ -36,7 +37,7 @@ pub enum Command {
     Run(run::Arguments),
     /// Validate a model, and show its topology, loads, lookahead and memory without running it
     Check(check::Arguments),
-    /// Name the built-in models and the examples, with their parameters
+    /// Name the built-in models, the examples and the studies, with their parameters
     List(list::Arguments),
     /// Print a commented model file to start from
     New(new::Arguments),
@@ -44,6 +45,8 @@ pub enum Command {
     Compare(compare::Arguments),
     /// Run a model once for each combination of some values
     Sweep(sweep::Arguments),
+    /// Repeat a paper's experiments, and show its findings beside ours
+    Study(study::Arguments),
     /// Print a JMT network as a model file
     Convert(convert::Arguments),
     /// Print the JSON Schema of model files, for editors
@@ -62,6 +65,7 @@ impl Command {
             Self::New(arguments) => arguments.execute(),
             Self::Compare(arguments) => arguments.execute(),
             Self::Sweep(arguments) => arguments.execute(),
+            Self::Study(arguments) => arguments.execute(),
             Self::Convert(arguments) => arguments.execute(),
             Self::Schema => output::print(SCHEMA),
             Self::Completions(arguments) => arguments.execute(),

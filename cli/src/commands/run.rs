@@ -6,7 +6,9 @@ use causeway_models::text::Problem;
 
 use crate::execute::{Finished, Progress, Run, SavingOptions, Task, batch, interrupt};
 use crate::failure::Failure;
-use crate::options::{EngineOptions, ModelOptions, RealTimeOptions, StatisticsOptions};
+use crate::options::{
+    EngineOptions, ModelOptions, ProjectionOptions, RealTimeOptions, StatisticsOptions,
+};
 use crate::output::file::{OutputFile, keep_apart};
 use crate::output::table::{Cell, Table};
 use crate::output::{self, Format, number, printable};
@@ -45,6 +47,9 @@ pub struct Arguments {
 
     #[command(flatten)]
     real_time: RealTimeOptions,
+
+    #[command(flatten)]
+    projection: ProjectionOptions,
 }
 
 impl Arguments {
@@ -52,6 +57,7 @@ impl Arguments {
         let subject = Subject::load(&self.model, &[])?;
         let mut settings = self.engine.settings(&subject)?;
         settings.real_time = self.real_time.settings();
+        let settings = self.projection.apply(settings, &subject)?;
         let task = Task { subject, settings };
         self.allow(&task)?;
         task.subject.warnings.iter().for_each(output::warn);
@@ -65,6 +71,12 @@ impl Arguments {
         let subject = &task.subject;
         if let Some(choice) = &finished.engine.choice {
             output::note("note", choice);
+        }
+        if let Some(projected) = &finished.engine.projected {
+            output::note(
+                "projected with --cost",
+                &results::projection::costs(projected),
+            );
         }
         let printed = match self.format {
             Format::Table => output::print(&text(subject, &finished)),
@@ -84,6 +96,10 @@ impl Arguments {
 
     fn allow(&self, task: &Task) -> Result<(), Failure> {
         task.allow(self.statistics)?;
+        if task.settings.projection.is_some() && self.statistics.replications > 1 {
+            let failure = Failure::usage("a projection is of one run, not of several replications");
+            return Err(failure.help("leave out --virtual-workers or --replications"));
+        }
         if self.vcd.is_some() {
             task.subject.must_be_circuit("--vcd")?;
         }

@@ -1,6 +1,7 @@
 //! The groups of options that several commands share. Their doc comments are the `--help` text.
 
 mod engine;
+pub mod projection;
 mod real_time;
 pub mod values;
 
@@ -9,6 +10,7 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueHint, value_parser};
 
 pub use engine::EngineOptions;
+pub use projection::ProjectionOptions;
 pub use real_time::RealTimeOptions;
 
 /// Which model, and what to change in it.

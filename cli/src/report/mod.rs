@@ -6,8 +6,10 @@ mod diagram;
 mod layers;
 mod markup;
 mod network;
+mod study;
 mod sweep;
 
+pub use study::study;
 pub use sweep::sweep;
 
 use crate::execute::Finished;
@@ -24,7 +26,9 @@ pub fn run(subject: &Subject, finished: &Finished) -> String {
         body += &network::sections(outline, results);
     } else {
         let engine = &finished.engine;
-        let workers = number::counted(engine.workers as u64, "worker");
+        // Virtual workers all run on one.
+        let threads = engine.projected.as_ref().map_or(engine.workers, |_| 1);
+        let workers = number::counted(threads as u64, "worker");
         body += &markup::figures(&[
             [
                 "Events".to_owned(),

@@ -7,6 +7,18 @@ use crate::output::table::{Cell, Table};
 
 /// The page for a table whose first columns are the varied keys, so many in number.
 pub fn sweep(name: &str, table: &Table, keys: usize, warnings: &[String]) -> String {
+    let caption =
+        "Rows share their random numbers, so their differences are surer than their intervals.";
+    let body = markup::remarks("warnings", warnings)
+        + &markup::columns(&charts(table, keys))
+        + &markup::section("Results", caption, &markup::table(table));
+    let rows = number::counted(table.rows.len() as u64, "combination");
+    let subtitle = format!("{rows} of {}", table.columns[..keys].join(" and "));
+    markup::page(name, &subtitle, &body)
+}
+
+/// A chart for each measure of such a table.
+pub(super) fn charts(table: &Table, keys: usize) -> String {
     // The key with the most values runs along the bottom, and the others make the curves.
     let along = (0..keys)
         .rev()
@@ -33,14 +45,7 @@ pub fn sweep(name: &str, table: &Table, keys: usize, warnings: &[String]) -> Str
             charts += &markup::section(title, &caption, &chart::lines(title, &bottom, group));
         }
     }
-    let caption =
-        "Rows share their random numbers, so their differences are surer than their intervals.";
-    let body = markup::remarks("warnings", warnings)
-        + &markup::columns(&charts)
-        + &markup::section("Results", caption, &markup::table(table));
-    let rows = number::counted(table.rows.len() as u64, "combination");
-    let subtitle = format!("{rows} of {}", table.columns[..keys].join(" and "));
-    markup::page(name, &subtitle, &body)
+    charts
 }
 
 fn label(cell: &Cell) -> String {

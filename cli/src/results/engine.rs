@@ -1,8 +1,9 @@
 //! How a run was executed: the one part of a result that may differ between two executions.
 
-use causeway_platform::{Checkpoint, Counts, Execution, Protocol, WorkerLoad};
+use causeway_platform::{Checkpoint, Counts, Execution, Projected, Protocol, WorkerLoad};
 use serde_json::{Value, json};
 
+use super::projection;
 use crate::output::number;
 use crate::output::table::{Cell, Table};
 
@@ -24,6 +25,8 @@ pub struct Engine {
     pub counts: Vec<(&'static str, u64)>,
     /// How busy each worker was.
     pub loads: Vec<WorkerLoad>,
+    /// What virtual workers would have taken.
+    pub projected: Option<Projected>,
     /// What would make it faster.
     pub advice: Vec<String>,
 }
@@ -39,6 +42,8 @@ fn named(counts: &Counts) -> Vec<(&'static str, u64)> {
         false_deadlocks,
         global_computations,
         timeline_switches,
+        busy_turns,
+        backlog,
         rollbacks,
         events_undone,
         anti_messages,
@@ -47,6 +52,17 @@ fn named(counts: &Counts) -> Vec<(&'static str, u64)> {
         given_back,
         migrations
     ]
+}
+
+pub(super) fn loads_to_json(loads: &[WorkerLoad]) -> Value {
+    let load = |load: &WorkerLoad| {
+        json!({
+            "events": load.events,
+            "congestion": load.congestion,
+            "waiting_seconds": load.waiting_seconds,
+        })
+    };
+    loads.iter().map(load).collect()
 }
 
 impl From<&Execution> for Engine {
@@ -60,6 +76,7 @@ impl From<&Execution> for Engine {
             warnings: execution.warnings.clone(),
             counts: named(&execution.counts),
             loads: execution.loads.clone(),
+            projected: execution.projected.clone(),
             advice: execution.advice.clone(),
         };
         if let Some(pacing) = execution.pacing {
@@ -125,14 +142,10 @@ impl Engine {
         for &(name, count) in &self.counts {
             json[name] = count.into();
         }
-        let load = |load: &WorkerLoad| {
-            json!({
-                "events": load.events,
-                "congestion": load.congestion,
-                "waiting_seconds": load.waiting_seconds,
-            })
-        };
-        json["loads"] = self.loads.iter().map(load).collect();
+        json["loads"] = loads_to_json(&self.loads);
+        if let Some(projected) = &self.projected {
+            projection::add_to_json(projected, &mut json);
+        }
         json["choice"] = json!(self.choice);
         json["advice"] = json!(self.advice);
         json
@@ -140,6 +153,16 @@ impl Engine {
 
     /// One line on the speed of a run of so many events.
     pub fn summary(&self, events: u64) -> String {
+        if let Some(projected) = &self.projected {
+            return format!(
+                "{} on {}: projected speedup {} and time {}{}",
+                self.protocol,
+                number::counted(self.workers as u64, "virtual worker"),
+                number::significant(projected.speedup, 3),
+                number::seconds(projected.seconds),
+                projection::bound(projected),
+            );
+        }
         let mut line = format!(
             "{} on {} (protocol {})",
             number::seconds(self.seconds),
@@ -159,8 +182,15 @@ impl Engine {
 
     /// A row for each worker.
     pub fn load_table(&self) -> Table {
-        let mut table = Table::new(["worker", "events", "congestion", "waiting (s)"]);
-        for (worker, load) in (0..).zip(&self.loads) {
+        let (loads, [congestion, waiting]) = match &self.projected {
+            Some(projected) => (
+                &projected.loads,
+                ["projected congestion", "projected waiting (s)"],
+            ),
+            None => (&self.loads, ["congestion", "waiting (s)"]),
+        };
+        let mut table = Table::new(["worker", "events", congestion, waiting]);
+        for (worker, load) in (0..).zip(loads) {
             table.push([
                 Cell::text(format!("worker {worker}")),
                 Cell::Count(load.events),

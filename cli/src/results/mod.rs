@@ -5,6 +5,7 @@ mod circuit;
 mod document;
 mod engine;
 pub mod network;
+pub mod projection;
 
 use causeway_models::{butterfly as butterfly_model, circuit as circuit_model, queueing};
 use serde_json::{Value, json};

@@ -133,7 +133,7 @@ impl Unit {
     }
 
     /// The end of a run of so many units, if the clock can show it.
-    fn horizon(self, units: f64) -> Result<Time, Failure> {
+    pub fn horizon(self, units: f64) -> Result<Time, Failure> {
         // Half of the clock is kept for what is sent near the end.
         let last = (u64::MAX / 2) as f64;
         match (units * self.ticks).round() {

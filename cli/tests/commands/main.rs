@@ -7,6 +7,7 @@ mod circuits;
 mod compare;
 mod files;
 mod listing;
+mod projection;
 mod readme;
 mod real_time;
 mod report;

@@ -35,6 +35,8 @@ pub(super) struct Worker<M: Model> {
     quiet_turns: u32,
     lap_had_news: bool,
     last_timeline: Option<u32>,
+    /// The timeline whose split turn it has yet to end.
+    held: Option<Claim>,
 }
 
 impl<M: Model> Worker<M> {
@@ -48,6 +50,7 @@ impl<M: Model> Worker<M> {
             quiet_turns: 0,
             lap_had_news: false,
             last_timeline: None,
+            held: None,
         }
     }
 }
@@ -70,6 +73,10 @@ impl<M: Model> Engine<'_, M> {
             return Step::Idle;
         };
         let own = &mut *own;
+        if let Some(claim) = own.held.take() {
+            let progress = self.take_turn(run, worker, own, claim, 0, host);
+            return progress.map_or(Step::Finished, |_| Step::Polled);
+        }
         match run.cut.attend(
             &mut own.cut_ticket,
             own.desk.latest.max(self.now),
@@ -90,6 +97,7 @@ impl<M: Model> Engine<'_, M> {
         }
 
         if let Some(claim) = run.schedule.pick(&mut own.post, &mut own.desk.counts) {
+            own.desk.counts.turns += 1;
             let budget = if order != Order::Run {
                 0
             } else {
@@ -172,6 +180,8 @@ impl<M: Model> Engine<'_, M> {
         };
         let counts = &mut own.desk.counts;
         if progress.events > 0 {
+            counts.busy_turns += 1;
+            counts.backlog += u64::from(progress.events) + timeline.queue.len() as u64;
             let last_timeline = own.last_timeline.replace(claim.timeline);
             counts.timeline_switches +=
                 u64::from(last_timeline.is_some_and(|last| last != claim.timeline));
@@ -179,7 +189,11 @@ impl<M: Model> Engine<'_, M> {
             counts.timeline_moves += u64::from(last_worker.is_some_and(|last| last != worker));
         }
         drop(timeline);
-        run.schedule.put_back(claim, &progress.standing, counts);
+        if run.plan.split_turns && progress.events > 0 {
+            own.held = Some(claim);
+        } else {
+            run.schedule.put_back(claim, &progress.standing, counts);
+        }
         Some(progress)
     }
 
@@ -203,6 +217,14 @@ impl<M: Model> Engine<'_, M> {
                 None => run.cut.request(),
             }
         }
+    }
+
+    /// The run queue that a worker serves; there is at most one for each partition or worker. The
+    /// worker must not be in a step.
+    pub fn queue_of(&self, worker: u32) -> u32 {
+        let run = self.arrangement.as_ref();
+        let own = run.and_then(|run| run.workers.get(worker as usize));
+        own.map_or(0, |own| own.lock().post.queue)
     }
 
     /// What a worker has done under the present arrangement. It must not be in a step.

@@ -3,11 +3,12 @@
 use super::{Progress, Turn, ideal};
 use crate::event::Moment;
 use crate::memory::Full;
-use crate::{Host, Model, Protocol, Time};
+use crate::{Delay, Grain, Host, Model, Protocol, Time};
 
 impl<M: Model> Turn<'_, M> {
     pub fn conservative(&mut self, host: &mut impl Host<M>) -> Result<Progress, Full> {
         let protocol = self.run.plan.protocol;
+        let has_waited = self.run.idlers.is_set(self.worker);
         let horizon = self.find_horizon()?;
         let until = self.until.get();
         let limit = horizon.min(Moment::start_of(until));
@@ -17,9 +18,17 @@ impl<M: Model> Turn<'_, M> {
         if self.has_event_before(limit)? {
             held = !self.is_within_allowance();
             if !held && self.budget > 0 {
+                let end = if has_waited && limit.time < until {
+                    self.after_waiting(limit)
+                } else {
+                    limit
+                };
                 self.run.idlers.set(self.worker, false);
-                events = self.run_events(limit, host)?;
+                events = self.run_events(end, host)?;
             }
+        }
+        if let Some(progress) = self.interrupt(events) {
+            return Ok(progress);
         }
         let sent = self.flush();
 
@@ -102,6 +111,28 @@ impl<M: Model> Turn<'_, M> {
                 .max(self.run.global.earliest_event())
         };
         timeline.allowance.permits(footprint, next, floor)
+    }
+
+    /// Two timelines can fall into leapfrog: each runs twice the lookahead while the other waits
+    /// for its clock. So one that has waited runs half of what is safe, and lets the other start.
+    fn after_waiting(&mut self, limit: Moment) -> Moment {
+        let (plan, timeline) = (&self.run.plan, &mut *self.lane.timeline);
+        // A window is no wider than the lookahead anyway.
+        let has_windows =
+            plan.windows && timeline.downstream.is_none() && timeline.queue.has_windows();
+        let may_leapfrog = plan.sends_nulls()
+            && plan.grain == Grain::Partition
+            && plan.workers > 1
+            && !has_windows;
+        if !may_leapfrog {
+            return limit;
+        }
+        let next = timeline.queue.next_time();
+        let half = limit.time.since(next).ticks() / 2;
+        match half {
+            0 => limit,
+            _ => Moment::start_of(next.after(Delay::from_ticks(half))),
+        }
     }
 
     fn run_events(&mut self, limit: Moment, host: &mut impl Host<M>) -> Result<u32, Full> {

@@ -128,6 +128,18 @@ impl<M: Model> Turn<'_, M> {
         }
     }
 
+    /// Ends the first half of a split turn, if it has run events. A turn with no budget ends it.
+    fn interrupt(&mut self, events: u32) -> Option<Progress> {
+        (self.run.plan.split_turns && events > 0).then(|| {
+            self.lane.timeline.announced = None;
+            Progress {
+                events,
+                news: false,
+                standing: self.standing(true, Time::ZERO),
+            }
+        })
+    }
+
     fn standing(&self, ready: bool, next: Time) -> Standing {
         let timeline = &*self.lane.timeline;
         let mut expected = Time::ZERO;

@@ -29,6 +29,10 @@ impl Idlers {
         }
     }
 
+    pub fn is_set(&self, worker: u32) -> bool {
+        self.0[worker as usize].load(Ordering::Relaxed)
+    }
+
     pub fn all(&self) -> bool {
         self.0.iter().all(|flag| flag.load(Ordering::Relaxed))
     }

@@ -27,7 +27,7 @@ pub(crate) struct Schedule {
 
 /// Where a worker is.
 pub(crate) struct Post {
-    queue: u32,
+    pub queue: u32,
     /// Whether its queue has given it only turns without events.
     pub restless: bool,
 }
@@ -58,6 +58,7 @@ impl Schedule {
     ) -> Result<Self, Full> {
         let count = match plan.scheduler {
             Scheduler::Static => plan.workers,
+            Scheduler::StaticLowestTime => plan.workers.min(plan.partitions),
             Scheduler::Shared | Scheduler::SharedWaiting | Scheduler::SharedLowestTime => 1,
             _ => plan.partitions,
         };
@@ -98,7 +99,11 @@ impl Schedule {
     }
 
     pub fn pick(&self, post: &mut Post, counts: &mut Counts) -> Option<Claim> {
-        let relocates = self.scheduler != Scheduler::Static && self.queues.len() > 1;
+        let stays = matches!(
+            self.scheduler,
+            Scheduler::Static | Scheduler::StaticLowestTime
+        );
+        let relocates = !stays && self.queues.len() > 1;
         if relocates
             && let Some(queue) = self.relocation(post)
             && queue != post.queue as usize

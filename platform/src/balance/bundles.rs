@@ -27,7 +27,7 @@ pub(super) struct Bundles {
 pub(super) fn place_count(layout: &Layout) -> u32 {
     let plan = &layout.plan;
     match plan.scheduler {
-        Scheduler::Static => plan.workers.min(plan.partitions),
+        Scheduler::Static | Scheduler::StaticLowestTime => plan.workers.min(plan.partitions),
         _ => plan.partitions,
     }
 }

@@ -14,7 +14,7 @@ use std::time::Duration;
 use causeway_kernel::balance::Policy;
 use causeway_kernel::{Counts, Model, Protocol, Scheduler, Stream};
 
-pub(crate) use sampler::{Sampler, clock_overhead};
+pub(crate) use sampler::{Sample, Sampler, clock_overhead};
 
 use crate::drive::Stage;
 use crate::layout::Layout;
@@ -26,6 +26,10 @@ use evidence::Evidence;
 /// The least length of a stretch, in seconds, and how many times longer it gets while all is well.
 const STRETCH: f64 = 0.003;
 const CALM: f64 = 4.0;
+/// Even the busiest worker waits at the ends of a stretch, while a pipeline fills and drains. A
+/// short stretch and a calm one last this many times as long as that, within these seconds.
+const SHORT_PER_SLACK: (f64, f64) = (8.0, 0.05);
+const CALM_PER_SLACK: (f64, f64) = (64.0, 0.1);
 const SAMPLES_PER_BUNDLE: usize = 32;
 /// A load is expected to stay as it is for this many times as long as it has been uneven.
 const PERSISTENCE: f64 = 8.0;
@@ -93,6 +97,8 @@ pub(crate) struct Balancer {
     phase: Phase,
     /// The time that the last arrangement took.
     cost: f64,
+    /// How long the busiest worker waited in the last stretch; `None` before the first.
+    slack: Option<f64>,
     uneven_for: f64,
     /// The length of the next rest, in stretches.
     rest: f64,
@@ -133,28 +139,46 @@ impl Balancer {
             places: vec![0; count],
             samples_each,
             places_are_workers: layout.plan.scheduler == Scheduler::Static,
-            clock_overhead: clock_overhead(),
+            clock_overhead: if settings.projection.is_some() {
+                0.0
+            } else {
+                clock_overhead()
+            },
             draws: settings.interleave.map(|seed| Stream::new(seed, 2)),
             phase: Phase::Watching,
             cost: 0.0,
+            slack: None,
             uneven_for: 0.0,
             rest: 1.0,
             migrations: 0,
         })
     }
 
-    fn short_stretch(&self) -> f64 {
+    fn least_stretch(&self) -> f64 {
         STRETCH.max(4.0 * self.cost)
+    }
+
+    fn outlasting_slack(&self, (factor, most): (f64, f64)) -> f64 {
+        (factor * self.slack.unwrap_or(0.0)).min(most)
+    }
+
+    fn short_stretch(&self) -> f64 {
+        self.least_stretch()
+            .max(self.outlasting_slack(SHORT_PER_SLACK))
     }
 
     /// How long the next stretch should take.
     pub fn stretch(&self) -> Duration {
-        let is_calm = match self.phase {
-            Phase::Watching => self.migrations == 0 && self.draws.is_none(),
-            Phase::Resting { .. } => true,
-            Phase::Sampling { .. } | Phase::Judging { .. } => false,
-        };
-        Duration::from_secs_f64(self.short_stretch() * if is_calm { CALM } else { 1.0 })
+        let calm = self.short_stretch().max(CALM * self.least_stretch());
+        Duration::from_secs_f64(match self.phase {
+            Phase::Watching | Phase::Resting { .. }
+                if self.migrations == 0 && self.slack.is_some() =>
+            {
+                calm.max(self.outlasting_slack(CALM_PER_SLACK))
+            }
+            Phase::Resting { .. } => calm,
+            _ => self.short_stretch(),
+        })
     }
 
     pub fn record_arrangement(&mut self, took: Duration) {
@@ -182,10 +206,13 @@ impl Balancer {
                 effort.seconds = effort.events as f64 * 1e-6 * (1.0 + 2.0 * draws.unit());
             }
             stretch.seconds_left = f64::INFINITY;
-        } else if stretch.seconds < self.short_stretch() / 8.0 {
+        } else if stretch.seconds < (self.least_stretch() / 8.0).min(0.02) {
             // The ends of so short a stretch outweigh its middle.
             self.restart_samplers(&stretch, stage);
             return false;
+        } else {
+            let busy = stretch.efforts.iter().map(|effort| effort.seconds);
+            self.slack = Some(stretch.seconds - busy.fold(0.0, f64::max));
         }
         let moves = self.advance(&stretch, stage);
         if moves {

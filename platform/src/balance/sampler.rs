@@ -1,24 +1,41 @@
 //! Times a sample of a worker's events, for one countdown per event.
+//!
+//! In a projection the countdown ends at every event, and a cost model stands in for the clock.
 
 use std::time::Instant;
 
-use causeway_kernel::{ProcessId, Stream};
+use causeway_kernel::{ProcessId, Stream, Time};
+
+use crate::project::Weights;
 
 /// One event, and the time that its handler took.
 #[derive(Clone, Copy)]
 pub(crate) struct Sample {
     pub process: ProcessId,
     pub sender: ProcessId,
+    pub time: Time,
     pub nanoseconds: u32,
 }
 
-pub(crate) struct Sampler {
+/// A projection's account of a worker's events.
+struct Meter {
+    weights: Weights,
     /// The events until the next sample.
+    countdown: u32,
+    events: u64,
+    nanoseconds: f64,
+    /// The nanoseconds of all the events that have been committed.
+    committed: f64,
+}
+
+pub(crate) struct Sampler {
+    /// The events until the next call of `start`.
     countdown: u32,
     /// The mean number of events from one sample to the next; 0 if none are wanted.
     gap: u32,
     stream: Stream,
     started: Option<Instant>,
+    meter: Option<Meter>,
     /// It never grows.
     pub samples: Vec<Sample>,
 }
@@ -30,8 +47,42 @@ impl Sampler {
             gap: 0,
             stream: Stream::new(0, worker as u64),
             started: None,
+            meter: None,
             samples: Vec::new(),
         }
+    }
+
+    /// From now on charges every event by `weights`, and reads no clock.
+    pub fn meter(&mut self, weights: Weights) {
+        self.countdown = 1;
+        self.meter = Some(Meter {
+            weights,
+            countdown: u32::MAX,
+            events: 0,
+            nanoseconds: 0.0,
+            committed: 0.0,
+        });
+    }
+
+    /// The events since the last call, and their nanoseconds.
+    pub fn take_charge(&mut self) -> (u64, f64) {
+        use std::mem::take;
+        let meter = self.meter.as_mut();
+        meter.map_or((0, 0.0), |it| {
+            (take(&mut it.events), take(&mut it.nanoseconds))
+        })
+    }
+
+    #[cold]
+    pub fn commit(&mut self, process: ProcessId, time: Time) {
+        if let Some(meter) = &mut self.meter {
+            meter.committed += meter.weights.of_event(process, time);
+        }
+    }
+
+    /// The nanoseconds that the committed events would have taken on one worker.
+    pub fn committed(&self) -> f64 {
+        self.meter.as_ref().map_or(0.0, |meter| meter.committed)
     }
 
     /// Forgets the samples, and from now on takes one in about `gap` events, or none for 0.
@@ -43,7 +94,11 @@ impl Sampler {
 
     /// A fixed gap could fall in step with the model.
     fn draw(&mut self) {
-        self.countdown = match self.gap {
+        let countdown = match &mut self.meter {
+            Some(meter) => &mut meter.countdown,
+            None => &mut self.countdown,
+        };
+        *countdown = match self.gap {
             0 => u32::MAX,
             gap => 1 + self.stream.below(2 * gap - 1),
         };
@@ -57,7 +112,18 @@ impl Sampler {
     }
 
     #[cold]
-    pub fn start(&mut self, process: ProcessId, sender: ProcessId) {
+    pub fn start(&mut self, process: ProcessId, sender: ProcessId, time: Time) {
+        let mut nanoseconds = 0.0;
+        if let Some(meter) = &mut self.meter {
+            nanoseconds = meter.weights.of_event(process, time);
+            meter.events += 1;
+            meter.nanoseconds += nanoseconds;
+            meter.countdown -= 1;
+            self.countdown = 1;
+            if meter.countdown > 0 {
+                return;
+            }
+        }
         if self.gap > 0 && self.samples.len() == self.samples.capacity() {
             // To stop instead would leave out the end of the stretch, and in a window the last ids.
             let stream = &mut self.stream;
@@ -69,9 +135,10 @@ impl Sampler {
             self.samples.push(Sample {
                 process,
                 sender,
-                nanoseconds: 0,
+                time,
+                nanoseconds: nanoseconds as u32,
             });
-            self.started = Some(Instant::now());
+            self.started = self.meter.is_none().then(Instant::now);
         }
     }
 

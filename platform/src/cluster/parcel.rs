@@ -113,6 +113,7 @@ impl Execution {
             warnings,
             counts,
             loads: loads.collect(),
+            projected: None,
             advice,
             pacing: None,
         }

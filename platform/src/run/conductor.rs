@@ -17,7 +17,7 @@ use crate::layout::Layout;
 use crate::partition::Graph;
 use crate::simulation::Listeners;
 use crate::stretch::Pace;
-use crate::{Error, Execution, Next, Pacing, Pause, WorkerLoad};
+use crate::{Cost, Error, Execution, Next, Pacing, Pause, WorkerLoad};
 
 /// The time between two pauses for a listener.
 const PAUSES: Duration = Duration::from_millis(100);
@@ -49,6 +49,8 @@ pub(super) struct Conductor<'a, 'b, 'c, M: Model> {
     counted: Vec<Counts>,
     pacing: Option<Pacing>,
     efforts: Vec<Effort>,
+    /// The time of the arrangements after the first.
+    arranging: Duration,
     /// One for each layout whose processes may move.
     balancers: Vec<Option<Balancer>>,
 }
@@ -75,6 +77,7 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
             memory,
             accounts: layouts.iter().map(account).collect(),
             chooser: Chooser::new(&layouts, run.model.processes() as usize),
+            arranging: Duration::ZERO,
             efforts: vec![Effort::default(); stage.workers()],
             balancers: layouts.iter().map(balancer).collect(),
             layouts,
@@ -96,14 +99,31 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
             .stage
             .engine()
             .arrange(&layout.plan, &|process| layout.partition_of(process));
+        let took = self.projected_arrangement().unwrap_or(start.elapsed());
+        if self.accounts.iter().any(|account| account.seconds > 0.0) {
+            self.arranging += took;
+        }
         if self.run.settings.interleave.is_none() {
-            self.chooser.record_switch(start.elapsed());
+            self.chooser.record_switch(took);
             if let Some(balancer) = &mut self.balancers[self.chooser.current()] {
-                balancer.record_arrangement(start.elapsed());
+                balancer.record_arrangement(took);
             }
         }
         self.counted.fill(Counts::default());
         arranged.map_err(|failure| self.fail(failure))
+    }
+
+    /// The time that an arrangement is charged in a projection.
+    fn projected_arrangement(&self) -> Option<Duration> {
+        let each = self
+            .run
+            .settings
+            .projection
+            .as_ref()?
+            .charge(Cost::Migration);
+        let mut items = u64::from(self.run.model.processes());
+        self.stage.engine().for_each_pending(|_, _| items += 1);
+        Some(Duration::from_nanos((each * items as f64) as u64))
     }
 
     /// How long the next stretch should take; `None` for the rest of the run.
@@ -119,6 +139,8 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
             || watch.is_some()
             || self.listeners.saver.is_some()
             || self.run.settings.interleave.is_some();
+        // Virtual time says nothing of how long a listener waits, so that driver cuts by itself.
+        let is_followed = is_followed && self.run.settings.projection.is_none();
         let balancer = self.balancers[self.chooser.current()].as_ref();
         let wishes = [
             self.chooser.stretch(),
@@ -312,6 +334,12 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
             protocol: self.layouts[chosen].plan.protocol,
             workers: loads.len(),
             ranks: 1,
+            seconds: self
+                .accounts
+                .iter()
+                .fold(self.arranging.as_secs_f64(), |sum, account| {
+                    sum + account.seconds
+                }),
             memory_bytes: engine.peak_memory(),
             choice: is_auto.then(|| {
                 self.chooser

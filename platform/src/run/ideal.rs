@@ -51,6 +51,7 @@ impl<M: Model> Run<'_, M> {
         };
         let alone = Settings {
             protocol: Protocol::Sequential,
+            projection: None,
             ..self.settings.clone()
         };
         let first_run = Run {

@@ -3,6 +3,7 @@
 mod across;
 mod conductor;
 mod ideal;
+mod project;
 
 use std::mem::MaybeUninit;
 use std::time::Instant;
@@ -113,6 +114,13 @@ impl<'a, M: Model> Run<'a, M> {
     }
 
     pub fn execute(&self, listeners: Listeners<'_, M>) -> Result<Outcome<M>, Error> {
+        match &self.settings.projection {
+            Some(given) => self.project(given, listeners),
+            None => self.execute_as_set(listeners),
+        }
+    }
+
+    fn execute_as_set(&self, listeners: Listeners<'_, M>) -> Result<Outcome<M>, Error> {
         let graph = Graph::of(self.model);
         let brief = self.brief(&graph);
         let layouts = self.layouts(&brief)?;
@@ -129,7 +137,7 @@ impl<'a, M: Model> Run<'a, M> {
     /// model's graph, no process moves.
     fn execute_layouts(
         &self,
-        layouts: Vec<Layout>,
+        mut layouts: Vec<Layout>,
         graph: Option<&Graph>,
         awaited: &[&[Awaited]],
         listeners: Listeners<'_, M>,
@@ -151,6 +159,11 @@ impl<'a, M: Model> Run<'a, M> {
         let mut engine = self.start(arena.storage(), listeners.output.is_some(), &mut hosts[0])?;
         engine.follow(awaited);
         let stage = Stage::new(engine, hosts);
+        let mut virtual_workers = self
+            .settings
+            .projection
+            .as_ref()
+            .map(|basis| self.virtual_workers(basis, &stage, &mut layouts));
 
         let mut conductor = Conductor::new(self, &stage, layouts, graph, listeners, memory);
         conductor.arrange()?;
@@ -159,9 +172,10 @@ impl<'a, M: Model> Run<'a, M> {
             conductor.conduct(driver)?;
             Ok((start.elapsed(), driver.warnings()))
         };
-        let (took, warnings) = match self.settings.interleave {
-            Some(seed) => conduct(&mut Interleaver::new(&stage, seed))?,
-            None => with_threads(
+        let (took, warnings) = match (&mut virtual_workers, self.settings.interleave) {
+            (Some(driver), _) => conduct(driver)?,
+            (None, Some(seed)) => conduct(&mut Interleaver::new(&stage, seed))?,
+            (None, None) => with_threads(
                 &stage,
                 self.settings.cores.as_deref(),
                 guardian_thread,
@@ -169,6 +183,9 @@ impl<'a, M: Model> Run<'a, M> {
             )?,
         };
         let mut execution = conductor.execution();
+        if let Some(driver) = &virtual_workers {
+            driver.conclude(&mut execution);
+        }
         execution.seconds = took.as_secs_f64();
         execution.warnings = warnings;
         let denied = privileges.iter().flat_map(Privileges::denied);

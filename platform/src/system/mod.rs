@@ -3,6 +3,7 @@
 #![allow(unsafe_code)]
 
 mod arena;
+mod clock;
 mod cores;
 #[cfg(feature = "mpi")]
 mod mpi;
@@ -12,6 +13,7 @@ mod privileges;
 pub(crate) use self::mpi::Mpi;
 pub(crate) use arena::Arena;
 pub use arena::default_memory;
+pub(crate) use clock::thread_time;
 pub use cores::available_cores;
 pub(crate) use cores::{Pin, allowed_cores};
 pub use privileges::Privileges;

@@ -50,7 +50,7 @@ fn the_load_leaves_the_congested_worker_only_if_asked_to() {
     let share_of_first = |rebalance| {
         let mut settings = lopsided(Protocol::Null, 4);
         settings.rebalance = rebalance;
-        let outcome = ring.run(HOPS, settings);
+        let outcome = ring.run(20 * HOPS, settings);
         outcome.engine.loads[0].events as f64 / outcome.events as f64
     };
     assert!(share_of_first(Rebalance::Congestion) < 0.5);

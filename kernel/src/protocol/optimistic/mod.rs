@@ -49,6 +49,9 @@ impl<M: Model> Turn<'_, M> {
         let only_safe = pressed || is_early;
         let (events, ready) =
             self.speculate(safe, until, budget, only_safe, may_give_back, host)?;
+        if let Some(progress) = self.interrupt(events) {
+            return Ok(progress);
+        }
         if core::mem::take(&mut self.lane.timeline.history.is_starving) {
             self.wait_for_room(may_give_back)?;
         }

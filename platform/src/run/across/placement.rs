@@ -31,6 +31,12 @@ pub(super) fn allow(settings: &Settings) -> Result<(), Error> {
             "leave it out, or run in one process",
         ));
     }
+    if settings.projection.is_some() {
+        return Err(Error::usage(
+            "--virtual-workers cannot be used across ranks, since they all run on one thread",
+            "leave it out, or run in one process",
+        ));
+    }
     settings.validate()
 }
 

@@ -1,0 +1,112 @@
+//! Shanker, Kelton and Padman: a fixed against an adaptive assignment, when the load shifts.
+
+use super::measure::{
+    CONGESTION, DEVIATION, FIXED_DEVIATION, MIGRATIONS, OVER_SEQUENTIAL, TIME_CHANGE,
+};
+use super::{Experiment, Size, Study};
+
+pub(super) const STUDY: Study = Study {
+    name: "shanker",
+    summary: "a fixed against an adaptive assignment, when the load shifts",
+    paper: "Shanker, Kelton and Padman, Measuring Congestion for Dynamic Task Allocation in Distributed Simulation",
+    event: 20_000,
+    experiments,
+};
+
+/// A name, a model, the length of a full run, and an early and a late process. The paper shows its
+/// systems only in figures. Its text makes the first a pipeline of 16; the others are ours.
+const SYSTEMS: [(&str, &str, u32, [&str; 2]); 3] = [
+    (
+        "pipeline",
+        "tandem --set stations=14",
+        50_000,
+        ["s02", "s13"],
+    ),
+    (
+        "branches",
+        "feed-forward --set stages=4",
+        30_000,
+        ["s1-fork", "s4-merge"],
+    ),
+    (
+        "butterfly",
+        "butterfly --set inputs=4",
+        100_000,
+        ["node0.1", "node3.2"],
+    ),
+];
+
+fn experiments(size: Size) -> Vec<Experiment> {
+    vec![shifting_load(size), dear_messages(size)]
+}
+
+/// The paper's factorial design: how much one process's load rises, when, and where.
+fn shifting_load(size: Size) -> Experiment {
+    let mut experiment = Experiment::new(
+        "One process's events become dearer, on four workers: adaptive against fixed",
+        "adapting changes the run time by -20 to -44% on its second system and -30 to -50% on its third; on the pipeline it gains less and sometimes loses; it lowers the deviation of the load (7.1).",
+        &["system", "factor, time, place"],
+        &[
+            TIME_CHANGE,
+            MIGRATIONS,
+            CONGESTION,
+            DEVIATION,
+            FIXED_DEVIATION,
+        ],
+    );
+    for (name, model, until, processes) in SYSTEMS {
+        let until = until / size.pick(2, 1);
+        for factor in [3, 6] {
+            for &percent in size.pick(&[10][..], &[10, 50]) {
+                for (place, process) in ["early", "late"].into_iter().zip(processes) {
+                    let (extra, from) = ((factor - 1) * STUDY.event, until * percent / 100);
+                    let line = |rebalance| {
+                        format!(
+                            "{model} --until {until} --virtual-workers 4 --protocol null --burden {process}={extra}@{from} --rebalance {rebalance}"
+                        )
+                    };
+                    let design = format!("×{factor}, {percent}%, {place}");
+                    experiment
+                        .row(&[&name, &design], line("congestion"))
+                        .against(line("off"));
+                }
+            }
+        }
+    }
+    experiment
+}
+
+fn dear_messages(size: Size) -> Experiment {
+    let mut experiment = Experiment::new(
+        "The pipeline when a message takes nine times as long as an event",
+        "two processors with 9 and 7 processes beat 8 and 8, and also 4 and 8 processors, whose channels fill up (7.2).",
+        &["assignment"],
+        &[OVER_SEQUENTIAL, CONGESTION],
+    );
+    let stations = (1..=14).map(|station| format!("s{station:02}"));
+    let names: Vec<_> = ["arrivals".into()]
+        .into_iter()
+        .chain(stations)
+        .chain(["sink".into()])
+        .collect();
+    for (name, each) in [
+        ("one", 16),
+        ("two, even", 8),
+        ("two, uneven", 9),
+        ("four", 4),
+        ("eight", 2),
+    ] {
+        let lists: String = names
+            .chunks(each)
+            .map(|list| format!("({})", list.join(" ")))
+            .collect();
+        let line = format!(
+            "{} --until {} --virtual-workers {} --protocol null --partition '{lists}' --cost event=325,message=3000",
+            SYSTEMS[0].1,
+            size.pick(20_000, 100_000),
+            names.len().div_ceil(each),
+        );
+        experiment.row(&[&name], line);
+    }
+    experiment
+}

@@ -1,0 +1,121 @@
+//! Fills in the costs that were not given, from a run on one worker and a probe of two cores.
+//!
+//! Events are timed by the thread's CPU time, and the probe keeps its best batch, so other work on
+//! the machine matters little.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use super::{Cost, Profile, Projection};
+use crate::system::{Pin, allowed_cores};
+
+/// The nanoseconds of an event, and of a cache line's move between cores, if none can be measured.
+const USUAL_EVENT: f64 = 50.0;
+const USUAL_TRANSFER: f64 = 60.0;
+const PROBE: Duration = Duration::from_millis(30);
+
+/// What a run on one worker showed.
+pub(crate) struct Trial {
+    /// The mean nanoseconds of an event.
+    pub event: f64,
+    pub profile: Option<Profile>,
+    /// Whether there is memory for two such runs at once.
+    pub is_small: bool,
+}
+
+/// The projection with every cost. `trial` runs the model on the calling thread.
+pub(crate) fn calibrate(
+    given: &Projection,
+    trial: &(dyn Fn() -> Option<Trial> + Sync),
+) -> Projection {
+    let mut basis = given.clone();
+    if Cost::ALL.iter().all(|&cost| given.cost(cost).is_some()) {
+        return basis;
+    }
+    let alone = given.cost(Cost::Event).is_none().then(trial).flatten();
+    let event = alone.as_ref().map_or(USUAL_EVENT, |alone| alone.event);
+    let mut crowding = 0.0;
+    if let Some(alone) = alone {
+        basis.profile = alone.profile.map(Arc::new);
+        if alone.is_small && given.cost(Cost::Crowding).is_none() {
+            let together = on_two_cores(&|_| Some(trial()?.event));
+            crowding = together.map_or(0.0, |[one, other]| (one.min(other) - event).max(0.0));
+        }
+    }
+    let transfer = transfer_nanoseconds().unwrap_or(USUAL_TRANSFER);
+    let usual = |cost| derive(cost, event, crowding, transfer);
+    let chosen = |&cost: &Cost| (cost, given.cost(cost).unwrap_or_else(|| usual(cost)));
+    basis.costs = Cost::ALL.iter().map(chosen).collect();
+    basis
+}
+
+pub(super) fn reference_costs() -> Vec<(Cost, f64)> {
+    let usual = |&cost: &Cost| (cost, derive(cost, USUAL_EVENT, 0.0, USUAL_TRANSFER));
+    Cost::ALL.iter().map(usual).collect()
+}
+
+/// Each overhead is some work on one core, and the cache lines that it moves between two.
+fn derive(cost: Cost, event: f64, crowding: f64, transfer: f64) -> f64 {
+    match cost {
+        Cost::Event => event,
+        Cost::Crowding => crowding,
+        Cost::Turn => 60.0,
+        Cost::Null => 10.0 + 2.0 * transfer,
+        Cost::Message => 6.0 + transfer / 4.0,
+        Cost::HandOver => 30.0 + 3.0 * transfer,
+        Cost::Barrier => 2.0 * transfer,
+        Cost::Saving => 45.0,
+        Cost::Rollback => 60.0,
+        Cost::Lock => 20.0 + 2.0 * transfer,
+        Cost::Migration => 10.0,
+    }
+}
+
+/// Runs `work` on two cores at once, as sides 0 and 1.
+fn on_two_cores(work: &(dyn Fn(u32) -> Option<f64> + Sync)) -> Option<[f64; 2]> {
+    let cores = allowed_cores();
+    let [first, second, ..] = cores[..] else {
+        return None;
+    };
+    let pinned = |side, core| {
+        let _pin = Pin::to(core);
+        work(side)
+    };
+    thread::scope(|scope| {
+        let builder = thread::Builder::new().stack_size(8 << 20);
+        let other = builder.spawn_scoped(scope, || pinned(1, second)).ok()?;
+        let own = pinned(0, first);
+        let other = other.join().ok()?;
+        Some([own?, other?])
+    })
+}
+
+/// The time in which one core sees what another has just written.
+fn transfer_nanoseconds() -> Option<f64> {
+    const BATCH: u32 = 128;
+    let (ball, end) = (AtomicU32::new(0), Instant::now() + PROBE);
+    let play = |side: u32| {
+        let (mut best, mut due) = (None::<Duration>, side);
+        'game: while Instant::now() < end {
+            let start = Instant::now();
+            for _ in 0..BATCH {
+                let mut looks = 0_u32;
+                while ball.load(Ordering::Acquire) != due {
+                    looks = looks.wrapping_add(1);
+                    if looks.is_multiple_of(4096) && Instant::now() >= end {
+                        break 'game;
+                    }
+                }
+                ball.store(due + 1, Ordering::Release);
+                due += 2;
+            }
+            best = Some(start.elapsed().min(best.unwrap_or(Duration::MAX)));
+        }
+        Some(best?.as_nanos() as f64 / f64::from(2 * BATCH))
+    };
+    // Two threads that take turns on one core say nothing about two cores.
+    let [one, other] = on_two_cores(&play)?;
+    Some(one.min(other)).filter(|&transfer| transfer < 1_000.0)
+}

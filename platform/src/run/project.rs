@@ -1,0 +1,151 @@
+//! A projection's runs: a trial on one worker, the projected run, and one for the critical path.
+
+use std::time::{Duration, Instant};
+
+use causeway_kernel::{Grain, Model, ProcessId, Protocol, Scheduler, Time};
+
+use super::Run;
+use crate::balance::clock_overhead;
+use crate::drive::Stage;
+use crate::host::{WorkerHost, quietly};
+use crate::layout::Layout;
+use crate::partition::Graph;
+use crate::project::{CriticalPath, Profile, Trial, VirtualWorkers, Weights, calibrate};
+use crate::simulation::Listeners;
+use crate::stretch::Pace;
+use crate::system::{Arena, thread_time};
+use crate::{Error, Outcome, Projection, Settings};
+
+/// The CPU time after which the trial ends, if the run has not.
+const TRIAL: Duration = Duration::from_secs(3);
+const SAMPLES: usize = 1 << 16;
+/// Samples this far apart add about a hundredth to the cheapest events.
+const SAMPLE_GAP: u32 = 512;
+
+impl<M: Model> Run<'_, M> {
+    pub(super) fn project(
+        &self,
+        given: &Projection,
+        listeners: Listeners<'_, M>,
+    ) -> Result<Outcome<M>, Error> {
+        if self.origin.is_some() {
+            return Err(Error::usage(
+                "a projection is of a whole run, not of the rest of a saved one",
+                "leave out --virtual-workers or --resume",
+            ));
+        }
+        // Settings that cannot be run are refused before any time goes into a trial.
+        self.layouts(&self.brief(&Graph::of(self.model)))?;
+        let (model, until, seed, settings) = (self.model, self.until, self.seed, self.settings);
+        let basis = calibrate(given, &|| {
+            Run {
+                model,
+                until,
+                seed,
+                settings,
+                origin: None,
+            }
+            .trial()
+        });
+        let mut settings = Settings {
+            projection: Some(basis.clone()),
+            ..self.settings.clone()
+        };
+        let mut outcome = Run {
+            settings: &settings,
+            ..*self
+        }
+        .execute_as_set(listeners)?;
+        let projected = outcome.engine.projected.get_or_insert_default();
+        if basis.critical_path {
+            settings.projection = None;
+            settings.protocol = Protocol::Sequential;
+            let mut path = CriticalPath::new(Weights::of(&basis), self.model.processes());
+            let listeners = Listeners {
+                trace: Some(Box::new(|event| path.add(event))),
+                ..Listeners::default()
+            };
+            let alone = Run {
+                settings: &settings,
+                until: outcome.end,
+                ..*self
+            };
+            alone.execute_layouts(vec![Layout::alone(Protocol::Null)], None, &[], listeners)?;
+            projected.critical_path_bound = path.bound();
+        }
+        projected.basis = basis;
+        Ok(outcome)
+    }
+
+    /// Fits the hosts and the plans out for virtual clocks, and returns their driver.
+    pub(super) fn virtual_workers<'a, 'b>(
+        &self,
+        basis: &Projection,
+        stage: &'a Stage<'b, M>,
+        layouts: &mut [Layout],
+    ) -> VirtualWorkers<'a, 'b, M> {
+        (0..stage.workers()).for_each(|worker| stage.host(worker).meter(Weights::of(basis)));
+        let mut queues = stage.workers();
+        for layout in layouts.iter_mut() {
+            (layout.plan.split_turns, layout.plan.guardian_thread) = (true, false);
+            queues = queues.max(layout.plan.partitions as usize);
+        }
+        let widest = &layouts[1.min(layouts.len() - 1)];
+        VirtualWorkers::new(stage, basis, queues, crossing(self.model, widest))
+    }
+
+    /// `None` if there is no event to time, or the run fails, which the projected one will report.
+    fn trial(&self) -> Option<Trial> {
+        let mut arena = Arena::new(self.settings.memory).ok()?;
+        let memory = arena.size();
+        let mut host = WorkerHost::new(0, false);
+        let mut engine = self.start(arena.storage(), false, &mut host).ok()?;
+        let plan = Layout::alone(Protocol::Null).plan;
+        engine.arrange(&plan, &|_| 0).ok()?;
+        host.sampler.samples.reserve_exact(SAMPLES);
+        host.sampler.restart(SAMPLE_GAP);
+        let mut pace = Pace::new(Time::ZERO, self.until);
+        let (start, mut latest) = (thread_time(), Time::ZERO);
+        while engine.now() < self.until && !engine.has_stopped() && thread_time() - start < TRIAL {
+            let (first, began) = (engine.next_event_time(), Instant::now());
+            if first == Time::NEVER {
+                break;
+            }
+            let end = pace.end(first, self.until, TRIAL / 30);
+            latest = quietly(|| engine.run_until(end, &mut host)).ok()?.ok()?;
+            pace.record(first, latest, began.elapsed());
+            let each = (thread_time() - start).as_nanos() / u128::from(engine.counts().events + 1);
+            if host.sampler.samples.len() < 64 {
+                // Dear events are few, and can afford more samples.
+                host.sampler
+                    .restart((8_000 / each.max(1)).clamp(1, SAMPLE_GAP.into()) as u32);
+            }
+        }
+        let events = Some(engine.counts().events).filter(|&events| events > 0)?;
+        let event = ((thread_time() - start).as_nanos() as f64 / events as f64).max(1.0);
+        let (samples, processes) = (&host.sampler.samples, self.model.processes());
+        Some(Trial {
+            event,
+            profile: Profile::new(samples, processes, latest, event, clock_overhead()),
+            is_small: engine.peak_memory() < memory / 4,
+        })
+    }
+}
+
+/// The share of the links between timelines that also lie between workers.
+fn crossing<M: Model>(model: &M, layout: &Layout) -> f64 {
+    let plan = &layout.plan;
+    if plan.grain == Grain::Partition && plan.partitions <= plan.workers {
+        return 1.0;
+    }
+    let graph = Graph::of(model);
+    let ends = graph.edges.iter();
+    let ends = ends.map(|edge| [edge.from, edge.to].map(ProcessId::new));
+    let between = ends.filter(|&[from, to]| layout.timeline_of(from) != layout.timeline_of(to));
+    let all = between.clone().count();
+    if all == 0 || plan.scheduler != Scheduler::Static || !graph.fans.is_empty() {
+        return 1.0 - 1.0 / f64::from(plan.workers);
+    }
+    let far = between.filter(|&[from, to]| layout.worker_of(from) != layout.worker_of(to));
+    far.count() as f64 / all as f64
+}
