@@ -280,6 +280,8 @@ impl<M: Model> Engine<'_, M> {
         run.workers
             .iter_mut()
             .for_each(|worker| self.counts += worker.get_mut().desk.counts);
+        // A timeline's count of cancelled timers misses those of a start, and rollbacks.
+        let has_timers = self.world.has_timers();
         for timeline in run.timelines.iter_mut() {
             let mut lane = Lane {
                 model: self.model,
@@ -290,8 +292,7 @@ impl<M: Model> Engine<'_, M> {
             if run.plan.protocol == Protocol::Optimistic {
                 lane.annihilate_all()?;
             }
-            // A rollback does not restore the count of cancelled timers.
-            if lane.timeline.garbage > 0 || run.plan.protocol == Protocol::Optimistic {
+            if has_timers {
                 lane.drop_cancelled_timers()?;
             }
             lane.timeline

@@ -133,6 +133,10 @@ impl<M: Model> World<M> {
         &self.routes[span(&shape.routes)]
     }
 
+    pub fn has_timers(&self) -> bool {
+        self.shapes.iter().any(|shape| shape.timers > 0)
+    }
+
     pub fn has_promises(&self) -> bool {
         self.has_promises.load(Ordering::Relaxed)
     }
