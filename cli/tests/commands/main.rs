@@ -15,5 +15,6 @@ mod run;
 mod statistics;
 mod support;
 mod sweep;
+mod tutorial;
 #[cfg(unix)]
 mod unix;
