@@ -1,4 +1,4 @@
-//! The tutorial's commands work, and print what it shows.
+//! The tutorial and the examples do what they say.
 
 use crate::support::*;
 
@@ -30,4 +30,16 @@ fn each_command_of_the_tutorial_prints_what_follows_it() {
     }
     assert_eq!(compared, 4);
     assert_says(&folder.read("clinic.html"), &["doctor"]);
+}
+
+#[test]
+fn the_example_of_32_switches_makes_the_visits_that_its_paper_counts() {
+    let folder = Folder::new();
+    folder.write("switches.toml", folder.succeeds("new switches").output);
+    let result = folder.json("run switches.toml");
+    let stations = result["results"]["stations"].as_object().unwrap().values();
+    let rates = stations.map(|station| station["throughput"]["mean"].as_f64().unwrap());
+    let visits = rates.sum::<f64>() * 100_000.0;
+    // Bagrodia, Takai and Jha, table 2.
+    assert!((visits / 1_193_000.0 - 1.0).abs() < 0.02, "{visits}");
 }
