@@ -27,6 +27,12 @@ impl Cut {
         }
     }
 
+    /// Lets no cut fall before the events at `first`. Otherwise stretches that are cut before a
+    /// protocol has reached any event could go on for ever, a tick at a time.
+    pub fn keep_after(&self, first: Time) {
+        self.latest.raise_to(first);
+    }
+
     pub fn request(&self) {
         self.wanted.store(true, Ordering::Relaxed);
     }

@@ -15,6 +15,7 @@ use crate::{Cause, Counts, Failure, Host, Model, ProcessId, Protocol, Store, Tim
 impl<M: Model> Engine<'_, M> {
     /// Starts a stretch that ends before the events at `until`.
     pub fn resume(&mut self, until: Time) {
+        let first = self.next_event_time();
         let ending = self.ending.get_mut();
         let Some(run) = self
             .arrangement
@@ -31,6 +32,10 @@ impl<M: Model> Engine<'_, M> {
         run.global = CachePadded::new(Global::new(self.now));
         run.guardian = CachePadded::new(Guardian::new(workers, run.plan.backoff));
         run.cut = Cut::new(workers + u32::from(run.border.is_some()));
+        // One rank does not know the whole run's first event.
+        if run.border.is_none() {
+            run.cut.keep_after(first);
+        }
         if let Some(border) = &mut run.border {
             border.resume();
         }
