@@ -17,14 +17,25 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
+use execute::cluster;
+
 fn main() -> ExitCode {
-    let done = commands::Causeway::parse().command.execute();
-    if let Err(failure) = &done {
-        output::report(failure);
-    }
-    match done {
-        _ if execute::interrupt::requested() => ExitCode::from(failure::INTERRUPTED),
-        Ok(()) => ExitCode::SUCCESS,
-        Err(failure) => ExitCode::from(failure.status()),
-    }
+    let done = match (commands::Causeway::try_parse(), cluster::enter()) {
+        (Ok(causeway), entered) => entered.and_then(|()| causeway.command.execute()),
+        (Err(usage), _) => {
+            // With its output gone there is nowhere left to complain.
+            return cluster::leave(usage.exit_code() as u8, |_| drop(usage.print())).into();
+        }
+    };
+    let status = match &done {
+        _ if execute::interrupt::requested() => failure::INTERRUPTED,
+        Ok(()) => 0,
+        Err(failure) => failure.status(),
+    };
+    let report = |rank: Option<usize>| match (done, rank) {
+        (Ok(()), _) => {}
+        (Err(failure), None) => output::report(&failure),
+        (Err(failure), Some(rank)) => output::report(&failure.within(&format!("rank {rank}"))),
+    };
+    cluster::leave(status, report).into()
 }

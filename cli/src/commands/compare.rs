@@ -368,6 +368,7 @@ mod tests {
         let engine = Engine {
             protocol,
             workers: 1,
+            ranks: 1,
             seconds,
             memory_bytes: 0,
             choice: None,

@@ -4,7 +4,9 @@ use std::path::{Path, PathBuf};
 
 use causeway_models::text::Problem;
 
-use crate::execute::{Finished, Progress, Run, SavingOptions, Task, batch, interrupt};
+use crate::execute::{
+    Finished, Progress, Role, Run, SavingOptions, Task, batch, cluster, interrupt,
+};
 use crate::failure::Failure;
 use crate::options::{
     EngineOptions, ModelOptions, ProjectionOptions, RealTimeOptions, StatisticsOptions,
@@ -50,6 +52,10 @@ pub struct Arguments {
 
     #[command(flatten)]
     projection: ProjectionOptions,
+
+    /// Under mpirun: run the model across the ranks, or spread its replications over them
+    #[arg(long, help_heading = "Clusters")]
+    mpi: bool,
 }
 
 impl Arguments {
@@ -64,7 +70,8 @@ impl Arguments {
 
         interrupt::listen();
         let page = OutputFile::create_if(self.report.as_deref())?;
-        let Some(finished) = self.simulate(&task).transpose()? else {
+        let finished = self.simulate(&task).transpose()?;
+        let Some(finished) = finished.filter(|_| !cluster::is_silent()) else {
             return Ok(());
         };
 
@@ -137,6 +144,9 @@ impl Arguments {
             run.trace = OutputFile::create_if(self.trace.as_deref())?;
             run.waveforms = OutputFile::create_if(self.vcd.as_deref())?;
             run.progress = Some(progress.share());
+            if self.mpi {
+                run.role = Role::Across;
+            }
             run.start()
         };
         Some(start())

@@ -11,6 +11,7 @@ use causeway_kernel::Stream;
 use causeway_platform::{Protocol, Settings, available_cores, default_memory};
 
 use super::run::MOST_GROWTH;
+use super::spread::{Errand, Spread};
 use super::{Finished, Progress, Run, interrupt};
 use crate::failure::Failure;
 use crate::options::StatisticsOptions;
@@ -54,6 +55,10 @@ pub fn batch(
         1 => (statistics.precision, None),
         _ => (None, statistics.precision),
     };
+    let spread = match Spread::new(tasks) {
+        Ok(spread) => spread,
+        Err(failure) => return vec![Some(Err(failure))],
+    };
     let mut gathered: Vec<Gathered> = tasks.iter().map(|_| Gathered::default()).collect();
     loop {
         let mut turns = Vec::new();
@@ -61,11 +66,18 @@ pub fn batch(
             let wanted = gathered.wanted(first_count, by_number);
             turns.extend((gathered.runs.len()..wanted).map(|replication| (task, replication)));
         }
-        if turns.is_empty() || interrupt::requested() {
+        match &spread {
+            Some(spread) => turns = spread.agree(&turns),
+            None => turns.retain(|_| !interrupt::requested()),
+        }
+        if turns.is_empty() {
             break;
         }
         let began = Instant::now();
-        let (lanes, ends) = run_turns(tasks, &turns, by_length);
+        let (lanes, ends) = match &spread {
+            Some(spread) => spread.run(tasks, &turns, by_length),
+            None => run_turns(tasks, &turns, by_length, &Errand::default()),
+        };
         let seconds_each = began.elapsed().as_secs_f64() / turns.len() as f64;
         for (turn, end) in ends {
             let (task, replication) = turns[turn];
@@ -91,22 +103,25 @@ pub fn batch(
 
 /// The first replication is the plain run. The others' seeds are drawn, since with `seed + 1` the
 /// batches of neighbouring seeds would share runs. Every task gets the same ones.
-fn seed_of(seed: u64, replication: usize) -> u64 {
+pub(super) fn seed_of(seed: u64, replication: usize) -> u64 {
     match replication {
         0 => seed,
         _ => Stream::new(seed, replication as u64).bits() >> 11,
     }
 }
 
-type End = (usize, Result<Finished, Failure>);
+/// A task, and a replication of it.
+pub(super) type Turn = (usize, usize);
+pub(super) type End = (usize, Result<Finished, Failure>);
 
-/// Runs each turn, a task and a replication of it. Returns how many ran at once, and their ends.
-fn run_turns(
+/// Runs each turn. Returns how many ran at once, and their ends.
+pub(super) fn run_turns(
     tasks: &[Task],
-    turns: &[(usize, usize)],
+    turns: &[Turn],
     precision: Option<f64>,
+    errand: &Errand,
 ) -> (usize, Vec<End>) {
-    let lanes = lanes(&tasks[0].settings).min(turns.len());
+    let lanes = lanes(&errand.settings(&tasks[0].settings)).min(turns.len());
     let progress = Progress::new(turns.len());
     let next = AtomicUsize::new(0);
     let first_failed: Vec<_> = tasks.iter().map(|_| AtomicUsize::new(usize::MAX)).collect();
@@ -121,7 +136,9 @@ fn run_turns(
                 continue;
             }
             let Task { subject, settings } = &tasks[task];
+            let settings = &errand.settings(settings);
             let mut run = Run::new(subject, settings.clone());
+            run.role = errand.role(turn);
             if turns.len() > 1 && is_divisible(settings) {
                 run.settings.workers = Some(1);
                 run.settings.cores = settings
@@ -169,7 +186,7 @@ fn is_divisible(settings: &Settings) -> bool {
 }
 
 /// How many runs may go on at once.
-fn lanes(settings: &Settings) -> usize {
+pub(super) fn lanes(settings: &Settings) -> usize {
     if !is_divisible(settings) {
         return 1;
     }

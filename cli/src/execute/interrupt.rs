@@ -20,6 +20,11 @@ pub fn listen() {
     }
 }
 
+/// Acts as if the signal had come, as it has to another rank.
+pub fn request() {
+    REQUESTED.store(true, Ordering::Relaxed);
+}
+
 /// Whether the user has asked to stop.
 pub fn requested() -> bool {
     REQUESTED.load(Ordering::Relaxed)

@@ -4,10 +4,12 @@
 //! wall clock or the engine, so that the results do not depend on how they were computed.
 
 mod batch;
+pub mod cluster;
 pub mod interrupt;
 mod progress;
 mod run;
 mod saving;
+mod spread;
 mod trace;
 
 use causeway_kernel::Time;
@@ -15,7 +17,7 @@ use causeway_platform::Survey;
 
 pub use batch::{Task, batch};
 pub use progress::Progress;
-pub use run::{Hooks, ReadResults, Run};
+pub use run::{Hooks, ReadResults, Role, Run};
 pub use saving::SavingOptions;
 
 use crate::failure::Failure;

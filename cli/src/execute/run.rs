@@ -1,14 +1,15 @@
 //! The one place where a model of any type meets the platform.
 
 use std::fmt::{self, Debug};
+use std::sync::OnceLock;
 
 use causeway_kernel::{Model, ProcessId, Resumable, Time};
-use causeway_platform::{Next, Pause, Settings, Simulation};
+use causeway_platform::{Cluster, Next, Pause, Settings, Simulation};
 
 use super::progress::Share;
 use super::saving::Saving;
 use super::trace::Trace;
-use super::{Finished, Surveyed, interrupt};
+use super::{Finished, Surveyed, cluster, interrupt};
 use crate::failure::Failure;
 use crate::output::file::OutputFile;
 use crate::output::number;
@@ -38,6 +39,21 @@ pub struct Run<'a> {
     pub saving: Saving,
     /// Its share of the progress bar.
     pub progress: Option<Share<'a>>,
+    /// Its part in a job of several ranks.
+    pub role: Role<'a>,
+}
+
+/// What a run has to do with other ranks.
+#[derive(Clone, Copy)]
+pub enum Role<'a> {
+    /// Nothing.
+    Alone,
+    /// All of them run it together.
+    Across,
+    /// It runs here, and leaves its end for rank 0.
+    Recorded(&'a OnceLock<Vec<u64>>),
+    /// It has run on another rank, and this was its end.
+    Replayed(&'a [u64]),
 }
 
 type Tallies<'t, T> = &'t dyn Fn(ProcessId) -> &'t [T];
@@ -83,6 +99,7 @@ impl<'a> Run<'a> {
             waveforms: None,
             saving: Saving::default(),
             progress: None,
+            role: Role::Alone,
         }
     }
 
@@ -146,9 +163,30 @@ impl<'a> Run<'a> {
         if let Some(output) = hooks.output {
             simulation = simulation.output(output);
         }
-        let outcome = simulation.run()?;
+        // The constant keeps a build without MPI from compiling each model for it.
+        let outcome = match (self.role, cluster::job()) {
+            (Role::Across, Some(job)) if Cluster::IS_AVAILABLE => {
+                cluster::muster(&job, &[self.subject])?;
+                simulation.run_across(&job)
+            }
+            (Role::Replayed([words @ .., interrupted]), _) => {
+                drop(simulation);
+                course.interrupted = *interrupted != 0;
+                Cluster::unpack(words)
+            }
+            _ => simulation.run(),
+        };
+        if let Role::Recorded(record) = self.role {
+            let mut words = Cluster::pack(model, &outcome);
+            words.push(course.interrupted.into());
+            record.get_or_init(|| words);
+        }
+        let outcome = outcome?;
 
-        let results = results(outcome.end, &|process| outcome.tallies(process));
+        let results = match self.role {
+            Role::Across | Role::Recorded(_) if cluster::is_silent() => Results::None,
+            _ => results(outcome.end, &|process| outcome.tallies(process)),
+        };
         let missed = self
             .precision
             .filter(|&wanted| !course.interrupted && !results.is_within(wanted));

@@ -4,6 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+use crate::execute::cluster;
 use crate::failure::Failure;
 
 /// A file being written. Dropping it without [`finish`](Self::finish) leaves the old one alone.
@@ -34,7 +35,10 @@ impl OutputFile {
 
     /// Opens the file that an option names, if the option was given.
     pub fn create_if(path: Option<&Path>) -> Result<Option<Self>, Failure> {
-        path.map(Self::create).transpose()
+        // Every rank must know which files are wanted, but only the first writes them.
+        let nowhere = cluster::is_silent().then_some(Path::new("/dev/null"));
+        path.map(|path| Self::create(nowhere.unwrap_or(path)))
+            .transpose()
     }
 
     fn open(path: &Path) -> io::Result<Self> {

@@ -10,6 +10,7 @@ use anstyle::{AnsiColor, Style};
 use causeway_models::text::Problem;
 use serde_json::{Value, json};
 
+use crate::execute::cluster;
 use crate::failure::Failure;
 
 /// The forms in which results are printed.
@@ -71,6 +72,9 @@ pub fn conclude(failures: impl IntoIterator<Item = Failure>) -> Result<(), Failu
 }
 
 fn remark(colour: AnsiColor, label: &str, text: &str) {
+    if cluster::is_silent() {
+        return;
+    }
     let style = Style::new().fg_color(Some(colour.into())).bold();
     // With standard error gone there is nowhere left to complain.
     let _ = writeln!(anstream::stderr(), "{style}{label}:{style:#} {text}");

@@ -13,6 +13,8 @@ pub struct Engine {
     pub protocol: Protocol,
     /// The number of threads.
     pub workers: usize,
+    /// The number of ranks that they were on.
+    pub ranks: usize,
     /// The wall time.
     pub seconds: f64,
     /// The arena's peak use.
@@ -38,6 +40,7 @@ fn named(counts: &Counts) -> Vec<(&'static str, u64)> {
     fields![
         null_messages,
         remote_messages,
+        packets,
         deadlock_recoveries,
         false_deadlocks,
         global_computations,
@@ -70,6 +73,7 @@ impl From<&Execution> for Engine {
         let mut engine = Self {
             protocol: execution.protocol,
             workers: execution.workers,
+            ranks: execution.ranks,
             seconds: execution.seconds,
             memory_bytes: execution.memory_bytes,
             choice: execution.choice.clone(),
@@ -136,6 +140,7 @@ impl Engine {
         let mut json = json!({
             "protocol": self.protocol.name(),
             "workers": self.workers,
+            "ranks": self.ranks,
             "seconds": self.seconds,
             "memory_bytes": self.memory_bytes,
         });
@@ -163,8 +168,12 @@ impl Engine {
                 projection::bound(projected),
             );
         }
+        let ranks = match self.ranks {
+            ..=1 => String::new(),
+            ranks => format!(" of {ranks} ranks"),
+        };
         let mut line = format!(
-            "{} on {} (protocol {})",
+            "{} on {}{ranks} (protocol {})",
             number::seconds(self.seconds),
             number::counted(self.workers as u64, "worker"),
             self.protocol

@@ -30,9 +30,10 @@ pub(super) fn butterfly(name: &str, overrides: &Overrides) -> Result<Subject, Fa
 }
 
 /// A model with no results beyond its events and digest.
+#[derive(Debug)]
 struct Bare<M>(M);
 
-impl<M: Resumable<Message: Debug>> Family for Bare<M> {
+impl<M: Resumable<Message: Debug> + Debug> Family for Bare<M> {
     fn simulate(&self, run: Run) -> Result<Finished, Failure> {
         run.simulate(&self.0, Hooks::new(&|_, _| Results::None))
     }

@@ -20,7 +20,7 @@ use crate::options::ModelOptions;
 use overrides::Overrides;
 
 /// A model with its type erased. Both required methods hand the model itself to the [`Run`].
-pub trait Family: Sync {
+pub trait Family: Sync + std::fmt::Debug {
     /// Simulates the model.
     fn simulate(&self, run: Run) -> Result<Finished, Failure>;
 

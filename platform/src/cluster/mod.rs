@@ -61,10 +61,10 @@ impl Cluster {
     /// Joins the job, starting MPI unless the program has done so.
     ///
     /// # Errors
-    /// If the build lacks the feature `mpi`, or the ranks are of different versions.
+    /// If the build lacks the feature `mpi`, or MPI has been shut down already.
     pub fn join() -> Result<Self, Error> {
         #[cfg(feature = "mpi")]
-        return Self::over(Box::new(crate::system::Mpi::start()?));
+        return Ok(Self::over(Box::new(crate::system::Mpi::start()?)));
         #[cfg(not(feature = "mpi"))]
         Err(Error::usage(
             "this build of Causeway has no MPI",
@@ -75,15 +75,13 @@ impl Cluster {
 
     /// The same over another transport.
     #[doc(hidden)]
-    pub fn over(transport: Box<dyn Transport>) -> Result<Self, Error> {
+    pub fn over(transport: Box<dyn Transport>) -> Self {
         let (rank, ranks) = transport.place();
-        let cluster = Self {
+        Self {
             transport: RefCell::new(transport),
             rank: rank as usize,
             ranks: ranks as usize,
-        };
-        cluster.compare("versions of Causeway", env!("CARGO_PKG_VERSION"))?;
-        Ok(cluster)
+        }
     }
 
     /// This rank's number, from 0.

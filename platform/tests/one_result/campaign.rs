@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use causeway_platform::{Execution, Protocol, Settings};
 
-use crate::case::Case;
+use crate::case::{Case, Execute, IN_ONE_PROCESS};
 use crate::chaos::Fault;
 use crate::choices::Choices;
 
@@ -22,6 +22,7 @@ pub struct Campaign {
     pub faults: &'static [Fault],
     /// Narrows the generated settings.
     pub adjust: fn(&mut Settings),
+    pub execute: Execute,
 }
 
 /// What happened in a campaign, for a test to show that it met the hard situations.
@@ -49,6 +50,7 @@ impl Campaign {
             protocols,
             faults: &[],
             adjust: |_| {},
+            execute: IN_ONE_PROCESS,
         }
     }
 
@@ -87,6 +89,7 @@ impl Campaign {
         let choices = &mut Choices::new(number, &[]);
         let fault = number.checked_rem(self.faults.len() as u64);
         let mut case = Case::new(choices, fault.map(|fault| self.faults[fault as usize]));
+        case.execute = self.execute;
         // The first run sets the digest that the others must have.
         let others = self
             .protocols

@@ -12,7 +12,14 @@ use crate::choices::Choices;
 use crate::configuration;
 use crate::reference::{self, DEPTH_LIMIT, Key, Mishap, Record};
 
+/// Starts a simulation, which was made from the model, settings and end that follow it.
+pub type Execute =
+    fn(Simulation<'_, Chaos>, &Chaos, &Settings, Time) -> Result<Outcome<Chaos>, Error>;
+
+pub const IN_ONE_PROCESS: Execute = |simulation, _, _, _| simulation.run();
+
 pub struct Case {
+    pub execute: Execute,
     pub model: Chaos,
     pub expected: Record,
     /// The digest or the error's text of the first execution, which the others must repeat.
@@ -32,6 +39,7 @@ impl Case {
             model.true_hashes = Some(expected.hashes.clone());
         }
         Self {
+            execute: IN_ONE_PROCESS,
             model,
             expected,
             first: None,
@@ -75,8 +83,8 @@ impl Case {
                 output.push((time.ticks(), process.number(), observation));
             });
         }
+        let first_end = Time::from_ticks(until.ticks() / if extends { 3 } else { 1 });
         if extends {
-            let first_end = Time::from_ticks(until.ticks() / 3);
             simulation = simulation.until(first_end).watch(move |pause| {
                 if pause.reached_end() && pause.time() == first_end {
                     Next::Extend(until)
@@ -85,7 +93,7 @@ impl Case {
                 }
             });
         }
-        let result = simulation.run();
+        let result = (self.execute)(simulation, &self.model, settings, first_end);
         let heard = format!("traced: {traces}, listened to: {listens}, extended: {extends}");
         let verdict = match result {
             Err(error) if self.is_fair_refusal(&error, settings) => return Ok(None),

@@ -50,6 +50,10 @@ pub struct Arguments {
 
     #[command(flatten)]
     engine: EngineOptions,
+
+    /// Under mpirun: spread the runs over the ranks
+    #[arg(long = "mpi", help_heading = "Clusters")]
+    _mpi: bool,
 }
 
 /// A combination that ran.

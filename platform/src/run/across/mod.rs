@@ -59,6 +59,7 @@ impl<M: Model<Tally: Portable, Observation: Portable>> Simulation<'_, M> {
         cluster: &Cluster,
         states: Option<StateCodec<M::State>>,
     ) -> Result<Outcome<M>, Error> {
+        cluster.compare("versions of Causeway", env!("CARGO_PKG_VERSION"))?;
         cluster.all_succeed(placement::allow(self.settings_so_far()))?;
         self.with_run(|run, listeners| {
             if cluster.ranks() == 1 {
