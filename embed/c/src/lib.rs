@@ -21,7 +21,6 @@ pub use status::*;
 #[cfg(target_os = "none")]
 #[panic_handler]
 fn panic(_: &core::panic::PanicInfo) -> ! {
-    /// cbindgen:ignore
     unsafe extern "C" {
         safe fn abort() -> !;
     }

@@ -67,7 +67,7 @@ impl Model for Metronome {
     }
 
     fn fold(&self, _: ProcessId, tallies: &mut [u64], _: Time, amount: u64) {
-        tallies[0] += amount;
+        tallies[0] = tallies[0].wrapping_add(amount);
     }
 }
 
