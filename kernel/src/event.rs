@@ -131,6 +131,11 @@ pub struct Committed<T> {
 /// Users see only committed events; inside the kernel the same record is pending or speculative.
 pub(crate) type Event<T> = Committed<T>;
 
+#[cold]
+fn is_less(left: (Key, bool), right: (Key, bool)) -> bool {
+    left < right
+}
+
 impl<T> Committed<T> {
     #[inline]
     pub(crate) fn moment(&self) -> Moment {
@@ -153,22 +158,32 @@ impl<T> Committed<T> {
     /// Compares two events by their place in the order.
     #[inline]
     pub fn order(&self, other: &Self) -> Ordering {
-        // An anti-message comes just before the message that it cancels.
-        (self.key(), other.tag.is_anti()).cmp(&(other.key(), self.tag.is_anti()))
+        self.rank().cmp(&other.rank())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn precedes(&self, other: &Self) -> bool {
         if self.time == other.time {
-            self.wins_tie(other)
+            is_less(self.rank(), other.rank())
         } else {
             self.time < other.time
         }
     }
 
-    #[cold]
-    fn wins_tie(&self, other: &Self) -> bool {
-        self.order(other).is_lt()
+    /// An anti-message comes just before the message that it cancels.
+    #[inline]
+    fn rank(&self) -> (Key, bool) {
+        (self.key(), !self.tag.is_anti())
+    }
+
+    /// A copy to pass to a function that is not inlined. Passing the event itself would make the
+    /// common path build it on the stack and read it back in wider pieces, which stalls the load.
+    #[inline(always)]
+    pub(crate) fn detached(self) -> Self {
+        Self {
+            depth: core::hint::black_box(self.depth),
+            ..self
+        }
     }
 
     /// The anti-message of a message, and the message of an anti-message.

@@ -38,6 +38,8 @@ impl<M: Model> Context<'_, M> {
             lane: self.lane.reborrow(),
             own: self.own.reborrow(),
             ledger: self.ledger,
+            // Without this the compiler would pass the original, and keep that in memory.
+            ending: core::hint::black_box(false),
             ..*self
         })
     }

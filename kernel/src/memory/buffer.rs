@@ -141,7 +141,7 @@ impl<T> Buffer<T> {
     }
 
     /// Inserts `item` behind the last one for which `moves_up` is false, searching from the end.
-    #[inline]
+    #[inline(always)]
     pub fn insert_from_end(&mut self, item: T, moves_up: impl Fn(&T) -> bool) -> Result<(), Full>
     where
         T: Copy,

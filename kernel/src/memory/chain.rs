@@ -142,7 +142,15 @@ impl<T: Copy> Chain<T> {
     }
 
     pub fn clear(&mut self, stock: &mut Stock) {
-        self.drain(stock, |_, _| {});
+        let mut block = core::mem::take(self).newest;
+        while let Some(owned) = NonNull::new(block) {
+            // SAFETY: the block starts with its header, and the chain no longer has it.
+            unsafe {
+                let Header { older, order, .. } = owned.read();
+                stock.blocks.give(owned.cast(), order);
+                block = older;
+            }
+        }
     }
 
     /// Makes `buffer` hold the chain's items in the order of their pushing.
@@ -175,6 +183,12 @@ unsafe fn consume<T>(
             let Header {
                 older, len, order, ..
             } = owned.read();
+            // Blocks lie anywhere, so the processor cannot foresee the next.
+            if !older.is_null() && order >= 10 {
+                (0..1 << order)
+                    .step_by(64)
+                    .for_each(|offset| super::prefetch(older.wrapping_byte_add(offset)));
+            }
             each(
                 core::slice::from_raw_parts(items(block), len as usize),
                 stock,

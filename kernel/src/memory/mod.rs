@@ -28,6 +28,17 @@ pub(crate) use stock::Stock;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Full;
 
+/// Starts to load a cache line, on processors for which stable Rust can say so.
+#[inline(always)]
+pub(crate) fn prefetch<T>(address: *const T) {
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse"))]
+    // SAFETY: a prefetch of any address is harmless, and the target has SSE.
+    unsafe {
+        core::arch::x86_64::_mm_prefetch(address.cast(), core::arch::x86_64::_MM_HINT_T0);
+    }
+    let _ = address;
+}
+
 /// A pool for a test, in storage that is never freed.
 #[cfg(test)]
 pub(crate) fn test_pool(bytes: usize) -> Pool {

@@ -81,7 +81,7 @@ impl<T> Ring<T> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, item: T) -> Result<(), Full> {
         self.make_room()?;
         let place = self.end as usize & (self.places.len() - 1);

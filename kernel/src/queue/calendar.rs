@@ -71,7 +71,7 @@ impl<T: Copy> Calendar<T> {
     pub fn push(&mut self, event: Event<T>, stock: &mut Stock) -> Result<(), Full> {
         let count = self.buckets.len();
         if (event.time.ticks() - self.start.ticks()) >> self.shift >= count as u64 {
-            return self.push_beyond(event);
+            return self.push_beyond(event.detached());
         }
         let number = event.time.ticks() >> self.shift;
         self.searched = self.searched.min(number);

@@ -38,6 +38,47 @@ impl Tools {
             counts: Buffer::new(pool),
         }
     }
+
+    /// Moves events into `sorted`, by target and then by key. They lie within `targets` and `times`.
+    pub fn sort_by_target<T: Copy>(
+        &mut self,
+        events: &mut Chain<Event<T>>,
+        targets: Range<u32>,
+        times: &Range<Time>,
+        sorted: &mut Buffer<Event<T>>,
+    ) -> Result<(), Full> {
+        // A slot is the leading bits of the pair (target, time).
+        let last_target = u64::from(targets.end - 1 - targets.start);
+        let span = times.end.since(times.start).ticks() - 1;
+        let wanted = bits(2 * events.len() as u64);
+        let time_bits = wanted.saturating_sub(bits(last_target)).min(bits(span));
+        let target_shift = bits(last_target).saturating_sub(wanted);
+        let time_shift = bits(span) - time_bits;
+        let (first_target, first_time) = (targets.start, times.start.ticks());
+        let result = sort::sort_chain(
+            events,
+            sorted,
+            &mut self.counts,
+            ((last_target >> target_shift) as usize + 1) << time_bits,
+            move |event| {
+                let target = u64::from(event.target.number() - first_target) >> target_shift;
+                let time = (event.time.ticks() - first_time) >> time_shift;
+                (target << time_bits | time) as usize
+            },
+            |left, right| {
+                let rank = |event: &Event<T>| {
+                    u128::from(event.target.number()) << 64 | u128::from(event.time.ticks())
+                };
+                if rank(left) == rank(right) {
+                    left.precedes(right)
+                } else {
+                    rank(left) < rank(right)
+                }
+            },
+        );
+        events.clear(&mut self.stock);
+        result
+    }
 }
 
 pub(crate) struct Queue<T> {
@@ -84,7 +125,7 @@ impl<T: Copy> Queue<T> {
         self.push(event, stock)
     }
 
-    #[inline]
+    #[inline(always)]
     fn push_near(&mut self, event: Event<T>) -> Result<(), Full> {
         if self.tuning.is_bounded() {
             return self.push_bounded(event);
@@ -92,7 +133,7 @@ impl<T: Copy> Queue<T> {
         if let Some(deep) = self.run.len().checked_sub(REACH)
             && !event.precedes(&self.run[deep])
         {
-            return self.spill.push(event);
+            return self.spill.push(event.detached());
         }
         self.run
             .insert_from_end(event, |other| other.precedes(&event))
@@ -141,7 +182,7 @@ impl<T: Copy> Queue<T> {
             &mut self.run,
             &mut tools.counts,
             (span >> shift) as usize + 1,
-            |event| ((last - event.time.ticks()) >> shift) as usize,
+            move |event| ((last - event.time.ticks()) >> shift) as usize,
             |left, right| right.precedes(left),
         );
         bucket.clear(&mut tools.stock);
@@ -175,14 +216,12 @@ impl<T: Copy> Queue<T> {
     }
 
     /// Takes the events of one window, which starts with the first event and ends at or before
-    /// `limit`, sorted by target and then by key. Returns the window's end.
+    /// `limit`. Returns them unsorted, with the window's span.
     pub fn take_window(
         &mut self,
         limit: Time,
-        targets: &Range<u32>,
-        window: &mut Buffer<Event<T>>,
         tools: &mut Tools,
-    ) -> Result<Time, Full> {
+    ) -> Result<(Chain<Event<T>>, Range<Time>), Full> {
         let first = self.next_time();
         let mut end = limit.min(first.after(self.tuning.lookahead()));
         let mut events = Chain::default();
@@ -199,37 +238,7 @@ impl<T: Copy> Queue<T> {
             events = self.calendar.take(first, end, &mut tools.stock)?;
             self.taken += events.len() as u64;
         }
-
-        // A slot is the leading bits of the pair (target, time).
-        let last_target = u64::from(targets.end - 1 - targets.start);
-        let span = end.since(first).ticks() - 1;
-        let wanted = bits(2 * events.len() as u64);
-        let time_bits = wanted.saturating_sub(bits(last_target)).min(bits(span));
-        let target_shift = bits(last_target).saturating_sub(wanted);
-        let time_shift = bits(span) - time_bits;
-        let sorted = sort::sort_chain(
-            &events,
-            window,
-            &mut tools.counts,
-            ((last_target >> target_shift) as usize + 1) << time_bits,
-            |event| {
-                let target = u64::from(event.target.number() - targets.start) >> target_shift;
-                let time = (event.time.ticks() - first.ticks()) >> time_shift;
-                (target << time_bits | time) as usize
-            },
-            |left, right| {
-                let rank = |event: &Event<T>| {
-                    u128::from(event.target.number()) << 64 | u128::from(event.time.ticks())
-                };
-                if rank(left) == rank(right) {
-                    left.precedes(right)
-                } else {
-                    rank(left) < rank(right)
-                }
-            },
-        );
-        events.clear(&mut tools.stock);
-        sorted.map(|()| end)
+        Ok((events, first..end))
     }
 
     /// Whether buckets are narrow enough to be run as windows.
@@ -270,6 +279,6 @@ impl<T: Copy> Queue<T> {
 }
 
 /// How many bits it takes to write `number`.
-fn bits(number: u64) -> u32 {
+pub(crate) fn bits(number: u64) -> u32 {
     u64::BITS - number.leading_zeros()
 }

@@ -52,9 +52,11 @@ fn events_leave_in_order_whatever_their_spread_and_all_room_comes_back() {
                 now = first.ticks();
                 if queue.has_windows() && stream.below(20) == 0 {
                     let limit = first.after(Delay::from_ticks(1 + (stream.bits() >> spread)));
-                    let end = queue
-                        .take_window(limit, &(7..57), &mut window, &mut tools)
+                    let (mut events, times) = queue.take_window(limit, &mut tools).unwrap();
+                    tools
+                        .sort_by_target(&mut events, 7..57, &times, &mut window)
                         .unwrap();
+                    let end = times.end;
                     assert!(first < end && end <= limit.min(first.after(lookahead)));
                     let later = expected.split_off(&(end, 0, ProcessId::new(0)));
                     let mut due = Vec::from_iter(core::mem::replace(&mut expected, later));

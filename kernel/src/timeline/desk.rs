@@ -21,7 +21,8 @@ pub(crate) struct Desk<M: Model> {
     pub window: Buffer<Event<M::Message>>,
     /// What the running process has sent itself within the window.
     pub side: Heap<Event<M::Message>>,
-    /// What waits for each process further downstream, and a bit for each tray that is not empty.
+    /// What waits for each group of a window, or for each process further downstream; and for the
+    /// latter a bit for each tray that is not empty.
     pub trays: Buffer<Chain<Event<M::Message>>>,
     pub filled: Buffer<u64>,
     /// Whether the running event has set `cause` or `stop`.
@@ -60,6 +61,10 @@ impl<M: Model> Desk<M> {
             outputs: outputs.then(|| Buffer::new(pool)),
             counts: Counts::default(),
         })
+    }
+
+    pub fn set_out_trays(&mut self, count: usize) -> Result<(), Full> {
+        (self.trays.len()..count).try_for_each(|_| self.trays.push(Chain::default()))
     }
 
     /// Fails the running event. The first cause stands.

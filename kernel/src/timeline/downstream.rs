@@ -5,7 +5,7 @@
 
 use super::Lane;
 use crate::event::{Event, Moment};
-use crate::memory::{Buffer, Chain, Full};
+use crate::memory::{Buffer, Full};
 use crate::queue::sort_slice;
 use crate::{Delay, Host, Model, Time};
 
@@ -55,9 +55,7 @@ impl<M: Model> Lane<'_, M> {
         else {
             return Ok(0);
         };
-        while self.desk.trays.len() < processes {
-            self.desk.trays.push(Chain::default())?;
-        }
+        self.desk.set_out_trays(processes)?;
         while self.desk.filled.len() * 64 < processes {
             self.desk.filled.push(0)?;
         }

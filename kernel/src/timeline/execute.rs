@@ -6,6 +6,11 @@ use crate::memory::{Chain, Full};
 use crate::world::{Belongings, Ledger, Record, World};
 use crate::{Cause, Context, Host, Model, ProcessId, Store, Time, digest};
 
+/// The three loops that run events. Each gets its own copy of the handler, compiled into it.
+const IN_ORDER: u8 = 0;
+pub(super) const BY_PROCESS: u8 = 1;
+pub(crate) const SPECULATIVE: u8 = 2;
+
 /// A timeline in the hands of a worker.
 pub(crate) struct Lane<'a, M: Model> {
     pub model: &'a M,
@@ -92,10 +97,9 @@ impl<M: Model> Lane<'_, M> {
 
     /// Hands an event to its process. Returns whether it counts, which a dropped one does not.
     #[inline(always)]
-    pub fn handle(
+    pub fn handle<const MODE: u8>(
         &mut self,
         event: &Event<M::Message>,
-        speculative: bool,
         host: &mut impl Host<M>,
     ) -> bool {
         let (Record { ledger, state }, own, lane) = self.open(event.target);
@@ -112,7 +116,7 @@ impl<M: Model> Lane<'_, M> {
                     ledger,
                     now: event.time,
                     next_depth: u32::from(event.depth) + 1,
-                    speculative,
+                    speculative: MODE == SPECULATIVE,
                     ending: false,
                 };
                 if event.tag.0 != cx.ledger.life {
@@ -137,8 +141,8 @@ impl<M: Model> Lane<'_, M> {
 
     /// Runs and commits an event that is safe.
     #[inline(always)]
-    pub fn execute(&mut self, event: &Event<M::Message>, host: &mut impl Host<M>) {
-        if self.handle(event, false, host) {
+    pub fn execute<const MODE: u8>(&mut self, event: &Event<M::Message>, host: &mut impl Host<M>) {
+        if self.handle::<MODE>(event, host) {
             self.desk.counts.events += 1;
             host.committed(event);
         } else {
@@ -177,7 +181,7 @@ impl<M: Model> Lane<'_, M> {
         {
             count += 1;
             clock = event.time;
-            self.execute(&event, host);
+            self.execute::<IN_ORDER>(&event, host);
             if self.desk.ending.until != Time::NEVER {
                 break;
             }

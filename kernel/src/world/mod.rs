@@ -180,13 +180,7 @@ impl<M: Model> World<M> {
     /// Starts to load a process's record into the cache.
     #[inline]
     pub fn prefetch(&self, id: ProcessId) {
-        let record = self.cell(id).map_or(core::ptr::null(), core::ptr::from_ref);
-        #[cfg(all(target_arch = "x86_64", target_feature = "sse"))]
-        // SAFETY: a prefetch of any address is harmless, and the target has SSE.
-        unsafe {
-            core::arch::x86_64::_mm_prefetch(record.cast(), core::arch::x86_64::_MM_HINT_T0);
-        }
-        let _ = record;
+        crate::memory::prefetch(self.cell(id).map_or(core::ptr::null(), core::ptr::from_ref));
     }
 }
 

@@ -20,6 +20,7 @@ use super::global::Report;
 use super::{Progress, Turn};
 use crate::event::{Event, Key, Moment};
 use crate::memory::Full;
+use crate::timeline::{Lane, SPECULATIVE};
 use crate::{Cancellation, Cause, Host, Model, Time};
 use history::Entry;
 
@@ -174,7 +175,7 @@ impl<M: Model> Turn<'_, M> {
     }
 }
 
-impl<M: Model> crate::timeline::Lane<'_, M> {
+impl<M: Model> Lane<'_, M> {
     /// Runs an event so that it can be undone. Returns whether the turn may go on.
     #[inline(always)]
     fn run_speculatively(
@@ -201,7 +202,7 @@ impl<M: Model> crate::timeline::Lane<'_, M> {
         record.ledger.latest_entry = history.entries.end();
         let first_sent = history.sent.end();
 
-        let counts = self.handle(&event, true, host);
+        let counts = self.handle::<SPECULATIVE>(&event, host);
         let history = &mut self.timeline.history;
         history.entries.push(Entry {
             event,
