@@ -101,7 +101,13 @@ impl<M: Model> Host<M> for WorkerHost<M> {
         if is_sampled {
             self.sampler.start(process, sender, time);
         }
-        let returned = panic::catch_unwind(AssertUnwindSafe(handler)).is_ok();
+        // Calling the wrapper itself would put a function that is not inlined round the handler.
+        let handler = AssertUnwindSafe(handler);
+        let returned = panic::catch_unwind(
+            #[inline(always)]
+            move || { handler }.0(),
+        )
+        .is_ok();
         if is_sampled {
             self.sampler.finish();
         }

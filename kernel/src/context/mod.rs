@@ -111,6 +111,35 @@ impl<M: Model> Context<'_, M> {
         }
     }
 
+    /// Reports `parts`, as [`observe_at`](Self::observe_at) does, or in their place `whole` for
+    /// `last`, the time of the latest part. The kernel takes whichever is cheaper at the moment, so
+    /// the two must add the same to the tallies.
+    #[inline(always)]
+    pub fn observe_either<const N: usize>(
+        &mut self,
+        whole: M::Observation,
+        last: Time,
+        parts: impl FnOnce() -> [(Time, M::Observation); N],
+    ) {
+        let desk = &mut *self.lane.desk;
+        if !self.speculative && last < desk.fold_before && desk.outputs.is_none() {
+            desk.latest = desk.latest.max(last);
+            self.lane
+                .model
+                .fold(self.own.id(), self.own.tallies(), last, whole);
+        } else {
+            let parts = parts();
+            self.aside(|cx| cx.observe_all(&parts));
+        }
+    }
+
+    #[inline(never)]
+    fn observe_all(&mut self, parts: &[(Time, M::Observation)]) {
+        for &(time, observation) in parts {
+            self.observe_at(time, observation);
+        }
+    }
+
     /// One of the words that [`Needs::words`](crate::Needs::words) declares.
     ///
     /// # Panics

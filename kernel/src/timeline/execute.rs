@@ -7,7 +7,7 @@ use crate::world::{Belongings, Ledger, Record, World};
 use crate::{Cause, Context, Host, Model, ProcessId, Store, Time, digest};
 
 /// The three loops that run events. Each gets its own copy of the handler, compiled into it.
-const IN_ORDER: u8 = 0;
+pub(crate) const IN_ORDER: u8 = 0;
 pub(super) const BY_PROCESS: u8 = 1;
 pub(crate) const SPECULATIVE: u8 = 2;
 

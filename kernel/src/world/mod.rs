@@ -155,7 +155,15 @@ impl<M: Model> World<M> {
     pub unsafe fn open(&self, id: ProcessId) -> (&mut Record<M::State>, Belongings<'_, M>) {
         // SAFETY: the caller's promise.
         let record = unsafe { &mut *self.record(id) };
-        (record, Belongings { world: self, id })
+        let shape = self.shape(id);
+        (
+            record,
+            Belongings {
+                world: self,
+                id,
+                shape,
+            },
+        )
     }
 
     /// A view of every process, for which the world is borrowed exclusively.
@@ -201,6 +209,7 @@ unsafe fn contents<'a, T>(cells: &[UnsafeCell<T>]) -> &'a mut [T] {
 pub(crate) struct Belongings<'a, M: Model> {
     world: &'a World<M>,
     id: ProcessId,
+    shape: &'a Shape,
 }
 
 impl<'a, M: Model> Belongings<'a, M> {
@@ -216,7 +225,7 @@ impl<'a, M: Model> Belongings<'a, M> {
 
     #[inline]
     pub fn shape(&self) -> &'a Shape {
-        self.world.shape(self.id)
+        self.shape
     }
 
     /// The model's words, and after them the kernel's.
@@ -246,8 +255,8 @@ impl<'a, M: Model> Belongings<'a, M> {
 
     #[inline]
     pub fn tallies(&mut self) -> &mut [M::Tally] {
-        // SAFETY: as in `words`.
-        unsafe { contents(&self.world.tallies[span(&self.shape().tallies)]) }
+        // SAFETY: as in `words`; the table was made long enough for every shape's range.
+        unsafe { contents(self.world.tallies.get_unchecked(span(&self.shape.tallies))) }
     }
 }
 

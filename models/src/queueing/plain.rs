@@ -11,7 +11,7 @@ use super::choice::pick;
 use super::job::{Job, Purpose};
 use super::model::State;
 use super::tables::{NONE, Path, Place};
-use super::tally::Change;
+use super::tally::{Change, parts_of_visit};
 
 impl<const FULL: bool> Queueing<'_, FULL> {
     pub(super) fn start_plain(&self, node: u32, state: &mut State, cx: &mut Context<Self>) {
@@ -153,10 +153,9 @@ impl<const FULL: bool> Queueing<'_, FULL> {
     ) {
         let now = cx.now().ticks();
         let (response, wait) = (end - now, start - now);
+        let parts = move || parts_of_visit(place.cell, end, response, wait);
         let end = Time::from_ticks(end);
-        cx.observe(Change::Arrive.of(place.cell));
-        cx.observe_at(Time::from_ticks(start), Change::Start(1).of(place.cell));
-        cx.observe_at(end, Change::Leave { response, wait }.of(place.cell));
+        cx.observe_either(Change::Visit { response, wait }.of(place.cell), end, parts);
         let job = self.close_cycle(place, job, end, cx);
         self.send_on(place, job, end, state, cx);
     }

@@ -5,27 +5,31 @@
 //! batches, neighbours merge and the length doubles, so nothing depends on when the run ends.
 //!
 //! The number of jobs over time is not sampled. Each change adds to a count and adds its time to a
-//! moment, and the two give the exact area under the curve up to any end.
+//! moment, and the two give the exact area under the curve up to any end. A visit that lies
+//! within one batch cancels out of the moments, so it costs little.
+
+use causeway_kernel::Time;
 
 /// The words of a batch. Moments and totals take two, low word first.
 pub(super) mod field {
     pub const ARRIVED: usize = 0;
-    pub const ARRIVED_MOMENT: usize = 1;
-    pub const STARTED: usize = 3;
-    pub const STARTED_MOMENT: usize = 4;
-    pub const LEFT: usize = 6;
-    pub const LEFT_MOMENT: usize = 7;
-    pub const RESPONSE_TOTAL: usize = 9;
-    pub const WAIT_TOTAL: usize = 11;
-    pub const DROPPED: usize = 13;
-    pub const BAULKED: usize = 14;
-    pub const RENEGED: usize = 15;
+    pub const STARTED: usize = 1;
+    pub const LEFT: usize = 2;
+    pub const RESPONSE_TOTAL: usize = 3;
+    pub const WAIT_TOTAL: usize = 5;
+    /// The times of arrivals, less the arrival times of the jobs that left.
+    pub const ARRIVED_MOMENT: usize = 7;
+    /// The times of starts, less the arrival plus waiting times of the jobs that left.
+    pub const STARTED_MOMENT: usize = 9;
+    pub const DROPPED: usize = 11;
+    pub const BAULKED: usize = 12;
+    pub const RENEGED: usize = 13;
 }
 
 use causeway_kernel::Portable;
 use field::*;
 
-pub(super) const BATCH_WORDS: usize = 16;
+pub(super) const BATCH_WORDS: usize = 14;
 pub(super) type Batch = [u64; BATCH_WORDS];
 
 /// Under processor sharing, busy servers are counted in this many parts.
@@ -48,6 +52,11 @@ pub(super) enum Change {
     Start(i64),
     /// A job leaves, and frees one server.
     Leave {
+        response: u64,
+        wait: u64,
+    },
+    /// A job leaves, and its arrival and start have not been counted.
+    Visit {
         response: u64,
         wait: u64,
     },
@@ -115,35 +124,40 @@ impl Layout {
             return;
         }
         let cell = &mut tallies[observation.cell as usize..];
-        let mut position = 0;
+        let (mut position, mut room) = (0, time);
         if let Some(elapsed) = time.checked_sub(self.warmup) {
-            let mut index = elapsed >> self.first_shift >> cell[0];
-            if index >= u64::from(self.batches) {
+            if elapsed >> self.shift(cell) >= u64::from(self.batches) {
                 // Only cells that jobs merely pass have no histograms.
-                let histograms = !matches!(observation.change, Change::Pass);
-                index = self.make_room(cell, index, histograms);
+                self.make_room(cell, elapsed, !matches!(observation.change, Change::Pass));
             }
-            position = index as usize + 1;
+            let index = elapsed >> self.shift(cell);
+            (position, room) = (index as usize + 1, elapsed - (index << self.shift(cell)));
         }
-        let batch: &mut Batch = cell[1 + position * BATCH_WORDS..]
-            .first_chunk_mut()
-            .expect("a cell holds all its batches");
-        let mut change_level = |count: usize, by: i64| {
+        let batch = batch_of(cell, position);
+        let mut change_level = |count: usize, moment: usize, by: i64| {
             batch[count] = batch[count].wrapping_add(by as u64);
-            add(
-                batch,
-                count + 1,
-                (i128::from(time) * i128::from(by)) as u128,
-            );
+            add(batch, moment, (i128::from(time) * i128::from(by)) as u128);
         };
         match observation.change {
-            Change::Arrive => change_level(ARRIVED, 1),
-            Change::Start(servers) => change_level(STARTED, servers),
+            Change::Visit { response, wait } if response <= room => {
+                batch[ARRIVED] += 1;
+                batch[STARTED] = batch[STARTED].wrapping_add(1);
+                self.count_departure(cell, position, response, wait);
+            }
+            Change::Visit { response, wait } => {
+                self.fold_in_parts(tallies, observation.cell, time, response, wait)
+            }
+            Change::Arrive => change_level(ARRIVED, ARRIVED_MOMENT, 1),
+            Change::Start(servers) => change_level(STARTED, STARTED_MOMENT, servers),
             Change::Leave { response, wait } => {
-                change_level(LEFT, 1);
-                add(batch, RESPONSE_TOTAL, response.into());
-                add(batch, WAIT_TOTAL, wait.into());
-                self.count(cell, position, [response, wait]);
+                let minus_arrival = u128::from(response).wrapping_sub(time.into());
+                add(batch, ARRIVED_MOMENT, minus_arrival);
+                add(
+                    batch,
+                    STARTED_MOMENT,
+                    minus_arrival.wrapping_sub(wait.into()),
+                );
+                self.count_departure(cell, position, response, wait);
             }
             Change::Complete { response } => {
                 batch[LEFT] += 1;
@@ -158,6 +172,29 @@ impl Layout {
                 add(batch, ARRIVED_MOMENT, u128::from(time).wrapping_neg());
             }
         }
+    }
+
+    /// A cell's batches are 2 to this power ticks long.
+    #[inline(always)]
+    fn shift(&self, cell: &[u64]) -> u32 {
+        self.first_shift + cell[0] as u32
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn fold_in_parts(&self, tallies: &mut [u64], cell: u32, end: u64, response: u64, wait: u64) {
+        for (time, part) in parts_of_visit(cell, end, response, wait) {
+            self.fold(tallies, time.ticks(), part);
+        }
+    }
+
+    #[inline(always)]
+    fn count_departure(&self, cell: &mut [u64], position: usize, response: u64, wait: u64) {
+        let batch = batch_of(cell, position);
+        batch[LEFT] += 1;
+        add(batch, RESPONSE_TOTAL, response.into());
+        add(batch, WAIT_TOTAL, wait.into());
+        self.count(cell, position, [response, wait]);
     }
 
     #[inline(always)]
@@ -175,15 +212,13 @@ impl Layout {
         }
     }
 
-    /// Doubles the batches until the one at `index` is among them, and returns where it is then.
+    /// Doubles the batches until they reach this far past the warm-up.
     #[cold]
     #[inline(never)]
-    fn make_room(&self, cell: &mut [u64], mut index: u64, histograms: bool) -> u64 {
-        while index >= u64::from(self.batches) {
+    fn make_room(&self, cell: &mut [u64], elapsed: u64, histograms: bool) {
+        while elapsed >> self.shift(cell) >= u64::from(self.batches) {
             self.double(cell, histograms);
-            index >>= 1;
         }
-        index
     }
 
     pub(super) fn double(&self, cell: &mut [u64], histograms: bool) {
@@ -201,6 +236,32 @@ impl Layout {
             }
         }
     }
+}
+
+#[inline(always)]
+fn batch_of(cell: &mut [u64], position: usize) -> &mut Batch {
+    cell[1 + position * BATCH_WORDS..]
+        .first_chunk_mut()
+        .expect("a cell holds all its batches")
+}
+
+/// The three changes that a [`Change::Visit`] stands for.
+#[inline(always)]
+pub(super) fn parts_of_visit(
+    cell: u32,
+    end: u64,
+    response: u64,
+    wait: u64,
+) -> [(Time, Observation); 3] {
+    let arrival = end - response;
+    [
+        (Time::from_ticks(arrival), Change::Arrive.of(cell)),
+        (Time::from_ticks(arrival + wait), Change::Start(1).of(cell)),
+        (
+            Time::from_ticks(end),
+            Change::Leave { response, wait }.of(cell),
+        ),
+    ]
 }
 
 /// The epoch of the batch with this index.
@@ -225,13 +286,7 @@ fn merge(into: &mut Batch, other: &Batch) {
     for count in [ARRIVED, STARTED, LEFT, DROPPED, BAULKED, RENEGED] {
         into[count] = into[count].wrapping_add(other[count]);
     }
-    for sum in [
-        ARRIVED_MOMENT,
-        STARTED_MOMENT,
-        LEFT_MOMENT,
-        RESPONSE_TOTAL,
-        WAIT_TOTAL,
-    ] {
+    for sum in [ARRIVED_MOMENT, STARTED_MOMENT, RESPONSE_TOTAL, WAIT_TOTAL] {
         add(into, sum, wide(other, sum));
     }
 }

@@ -117,11 +117,22 @@ impl Grid {
                 .checked_sub(1)
                 .map_or(0..0, |batch| self.ticks(batch));
             let arrived = batch[field::ARRIVED].wrapping_sub(batch[field::RENEGED]);
-            let jobs_area =
-                jobs.advance(&ticks, arrived, wide(batch, field::ARRIVED_MOMENT), batch);
+            let response = wide(batch, field::RESPONSE_TOTAL);
+            let service = response.wrapping_sub(wide(batch, field::WAIT_TOTAL));
+            let moment = |field, stays| wide(batch, field).wrapping_sub(stays);
+            let jobs_area = jobs.advance(
+                &ticks,
+                arrived,
+                moment(field::ARRIVED_MOMENT, response),
+                batch,
+            );
             let started = batch[field::STARTED];
-            let busy_area =
-                busy.advance(&ticks, started, wide(batch, field::STARTED_MOMENT), batch);
+            let busy_area = busy.advance(
+                &ticks,
+                started,
+                moment(field::STARTED_MOMENT, service),
+                batch,
+            );
             *sums = Sums {
                 jobs_area: jobs_area / self.ticks_per_unit,
                 busy_area: busy_area / self.ticks_per_unit,
@@ -147,11 +158,12 @@ impl Grid {
 struct Level(i128);
 
 impl Level {
-    /// Moves past a batch, and returns the area under the level during it.
+    /// Moves past a batch, and returns the area under the level during it. `moment` is the sum of
+    /// the times of its rises, less that of its falls.
     fn advance(&mut self, ticks: &Range<u64>, rise: u64, moment: u128, batch: &Batch) -> f64 {
         let before = self.0;
         self.0 += i128::from(rise.wrapping_sub(batch[field::LEFT]) as i64);
-        let moment = moment.wrapping_sub(wide(batch, field::LEFT_MOMENT)) as i128;
+        let moment = moment as i128;
         (self.0 * i128::from(ticks.end) - before * i128::from(ticks.start) - moment) as f64
     }
 }
