@@ -4,19 +4,25 @@ use crate::{Committed, Model, Note, ProcessId, Time};
 
 /// A worker's surroundings. `()` is a host that does nothing.
 pub trait Host<M: Model> {
-    /// Calls `handler`, which runs the event of `process` that `sender` sent for `time`, and says
-    /// whether it returned. A host that can catch a panic does so here.
+    /// Calls `work`, which runs some handlers, and says whether it returned. A host that can catch
+    /// a panic does so here; it becomes the failure of the event that was running.
     #[inline(always)]
-    fn guard(
+    fn guard(&mut self, work: impl FnOnce(&mut Self)) -> bool {
+        work(self);
+        true
+    }
+
+    /// Calls `handler`, which runs the event of `process` that `sender` sent for `time`.
+    #[inline(always)]
+    fn around(
         &mut self,
         process: ProcessId,
         sender: ProcessId,
         time: Time,
         handler: impl FnOnce(),
-    ) -> bool {
+    ) {
         let _ = (process, sender, time);
         handler();
-        true
     }
 
     /// The message of the panic that [`guard`](Self::guard) has just caught.

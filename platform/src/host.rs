@@ -90,28 +90,20 @@ impl<M: Model> WorkerHost<M> {
 
 impl<M: Model> Host<M> for WorkerHost<M> {
     #[inline(always)]
-    fn guard(
-        &mut self,
-        process: ProcessId,
-        sender: ProcessId,
-        time: Time,
-        handler: impl FnOnce(),
-    ) -> bool {
+    fn guard(&mut self, work: impl FnOnce(&mut Self)) -> bool {
+        panic::catch_unwind(AssertUnwindSafe(|| work(self))).is_ok()
+    }
+
+    #[inline(always)]
+    fn around(&mut self, process: ProcessId, sender: ProcessId, time: Time, handler: impl FnOnce()) {
         let is_sampled = self.sampler.is_due();
         if is_sampled {
             self.sampler.start(process, sender, time);
         }
-        // Calling the wrapper itself would put a function that is not inlined round the handler.
-        let handler = AssertUnwindSafe(handler);
-        let returned = panic::catch_unwind(
-            #[inline(always)]
-            move || { handler }.0(),
-        )
-        .is_ok();
+        handler();
         if is_sampled {
             self.sampler.finish();
         }
-        returned
     }
 
     fn panic_note(&mut self) -> Note {

@@ -2,7 +2,7 @@
 
 use super::Context;
 use crate::event::{Event, Kind, Tag};
-use crate::world::Route;
+
 use crate::{Address, Cause, Delay, Model, ProcessId, Store, Time};
 
 impl<M: Model> Context<'_, M> {
@@ -19,33 +19,64 @@ impl<M: Model> Context<'_, M> {
             process,
             mut generation,
         } = to.into();
-        if self.ledger.life != 0 && generation == 0 && process == self.id() {
-            generation = self.address().generation;
+        if self.ledger.life != 0 {
+            generation = generation_for(
+                Address {
+                    process,
+                    generation,
+                },
+                self.address(),
+            );
         }
         self.post(process, time, Tag::new(Kind::Message, generation), message);
     }
 
     /// The earliest arrival that is allowed for a send to another process; `NEVER` if none is.
-    #[inline(always)]
     pub(super) fn earliest_arrival(&self, to: ProcessId) -> Time {
-        self.link_arrival(to).map_or(Time::NEVER, |link| {
-            link.max(self.ledger.promise.earliest_arrival(self.now))
-        })
+        let promised = self.ledger.promise.earliest_arrival(self.now);
+        self.own
+            .link_arrival(to, self.now)
+            .map_or(Time::NEVER, |link| link.max(promised))
     }
 
+    /// Whether an event for `time`, which is not before now, keeps to the link and the promise.
     #[inline(always)]
-    pub(super) fn link_arrival(&self, to: ProcessId) -> Option<Time> {
-        let world = self.lane.world;
-        let exists = to.number() < world.processes();
-        if let Some(lookahead) = world.uniform {
-            return exists.then_some(self.now.after(lookahead));
-        }
-        let shape = self.own.shape();
-        match Route::find(world.routes(shape), to) {
-            Some(route) if route.adjustable.is_some_and(|link| !self.own.is_open(link)) => None,
-            Some(route) => Some(self.own.earliest_arrival(route, self.now)),
-            None => Some(self.now.after(shape.others.filter(|_| exists)?)),
-        }
+    fn may_reach(&mut self, target: ProcessId, time: Time) -> bool {
+        let delay = Delay::from_ticks(time.ticks() - self.now.ticks());
+        let (usual, promise) = (&self.own.shape().usual, self.ledger.promise);
+        let keeps_promise = time >= promise.not_before && delay >= promise.lookahead;
+        // Whether a send is to the sender itself is often a coin toss, so that is asked second.
+        (keeps_promise && usual.allows(target, delay))
+            || target == self.id()
+            || (keeps_promise && self.own.reborrow().has_link_for(target, self.now, time))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn refuse(&mut self, to: ProcessId, arrival: Time) {
+        let is_own = to == self.id();
+        let earliest = if is_own {
+            self.now
+        } else {
+            self.earliest_arrival(to)
+        };
+        self.lane.desk.blame(
+            if !is_own && self.own.link_arrival(to, self.now).is_none() {
+                Cause::NoLink(to)
+            } else if arrival < self.now {
+                Cause::Past(arrival)
+            } else if arrival == Time::NEVER {
+                Cause::ClockOverflow
+            } else if arrival < earliest {
+                Cause::Lookahead {
+                    to,
+                    arrival,
+                    earliest,
+                }
+            } else {
+                Cause::ZeroDelayLoop
+            },
+        );
     }
 
     /// Sends an event of any kind. Returns its index, unless the send failed.
@@ -58,23 +89,19 @@ impl<M: Model> Context<'_, M> {
         tag: Tag,
         message: M::Message,
     ) -> Option<u32> {
-        let sender = self.id();
-        let now = self.now;
-        // Selects, not branches: whether a send is to the sender itself is often a coin toss.
-        let earliest =
-            core::hint::select_unpredictable(target == sender, now, self.earliest_arrival(target));
-        let depth = if time == now { self.next_depth } else { 0 };
-        let index = if self.ledger.sent == now {
-            self.ledger.sends
-        } else {
-            0
-        };
-        let too_deep = depth > self.lane.world.depth_limit.into();
-        if (time < earliest) | (time == Time::NEVER) | too_deep | (index == u32::MAX) {
-            let has_link = target == sender || self.link_arrival(target).is_some();
-            self.lane
-                .desk
-                .blame(refusal(target, has_link, [now, time, earliest]));
+        let (sender, now) = (self.id(), self.now);
+        let (mut depth, mut index) = (0, 0);
+        let mut is_valid = time != Time::NEVER;
+        if time <= now {
+            depth = self.next_depth;
+            is_valid = time == now && depth <= self.lane.world.depth_limit.into();
+        }
+        if self.ledger.sent == now {
+            index = self.ledger.sends;
+            is_valid &= index != u32::MAX;
+        }
+        if !(is_valid && self.may_reach(target, time)) {
+            self.aside(|cx| cx.refuse(target, time));
             return None;
         }
         self.ledger.sent = now;
@@ -98,21 +125,12 @@ impl<M: Model> Context<'_, M> {
     }
 }
 
+/// A process's send to its own id is for its present life.
 #[cold]
-fn refusal(to: ProcessId, has_link: bool, [now, arrival, earliest]: [Time; 3]) -> Cause {
-    if !has_link {
-        Cause::NoLink(to)
-    } else if arrival < now {
-        Cause::Past(arrival)
-    } else if arrival == Time::NEVER {
-        Cause::ClockOverflow
-    } else if arrival < earliest {
-        Cause::Lookahead {
-            to,
-            arrival,
-            earliest,
-        }
+fn generation_for(to: Address, own: Address) -> u16 {
+    if to == own.process.into() {
+        own.generation
     } else {
-        Cause::ZeroDelayLoop
+        to.generation
     }
 }

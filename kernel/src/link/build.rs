@@ -119,7 +119,7 @@ impl<'a, M: Model> Survey<'a, M> {
     /// An order in which a timeline's processes send only forwards, if there is one (Kahn's method).
     pub fn downstream(&self, timeline: u32) -> Result<Option<Downstream>, Full> {
         let (processes, ids) = (self.processes(timeline), self.ids(timeline));
-        if !(2..=Downstream::MOST).contains(&processes.len()) || ids.len() > 16 * Downstream::MOST {
+        if !(2..=Downstream::MOST).contains(&processes.len()) || ids.len() > 4 * Downstream::MOST {
             return Ok(None);
         }
         let place = |id: u32| (id - ids.start) as usize;
@@ -153,7 +153,8 @@ impl<'a, M: Model> Survey<'a, M> {
                 }
             }
         }
-        Ok((ranked == processes.len()).then(|| Downstream::new(ranks, ranked)))
+        let order = Buffer::build(self.pool, ranked, |rank| Ok(place(ready[rank]) as u16))?;
+        Ok((ranked == processes.len()).then(|| Downstream::new(ranks, order)))
     }
 
     /// The links between the timelines, with their clocks at `now`.

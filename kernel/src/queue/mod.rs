@@ -69,11 +69,7 @@ impl Tools {
                 let rank = |event: &Event<T>| {
                     u128::from(event.target.number()) << 64 | u128::from(event.time.ticks())
                 };
-                if rank(left) == rank(right) {
-                    left.precedes(right)
-                } else {
-                    rank(left) < rank(right)
-                }
+                rank(left) <= rank(right) && (rank(left) < rank(right) || left.precedes(right))
             },
         );
         events.clear(&mut self.stock);

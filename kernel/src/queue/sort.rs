@@ -7,7 +7,7 @@ use core::cmp::Ordering;
 use crate::memory::{Buffer, Chain, Full};
 
 /// Insertion is quadratic in a slot's items, so a fuller slot calls for a comparison sort.
-const CROWDED: u32 = 24;
+const CROWDED: u32 = 0b1_1111;
 
 /// Fills `sorted` with the chain's items. `slot` must be pure, below `slots`, and never decrease
 /// along the order that `before` defines.
@@ -25,9 +25,9 @@ pub(super) fn sort_chain<T: Copy>(
     counts.refill(slots, 0)?;
     let counts = &mut **counts;
     chain.for_each_block(|_, items| items.iter().for_each(|item| counts[slot(item)] += 1));
-    let fullest = counts.iter().copied().max().unwrap_or(0);
-    let mut total = 0;
+    let (mut total, mut all_bits) = (0, 0);
     for count in counts.iter_mut() {
+        all_bits |= *count;
         total += core::mem::replace(count, total);
     }
     // SAFETY: both passes put an item in the same slot, so the second fills each place below `len`.
@@ -42,7 +42,7 @@ pub(super) fn sort_chain<T: Copy>(
             });
         })?;
     }
-    if fullest <= CROWDED {
+    if all_bits <= CROWDED {
         insertion_sort(sorted, before);
         return Ok(());
     }
@@ -95,18 +95,24 @@ pub(crate) fn sort_by_key<T, K: Ord>(items: &mut [T], key: impl Fn(&T) -> K) {
 
 #[inline]
 fn insertion_sort<T: Copy>(items: &mut [T], before: impl Fn(&T, &T) -> bool) {
-    for next in 1..items.len() {
-        if before(&items[next], &items[next - 1]) {
-            let item = items[next];
-            let mut hole = next;
-            loop {
-                items[hole] = items[hole - 1];
-                hole -= 1;
-                if hole == 0 || !before(&item, &items[hole - 1]) {
-                    break;
+    let places = items.as_mut_ptr_range();
+    let mut next = places.start.wrapping_add(1);
+    while next < places.end {
+        // SAFETY: `next` is in the slice and not its first, and `hole` stays from the first to there.
+        unsafe {
+            if before(&*next, &*next.sub(1)) {
+                let item = *next;
+                let mut hole = next;
+                loop {
+                    *hole = *hole.sub(1);
+                    hole = hole.sub(1);
+                    if hole == places.start || !before(&item, &*hole.sub(1)) {
+                        break;
+                    }
                 }
+                *hole = item;
             }
-            items[hole] = item;
+            next = next.add(1);
         }
     }
 }

@@ -19,7 +19,7 @@ pub use statics::StaticSimulation;
 
 use crate::event::{Key, Kind};
 use crate::memory::Buffer;
-use crate::timeline::{Desk, IN_ORDER, Lane, Timeline};
+use crate::timeline::{Desk, Lane, Timeline};
 use crate::world::World;
 use crate::{Cause, Delay, Failure, Host, Model, Store, Time, View};
 
@@ -237,7 +237,9 @@ impl<'a, M: Model> Stepper<'a, M> {
                 .fold(lane.model, &mut own, time, observed.observation);
         } else {
             let event = lane.timeline.queue.take_at(0)?;
-            lane.execute::<IN_ORDER>(&event, host);
+            if !host.guard(|host| lane.execute(&event, host)) {
+                lane.conclude_panic(&event, host);
+            }
         }
         self.conclude(time, host);
         Some(time)

@@ -15,7 +15,8 @@ const EVENTS: u32 = 4096;
 pub(crate) struct Downstream {
     /// Each process's place in the order, by its id less the timeline's first.
     ranks: Buffer<u16>,
-    processes: usize,
+    /// The processes in that order, by the same numbers.
+    order: Buffer<u16>,
     width: u64,
 }
 
@@ -23,10 +24,10 @@ impl Downstream {
     /// The most processes for which trays are kept.
     pub const MOST: usize = 4096;
 
-    pub fn new(ranks: Buffer<u16>, processes: usize) -> Self {
+    pub fn new(ranks: Buffer<u16>, order: Buffer<u16>) -> Self {
         Self {
             ranks,
-            processes,
+            order,
             width: 1,
         }
     }
@@ -35,27 +36,25 @@ impl Downstream {
 impl<M: Model> Lane<'_, M> {
     #[inline(always)]
     pub(super) fn push_downstream(&mut self, event: Event<M::Message>) -> Result<(), Full> {
-        let Some(downstream) = &self.timeline.downstream else {
-            unreachable!("a window is no wider than the lookahead");
-        };
-        let rank =
-            usize::from(downstream.ranks[event.target.index() - self.timeline.ids.start as usize]);
-        let tray = &mut self.desk.trays[rank];
+        let place = (event.target.number() - self.timeline.ids.start) as usize;
+        let tray = &mut self.desk.trays[place];
         if tray.is_empty() {
-            self.desk.filled[rank / 64] |= 1 << (rank % 64);
+            let downstream = self.timeline.downstream.as_ref();
+            let rank = downstream
+                .expect("other windows are no wider than the lookahead")
+                .ranks[place];
+            self.desk.filled[usize::from(rank / 64)] |= 1 << (rank % 64);
         }
         tray.push(event, &mut self.desk.tools.stock)
     }
 
     /// Runs the first window before `limit`, and returns how many events it held.
     pub fn run_downstream(&mut self, limit: Time, host: &mut impl Host<M>) -> Result<u32, Full> {
-        let Some(&Downstream {
-            processes, width, ..
-        }) = self.timeline.downstream.as_ref()
-        else {
+        let Some(Downstream { order, width, .. }) = &self.timeline.downstream else {
             return Ok(0);
         };
-        self.desk.set_out_trays(processes)?;
+        let (processes, width) = (order.len(), *width);
+        self.desk.set_out_trays(self.timeline.ids.len())?;
         while self.desk.filled.len() * 64 < processes {
             self.desk.filled.push(0)?;
         }
@@ -103,7 +102,12 @@ impl<M: Model> Lane<'_, M> {
                 let desk = &mut *self.desk;
                 let bit = desk.filled[word].trailing_zeros();
                 desk.filled[word] &= !(1 << bit);
-                let tray = &mut desk.trays[word * 64 + bit as usize];
+                let order = self
+                    .timeline
+                    .downstream
+                    .as_ref()
+                    .map_or(&[][..], |downstream| &downstream.order);
+                let tray = &mut desk.trays[usize::from(order[word * 64 + bit as usize])];
                 tray.copy_to(&mut desk.window)?;
                 tray.clear(&mut desk.tools.stock);
                 if !desk.window.is_sorted_by(|left, right| left.precedes(right)) {

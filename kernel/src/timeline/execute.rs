@@ -6,11 +6,6 @@ use crate::memory::{Chain, Full};
 use crate::world::{Belongings, Ledger, Record, World};
 use crate::{Cause, Context, Host, Model, ProcessId, Store, Time, digest};
 
-/// The three loops that run events. Each gets its own copy of the handler, compiled into it.
-pub(crate) const IN_ORDER: u8 = 0;
-pub(super) const BY_PROCESS: u8 = 1;
-pub(crate) const SPECULATIVE: u8 = 2;
-
 /// A timeline in the hands of a worker.
 pub(crate) struct Lane<'a, M: Model> {
     pub model: &'a M,
@@ -81,7 +76,7 @@ impl<M: Model> Lane<'_, M> {
             speculative: false,
             ending: false,
         };
-        let returned = host.guard(id, id, Time::ZERO, || {
+        let returned = host.guard(|_| {
             cx.lane.model.start(state, &mut cx);
             if cx.ending {
                 cx.finish_life(None);
@@ -97,14 +92,15 @@ impl<M: Model> Lane<'_, M> {
 
     /// Hands an event to its process. Returns whether it counts, which a dropped one does not.
     #[inline(always)]
-    pub fn handle<const MODE: u8>(
+    pub fn handle(
         &mut self,
         event: &Event<M::Message>,
+        speculative: bool,
         host: &mut impl Host<M>,
     ) -> bool {
         let (Record { ledger, state }, own, lane) = self.open(event.target);
         let mut counts = true;
-        let returned = host.guard(
+        host.around(
             event.target,
             event.sender,
             event.time,
@@ -116,7 +112,7 @@ impl<M: Model> Lane<'_, M> {
                     ledger,
                     now: event.time,
                     next_depth: u32::from(event.depth) + 1,
-                    speculative: MODE == SPECULATIVE,
+                    speculative,
                     ending: false,
                 };
                 if event.tag.0 != cx.ledger.life {
@@ -133,16 +129,13 @@ impl<M: Model> Lane<'_, M> {
                 }
             },
         );
-        if !returned {
-            self.desk.blame(Cause::Panic(host.panic_note()));
-        }
         counts
     }
 
-    /// Runs and commits an event that is safe.
+    /// Runs and commits an event that is safe. Call it under the host's guard.
     #[inline(always)]
-    pub fn execute<const MODE: u8>(&mut self, event: &Event<M::Message>, host: &mut impl Host<M>) {
-        if self.handle::<MODE>(event, host) {
+    pub fn execute(&mut self, event: &Event<M::Message>, host: &mut impl Host<M>) {
+        if self.handle(event, false, host) {
             self.desk.counts.events += 1;
             host.committed(event);
         } else {
@@ -151,6 +144,13 @@ impl<M: Model> Lane<'_, M> {
         if self.desk.alert {
             self.conclude(event.key(), event.target);
         }
+    }
+
+    /// Makes the panic that the host has just caught the failure of a safe event.
+    #[cold]
+    pub fn conclude_panic(&mut self, event: &Event<M::Message>, host: &mut impl Host<M>) {
+        self.desk.blame(Cause::Panic(host.panic_note()));
+        self.conclude(event.key(), event.target);
     }
 
     /// Acts on the failure or stop of an event that is safe.
@@ -164,30 +164,51 @@ impl<M: Model> Lane<'_, M> {
     }
 
     /// Runs at most `budget` events before `limit` in key order, and returns how many.
-    #[inline(never)]
     pub fn run_in_order(
         &mut self,
         limit: Moment,
         budget: u32,
         host: &mut impl Host<M>,
     ) -> Result<u32, Full> {
+        let Some(mut running) = self
+            .timeline
+            .queue
+            .pop_before(limit, &mut self.desk.tools)?
+        else {
+            return Ok(0);
+        };
+        let mut count = Ok(1);
+        if !host.guard(|host| count = self.reborrow().run_from(&mut running, limit, budget, host)) {
+            self.conclude_panic(&running, host);
+        }
+        self.advance_clock(running.time);
+        count
+    }
+
+    #[inline(never)]
+    fn run_from(
+        mut self,
+        running: &mut Event<M::Message>,
+        limit: Moment,
+        budget: u32,
+        host: &mut impl Host<M>,
+    ) -> Result<u32, Full> {
         let mut count = 0;
-        let mut clock = self.timeline.clock;
-        while count < budget
-            && let Some(event) = self
+        loop {
+            self.execute(running, host);
+            count += 1;
+            if count >= budget || self.desk.ending.until != Time::NEVER {
+                return Ok(count);
+            }
+            match self
                 .timeline
                 .queue
                 .pop_before(limit, &mut self.desk.tools)?
-        {
-            count += 1;
-            clock = event.time;
-            self.execute::<IN_ORDER>(&event, host);
-            if self.desk.ending.until != Time::NEVER {
-                break;
+            {
+                Some(next) => *running = next,
+                None => return Ok(count),
             }
         }
-        self.advance_clock(clock);
-        Ok(count)
     }
 
     pub fn advance_clock(&mut self, time: Time) {

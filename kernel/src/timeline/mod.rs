@@ -12,7 +12,7 @@ use core::ops::Range;
 pub(crate) use allowance::Allowance;
 pub(crate) use desk::{Desk, Ending};
 pub(crate) use downstream::Downstream;
-pub(crate) use execute::{IN_ORDER, Lane, SPECULATIVE};
+pub(crate) use execute::Lane;
 
 use crate::event::Moment;
 use crate::memory::Pool;

@@ -6,18 +6,20 @@
 use core::ops::Range;
 
 use super::Lane;
-use super::execute::BY_PROCESS;
+
 use crate::event::Event;
 use crate::memory::{Buffer, Chain, Full};
 use crate::queue::bits;
 use crate::{Delay, Host, Model, Time};
 
 /// After this many sends of processes to themselves, the window is closed early.
-const OWN_SENDS: u32 = 1024;
+const OWN_SENDS: usize = 1024;
 /// A group of about this many events is sorted within the cache.
 const GROUP: usize = 4096;
 /// Dealing to more groups than this would itself miss the cache.
 const MOST_GROUPS: u32 = 256;
+/// The states of this many processes stay in the cache unaided.
+const CACHED_PROCESSES: usize = 2048;
 /// How many events ahead a state is fetched.
 const FETCH_AHEAD: usize = 12;
 
@@ -96,61 +98,94 @@ impl<M: Model> Lane<'_, M> {
     }
 
     /// Runs the desk's window, which is sorted by target and then by key.
-    #[inline(never)]
     pub(super) fn run_by_process(&mut self, host: &mut impl Host<M>) -> Result<u32, Full> {
         let empty = Buffer::new(self.desk.window.pool());
         let window = core::mem::replace(&mut self.desk.window, empty);
-        let result = self.reborrow().run_events(&window, host);
+        let mut cursor = Cursor {
+            next: 0,
+            own: None,
+            own_sends: 0,
+            put_back: 0,
+            latest: Time::ZERO,
+        };
+        let mut result = Ok(());
+        while !host.guard(|host| result = self.reborrow().run_events(&window, &mut cursor, host)) {
+            let running = cursor.own.take().unwrap_or_else(|| window[cursor.next - 1]);
+            self.conclude_panic(&running, host);
+        }
+        self.advance_clock(cursor.latest);
         self.desk.window = window;
-        result
+        result.map(|()| (cursor.next + cursor.own_sends - cursor.put_back) as u32)
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn run_events(
         mut self,
-        mut rest: &[Event<M::Message>],
+        window: &[Event<M::Message>],
+        cursor: &mut Cursor<M::Message>,
         host: &mut impl Host<M>,
-    ) -> Result<u32, Full> {
-        let (mut count, mut own_sends) = (0, 0);
-        let own_limit = OWN_SENDS + rest.len() as u32;
-        let mut latest = Time::ZERO;
-        let mut own;
+    ) -> Result<(), Full> {
+        let fetch_until = if self.timeline.ids.len() > CACHED_PROCESSES {
+            window.len()
+        } else {
+            0
+        };
         loop {
-            let event = match (self.desk.side.first(), rest) {
-                (Some(side), _)
-                    if rest
-                        .first()
-                        .is_none_or(|next| next.target != side.target || side.precedes(next)) =>
-                {
-                    own = *side;
-                    self.desk.side.pop();
-                    own_sends += 1;
-                    if own_sends >= own_limit {
-                        self.desk.window_end =
-                            self.desk.window_end.min(own.time.after(Delay::TICK));
-                    }
-                    &own
-                }
-                (_, [next, later @ ..]) => {
-                    rest = later;
-                    if let Some(ahead) = rest.get(FETCH_AHEAD) {
-                        self.world.prefetch(ahead.target);
+            if self.desk.side.first().is_some() || cursor.own.is_some() {
+                self.take_own_send(window, cursor);
+            }
+            let event = match (&cursor.own, window.get(cursor.next)) {
+                (Some(own), _) => own,
+                (None, Some(next)) => {
+                    cursor.next += 1;
+                    if cursor.next + FETCH_AHEAD < fetch_until {
+                        self.world
+                            .prefetch(window[cursor.next + FETCH_AHEAD].target);
                     }
                     next
                 }
-                _ => break,
+                (None, None) => return Ok(()),
             };
             if event.time >= self.desk.window_end {
+                cursor.put_back += 1;
                 self.timeline
                     .queue
                     .put_back(*event, &mut self.desk.tools.stock)?;
                 continue;
             }
-            count += 1;
-            latest = latest.max(event.time);
-            self.execute::<BY_PROCESS>(event, host);
+            cursor.latest = cursor.latest.max(event.time);
+            self.execute(event, host);
         }
-        self.advance_clock(latest);
-        Ok(count)
     }
+
+    /// Makes the running process's first send to itself the next event, if it is due.
+    #[inline(always)]
+    fn take_own_send(&mut self, window: &[Event<M::Message>], cursor: &mut Cursor<M::Message>) {
+        let is_due = |own: &Event<M::Message>| {
+            window
+                .get(cursor.next)
+                .is_none_or(|next| next.target != own.target || own.precedes(next))
+        };
+        cursor.own = if self.desk.side.first().is_some_and(is_due) {
+            self.desk.side.pop()
+        } else {
+            None
+        };
+        if let Some(own) = &cursor.own {
+            cursor.own_sends += 1;
+            if cursor.own_sends >= OWN_SENDS + window.len() {
+                self.desk.window_end = self.desk.window_end.min(own.time.after(Delay::TICK));
+            }
+        }
+    }
+}
+
+/// How far a window has been run. It outlives a panic, after which the rest is run.
+struct Cursor<T> {
+    next: usize,
+    /// The running event, if it is not the one before `next` but a process's send to itself.
+    own: Option<Event<T>>,
+    own_sends: usize,
+    put_back: usize,
+    latest: Time,
 }

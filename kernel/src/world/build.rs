@@ -4,7 +4,7 @@ use core::cell::UnsafeCell;
 use core::ops::Range;
 
 use super::residence::{Part, Residence};
-use super::shape::Adjustable;
+use super::shape::{Adjustable, Usual};
 use super::{Cell, Ledger, Promise, Record, Route, Shape, World, span};
 use crate::event::Tag;
 use crate::memory::{Arena, Full, List};
@@ -152,6 +152,7 @@ impl<M: Model> World<M> {
             }
             let if_here = |count: u64| if residence.holds(id) { count } else { 0 };
             shapes[index] = Shape {
+                usual: Usual::among(own_routes, others, model.processes()),
                 routes: first_route as u32..u32::try_from(first_route + len).map_err(|_| Full)?,
                 tallies: tallies.take(if_here(needs.tallies.into()))?,
                 words: words.take(if_here(word_count))?,
@@ -170,6 +171,7 @@ impl<M: Model> World<M> {
             residents,
             residence,
             common: Shape {
+                usual: Usual::among(&[], census.uniform, model.processes()),
                 others: census.uniform,
                 ..Shape::default()
             },

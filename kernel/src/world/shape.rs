@@ -10,6 +10,7 @@ use crate::{Delay, Model, ProcessId, Time};
 
 #[derive(Clone, Default)]
 pub(crate) struct Shape {
+    pub usual: Usual,
     pub routes: Range<u32>,
     pub tallies: Range<u32>,
     pub words: Range<u32>,
@@ -33,6 +34,39 @@ impl Shape {
     /// and then for each id its generation and the next free one.
     pub fn children_word(&self) -> u32 {
         self.timer_word(self.timers)
+    }
+}
+
+/// A process's widest plain link, against which a send is checked before any search.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Usual {
+    first: u32,
+    count: u32,
+    lookahead: Delay,
+}
+
+impl Usual {
+    pub(super) fn among(routes: &[Route], others: Option<Delay>, processes: u32) -> Self {
+        if let (Some(lookahead), []) = (others, routes) {
+            return Self {
+                first: 0,
+                count: processes,
+                lookahead,
+            };
+        }
+        let plain = routes.iter().filter(|route| route.adjustable.is_none());
+        plain
+            .max_by_key(|route| route.last - route.first)
+            .map_or(Self::default(), |route| Self {
+                first: route.first,
+                count: route.last - route.first + 1,
+                lookahead: route.lookahead,
+            })
+    }
+
+    #[inline(always)]
+    pub fn allows(&self, to: ProcessId, delay: Delay) -> bool {
+        to.number().wrapping_sub(self.first) < self.count && delay >= self.lookahead
     }
 }
 
@@ -66,6 +100,23 @@ impl Route {
 }
 
 impl<M: Model> Belongings<'_, M> {
+    /// The earliest arrival of a send at `now` on the link to `to`; `None` if no link is open.
+    #[inline]
+    pub fn link_arrival(&self, to: ProcessId, now: Time) -> Option<Time> {
+        match Route::find(self.world.routes(self.shape), to) {
+            Some(route) if route.adjustable.is_some_and(|link| !self.is_open(link)) => None,
+            Some(route) => Some(self.earliest_arrival(route, now)),
+            None if to.number() < self.world.processes() => Some(now.after(self.shape.others?)),
+            None => None,
+        }
+    }
+
+    #[inline(never)]
+    pub fn has_link_for(self, to: ProcessId, now: Time, arrival: Time) -> bool {
+        self.link_arrival(to, now)
+            .is_some_and(|earliest| arrival >= earliest)
+    }
+
     pub fn link_promise(&self, link: Adjustable) -> Promise {
         Promise {
             not_before: Time::from_ticks(self.word(link.word)),

@@ -63,15 +63,9 @@ pub struct CentralServer {
 
 impl CentralServer {
     /// The tables for this many jobs. With no `batches` there are no statistics; otherwise they
-    /// take 512 bytes for each batch and 544 more.
+    /// take 448 bytes for each batch and 480 more.
     pub const fn new(jobs: u32, batches: u32) -> Self {
-        let layout = Layout {
-            warmup: 0,
-            batches,
-            first_shift: (TICKS_PER_UNIT as u64).ilog2(),
-            epochs: 0,
-            precision: 0,
-        };
+        let layout = Layout::new(0, batches, (TICKS_PER_UNIT as u64).ilog2(), 0, 0);
         let cell = if batches == 0 {
             0
         } else {

@@ -92,18 +92,50 @@ pub(super) struct Layout {
     pub epochs: u32,
     /// A histogram has 2 to this power buckets for each doubling of the value.
     pub precision: u32,
+    histograms: Histograms,
+}
+
+/// What follows from a layout, worked out once because every departure needs it.
+#[derive(Clone, Copy, Debug)]
+struct Histograms {
+    first: usize,
+    buckets: usize,
+    /// The bits of a float that a bucket ignores.
+    fine_bits: u32,
 }
 
 impl Layout {
+    pub(super) const fn new(
+        warmup: u64,
+        batches: u32,
+        first_shift: u32,
+        epochs: u32,
+        precision: u32,
+    ) -> Self {
+        let histograms = Histograms {
+            first: 1 + (1 + batches as usize) * BATCH_WORDS,
+            buckets: 64 << precision,
+            fine_bits: 52 - precision,
+        };
+        Self {
+            warmup,
+            batches,
+            first_shift,
+            epochs,
+            precision,
+            histograms,
+        }
+    }
+
     /// The length of a cell without histograms, which is where they start in one that has them.
     #[inline(always)]
     pub(super) const fn short_cell(&self) -> usize {
-        1 + (1 + self.batches as usize) * BATCH_WORDS
+        self.histograms.first
     }
 
     #[inline(always)]
     pub(super) const fn buckets(&self) -> usize {
-        64 << self.precision
+        self.histograms.buckets
     }
 
     pub(super) const fn long_cell(&self) -> usize {
@@ -113,9 +145,9 @@ impl Layout {
     /// The exponent and leading bits of a float are a logarithmic scale at no cost.
     #[inline(always)]
     pub(super) fn bucket(&self, ticks: u64) -> usize {
+        // Doubling makes the low bits of the exponent count from 0.
         let value = (ticks.wrapping_add(1) as i64) as f64;
-        (value.to_bits() >> (52 - self.precision)).wrapping_sub(1023 << self.precision) as usize
-            & (self.buckets() - 1)
+        ((value + value).to_bits() >> self.histograms.fine_bits) as usize & (self.buckets() - 1)
     }
 
     #[inline(always)]
@@ -202,13 +234,15 @@ impl Layout {
         if position == 0 || self.epochs == 0 {
             return;
         }
-        let mut first = self.short_cell();
+        let Histograms {
+            mut first, buckets, ..
+        } = self.histograms;
         if self.epochs > 1 {
-            first += epoch_of(position - 1) * 2 * self.buckets();
+            first += epoch_of(position - 1) * 2 * buckets;
         }
         for value in values {
             cell[first + self.bucket(value)] += 1;
-            first += self.buckets();
+            first += buckets;
         }
     }
 

@@ -20,7 +20,7 @@ use super::global::Report;
 use super::{Progress, Turn};
 use crate::event::{Event, Key, Moment};
 use crate::memory::Full;
-use crate::timeline::{Lane, SPECULATIVE};
+use crate::timeline::Lane;
 use crate::{Cancellation, Cause, Host, Model, Time};
 use history::Entry;
 
@@ -202,7 +202,10 @@ impl<M: Model> Lane<'_, M> {
         record.ledger.latest_entry = history.entries.end();
         let first_sent = history.sent.end();
 
-        let counts = self.handle::<SPECULATIVE>(&event, host);
+        let mut counts = true;
+        if !host.guard(|host| counts = self.reborrow().handle(&event, true, host)) {
+            self.desk.blame(Cause::Panic(host.panic_note()));
+        }
         let history = &mut self.timeline.history;
         history.entries.push(Entry {
             event,

@@ -252,13 +252,8 @@ fn layout(graph: &Graph, ticks_per_unit: f64) -> Layout {
         } else {
             1
         };
-        Layout {
-            warmup,
-            batches,
-            first_shift,
-            epochs: precision.map_or(0, |_| epochs),
-            precision: precision.unwrap_or(0),
-        }
+        let epochs = precision.map_or(0, |_| epochs);
+        Layout::new(warmup, batches, first_shift, epochs, precision.unwrap_or(0))
     };
     let cells = graph
         .reachable
