@@ -95,7 +95,13 @@ impl<M: Model> Host<M> for WorkerHost<M> {
     }
 
     #[inline(always)]
-    fn around(&mut self, process: ProcessId, sender: ProcessId, time: Time, handler: impl FnOnce()) {
+    fn around(
+        &mut self,
+        process: ProcessId,
+        sender: ProcessId,
+        time: Time,
+        handler: impl FnOnce(),
+    ) {
         let is_sampled = self.sampler.is_due();
         if is_sampled {
             self.sampler.start(process, sender, time);

@@ -32,16 +32,20 @@ pub struct Context<'a, M: Model> {
 
 impl<M: Model> Context<'_, M> {
     /// Runs rare work on a copy, so that the common path can keep this context in registers.
+    #[doc(hidden)]
     #[inline(always)]
-    pub(crate) fn aside<T>(&mut self, work: impl FnOnce(&mut Context<'_, M>) -> T) -> T {
-        work(&mut Context {
+    pub fn aside<T>(&mut self, work: impl FnOnce(&mut Context<'_, M>) -> T) -> T {
+        let mut copy = Context {
             lane: self.lane.reborrow(),
             own: self.own.reborrow(),
             ledger: self.ledger,
             // Without this the compiler would pass the original, and keep that in memory.
-            ending: core::hint::black_box(false),
+            ending: core::hint::black_box(self.ending),
             ..*self
-        })
+        };
+        let result = work(&mut copy);
+        self.ending = copy.ending;
+        result
     }
 
     /// The process that is running.

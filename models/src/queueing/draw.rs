@@ -183,7 +183,7 @@ impl<const FULL: bool> Queueing<'_, FULL> {
     #[inline(always)]
     pub(super) fn draw(&self, draw: &Draw, stream: &mut Stream, cx: &mut Context<Self>) -> u64 {
         if FULL && draw.law < Draw::EXPONENTIAL {
-            draw.round(self.sample(draw.law, stream, cx))
+            draw.round(cx.aside(|cx| self.sample(draw.law, stream, cx)))
         } else {
             draw.simple(stream)
         }

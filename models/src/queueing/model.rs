@@ -107,7 +107,9 @@ impl<const FULL: bool> Model for Queueing<'_, FULL> {
         } else if place.path == Path::Delay {
             self.serve_at_once(place, state, job, cx);
         } else {
-            self.handle_other(place, state, job, cx);
+            // A copy made here spares the common paths from keeping the job in memory.
+            let job = job.at(core::hint::black_box(job.place));
+            cx.aside(|cx| self.handle_other(place, state, job, cx));
         }
     }
 

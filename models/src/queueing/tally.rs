@@ -8,7 +8,7 @@
 //! moment, and the two give the exact area under the curve up to any end. A visit that lies
 //! within one batch cancels out of the moments, so it costs little.
 
-use causeway_kernel::Time;
+use causeway_kernel::{Portable, Time};
 
 /// The words of a batch. Moments and totals take two, low word first.
 pub(super) mod field {
@@ -26,7 +26,6 @@ pub(super) mod field {
     pub const RENEGED: usize = 13;
 }
 
-use causeway_kernel::Portable;
 use field::*;
 
 pub(super) const BATCH_WORDS: usize = 14;
@@ -96,10 +95,10 @@ pub(super) struct Layout {
 }
 
 /// What follows from a layout, worked out once because every departure needs it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Portable)]
 struct Histograms {
-    first: usize,
-    buckets: usize,
+    first: u32,
+    buckets: u32,
     /// The bits of a float that a bucket ignores.
     fine_bits: u32,
 }
@@ -113,7 +112,7 @@ impl Layout {
         precision: u32,
     ) -> Self {
         let histograms = Histograms {
-            first: 1 + (1 + batches as usize) * BATCH_WORDS,
+            first: 1 + (1 + batches) * BATCH_WORDS as u32,
             buckets: 64 << precision,
             fine_bits: 52 - precision,
         };
@@ -130,12 +129,12 @@ impl Layout {
     /// The length of a cell without histograms, which is where they start in one that has them.
     #[inline(always)]
     pub(super) const fn short_cell(&self) -> usize {
-        self.histograms.first
+        self.histograms.first as usize
     }
 
     #[inline(always)]
     pub(super) const fn buckets(&self) -> usize {
-        self.histograms.buckets
+        self.histograms.buckets as usize
     }
 
     pub(super) const fn long_cell(&self) -> usize {
@@ -234,9 +233,7 @@ impl Layout {
         if position == 0 || self.epochs == 0 {
             return;
         }
-        let Histograms {
-            mut first, buckets, ..
-        } = self.histograms;
+        let (mut first, buckets) = (self.short_cell(), self.buckets());
         if self.epochs > 1 {
             first += epoch_of(position - 1) * 2 * buckets;
         }

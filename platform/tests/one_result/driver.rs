@@ -89,7 +89,7 @@ struct Witness<M: Model> {
 }
 
 impl<M: Model> Host<M> for Witness<M> {
-    fn guard(&mut self, _: ProcessId, _: ProcessId, _: Time, handler: impl FnOnce()) -> bool {
+    fn guard(&mut self, work: impl FnOnce(&mut Self)) -> bool {
         // A handler's panic is part of the model. A fuzzer's hook would take it for a finding.
         static HOOK: Once = Once::new();
         HOOK.call_once(|| {
@@ -103,7 +103,7 @@ impl<M: Model> Host<M> for Witness<M> {
             }));
         });
         IS_IN_HANDLER.set(true);
-        let returned = panic::catch_unwind(AssertUnwindSafe(handler)).is_ok();
+        let returned = panic::catch_unwind(AssertUnwindSafe(|| work(self))).is_ok();
         IS_IN_HANDLER.set(false);
         returned
     }
