@@ -54,6 +54,9 @@ impl Layout {
             plan.windows = stream.below(4) > 0;
             plan.guardian_thread = protocol == Protocol::Recovery && stream.below(2) == 0;
         }
+        if let Some(turn) = settings.turn {
+            (plan.turn, plan.windows) = (turn, false);
+        }
         let layout = Self { plan, partition };
         if protocol == Protocol::Null {
             layout.refuse_split_cycle(brief)?;

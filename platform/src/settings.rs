@@ -61,6 +61,9 @@ pub struct Settings {
     pub backoff: Option<u32>,
     /// When `Optimistic` cancels messages.
     pub cancellation: Option<Cancellation>,
+    /// The most events that a timeline runs before it posts what they sent. By default that is
+    /// about a thousand, or a whole window.
+    pub turn: Option<u32>,
     /// Whether processes move during the run.
     pub rebalance: Rebalance,
     /// The arena's size in bytes; by default half of the memory available, touched only as needed.
@@ -89,6 +92,7 @@ impl Default for Settings {
             nulls: None,
             backoff: None,
             cancellation: None,
+            turn: None,
             rebalance: Rebalance::Auto,
             memory: None,
             depth_limit: causeway_kernel::Setup::new(0).depth_limit,
@@ -112,7 +116,8 @@ impl Settings {
             Optimistic,
             Ideal,
         ];
-        let options: [(&str, bool, &[Protocol]); 9] = [
+        let options: [(&str, bool, &[Protocol]); 10] = [
+            ("--turn", self.turn.is_some(), PARALLEL),
             ("--nulls", self.nulls.is_some(), &[Null, Accelerated]),
             ("--backoff", self.backoff.is_some(), &[Recovery]),
             ("--cancellation", self.cancellation.is_some(), &[Optimistic]),

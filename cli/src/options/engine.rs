@@ -70,6 +70,10 @@ pub struct EngineOptions {
     #[arg(long, value_parser = one_of!(Cancellation), ignore_case = true)]
     cancellation: Option<Cancellation>,
 
+    /// The most events that a timeline runs before it posts what they sent
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    turn: Option<u32>,
+
     /// Whether processes move between workers during the run
     #[arg(long, value_parser = one_of!(Rebalance), ignore_case = true)]
     rebalance: Option<Rebalance>,
@@ -103,6 +107,7 @@ impl EngineOptions {
         settings.nulls = self.nulls;
         settings.backoff = self.backoff;
         settings.cancellation = self.cancellation;
+        settings.turn = self.turn;
         settings.rebalance = self.rebalance.unwrap_or(settings.rebalance);
         settings.memory = self.memory;
         settings.depth_limit = self.depth_limit.unwrap_or(settings.depth_limit);

@@ -53,9 +53,10 @@ fn usual(name: &str, interarrival: u32) -> String {
     partitioned(&butterfly(16, 50, interarrival), name)
 }
 
+/// As in the thesis, each task is a timeline, and handles one message each time it is scheduled.
 fn line(model: &str, workers: u32, scheme: &str) -> String {
     format!(
-        "{model} --virtual-workers {workers} --protocol optimistic --grain process --scheduler {scheme}"
+        "{model} --virtual-workers {workers} --protocol optimistic --grain process --turn 1 --scheduler {scheme}"
     )
 }
 

@@ -36,9 +36,12 @@ const CENTRAL_SERVER: [(u32, f64, [f64; 6]); 7] = [
     (40, 87.78, [74.74, 1419.22, 86.08, 93.38, 602.21, 595.28]),
 ];
 
-/// A network with a timeline for each node, as the paper has it.
+/// As in the paper, each node is a timeline, and sends each message as soon as it is made.
 fn network(name: &str, size: Size) -> String {
-    format!("{name} --until {} --grain process", size.pick(400, 4_000))
+    format!(
+        "{name} --until {} --grain process --turn 1",
+        size.pick(400, 4_000)
+    )
 }
 
 fn line(network: &str, workers: u32, variant: usize) -> String {

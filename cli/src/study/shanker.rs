@@ -19,19 +19,19 @@ const SYSTEMS: [(&str, &str, u32, [&str; 2]); 3] = [
     (
         "pipeline",
         "tandem --set stations=14",
-        50_000,
+        20_000,
         ["s02", "s13"],
     ),
     (
         "branches",
         "feed-forward --set stages=4",
-        30_000,
+        12_000,
         ["s1-fork", "s4-merge"],
     ),
     (
         "butterfly",
         "butterfly --set inputs=4",
-        100_000,
+        40_000,
         ["node0.1", "node3.2"],
     ),
 ];
@@ -55,14 +55,14 @@ fn shifting_load(size: Size) -> Experiment {
         ],
     );
     for (name, model, until, processes) in SYSTEMS {
-        let until = until / size.pick(2, 1);
+        let until = until / size.pick(4, 1);
         for factor in [3, 6] {
             for &percent in size.pick(&[10][..], &[10, 50]) {
                 for (place, process) in ["early", "late"].into_iter().zip(processes) {
                     let (extra, from) = ((factor - 1) * STUDY.event, until * percent / 100);
                     let line = |rebalance| {
                         format!(
-                            "{model} --until {until} --virtual-workers 4 --protocol null --burden {process}={extra}@{from} --rebalance {rebalance}"
+                            "{model} --until {until} --virtual-workers 4 --protocol null --turn 8 --burden {process}={extra}@{from} --rebalance {rebalance}"
                         )
                     };
                     let design = format!("×{factor}, {percent}%, {place}");
@@ -101,9 +101,9 @@ fn dear_messages(size: Size) -> Experiment {
             .map(|list| format!("({})", list.join(" ")))
             .collect();
         let line = format!(
-            "{} --until {} --virtual-workers {} --protocol null --partition '{lists}' --cost event=325,message=3000",
+            "{} --until {} --virtual-workers {} --protocol null --turn 8 --partition '{lists}' --cost event=325,message=3000",
             SYSTEMS[0].1,
-            size.pick(20_000, 100_000),
+            size.pick(2_000, 20_000),
             names.len().div_ceil(each),
         );
         experiment.row(&[&name], line);

@@ -5,6 +5,7 @@
 //! the rates under any other, and a [`Policy`] proposes a better one. All storage is the caller's.
 //! To carry a proposal out, call [`Engine::arrange`](crate::Engine::arrange).
 
+mod pipeline;
 mod policy;
 mod predict;
 #[cfg(test)]

@@ -1,10 +1,10 @@
 //! When to move, and what. The paper leaves both open.
 //!
-//! Tasks go one at a time from the busiest worker to the least busy. The paper's scheme judged a
-//! move by those two alone, and so could slow a pipeline down; here the predictor judges the
-//! whole proposal for the whole system.
+//! A pipeline is cut anew; otherwise tasks go one at a time from the busiest worker to the least
+//! busy. The paper's scheme judged a move by its two workers alone, and so could slow a pipeline
+//! down; here the predictor judges the whole proposal for the whole system.
 
-use super::{Load, Predictor};
+use super::{Load, Predictor, pipeline};
 
 /// A move must relieve the busiest worker of this share of its time.
 const LEAST_RELIEF: f64 = 0.004;
@@ -77,9 +77,11 @@ impl Policy {
         if Self::unevenness(predictor.loads.iter().map(|load| load.busy_seconds)) < self.threshold {
             return None;
         }
-        for _ in tasks {
-            if relieve_busiest(predictor, assignment, scratch).is_none() {
-                break;
+        if pipeline::cut(predictor, assignment, scratch).is_none() {
+            for _ in tasks {
+                if relieve_busiest(predictor, assignment, scratch).is_none() {
+                    break;
+                }
             }
         }
         let after = predictor.predict(assignment);

@@ -225,6 +225,17 @@ fn a_ring_is_cut_in_two_places_unless_messages_cost_more_than_that_saves() {
 }
 
 #[test]
+fn a_pipeline_is_cut_anew_and_still_flows_one_way() {
+    let seconds = [1., 1., 6., 1., 1., 1., 1., 1., 1., 1., 1., 1.];
+    let mut system = System::ring(&seconds, &[0, 0, 0, 0, 1, 1, 1, 2, 2, 2, 3, 3]);
+    system.flows.pop();
+    let (proposal, assignment) = system.propose(IDENTICAL).unwrap();
+    assert!(assignment.is_sorted());
+    // The dear task has a worker to itself.
+    assert_near([proposal.saving], &[1.0 - 6.0 / 9.0], 1e-12);
+}
+
+#[test]
 fn an_even_load_stays() {
     let system = System::ring(&[1.0, 1.02, 0.99, 1.0], &[0, 1, 2, 3]);
     assert_eq!(system.propose(IDENTICAL), None);

@@ -34,6 +34,8 @@ pub(super) struct Worker<M: Model> {
     /// Turns without events in this lap of the run queue, and whether any of them had news.
     quiet_turns: u32,
     lap_had_news: bool,
+    /// Whether its last step was part of a recovery.
+    was_recovering: bool,
     last_timeline: Option<u32>,
     /// The timeline whose split turn it has yet to end.
     held: Option<Claim>,
@@ -49,6 +51,7 @@ impl<M: Model> Worker<M> {
             cut_ticket: None,
             quiet_turns: 0,
             lap_had_news: false,
+            was_recovering: false,
             last_timeline: None,
             held: None,
         }
@@ -89,6 +92,13 @@ impl<M: Model> Engine<'_, M> {
         let mut order = Order::Run;
         if run.plan.protocol == Protocol::Recovery {
             order = run.guardian.order(&mut own.answer);
+            if core::mem::replace(&mut own.was_recovering, order != Order::Run)
+                && order == Order::Run
+            {
+                // Turns that could run nothing must not count towards the next lap, or the worker
+                // might be idle again before the timeline that the recovery freed has had one.
+                own.quiet_turns = 0;
+            }
             match order {
                 Order::Wait => return Step::Idle,
                 Order::StartSearch => run.start_global_computation(),
