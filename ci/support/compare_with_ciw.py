@@ -15,7 +15,7 @@ from typing import Any
 
 import ciw  # type: ignore[import-not-found,import-untyped,unused-ignore]
 
-REPLICATIONS = 16
+REPLICATIONS = 30
 WARMUP = 400.0
 UNTIL = 4_400.0
 # Ciw records a visit only when it ends, so it runs on until those that began in time have ended.
@@ -115,7 +115,7 @@ def run_causeway(causeway: str, case: Case, scratch: Path) -> Any:
     """Causeway's results by station."""
     model = scratch / "model.toml"
     model.write_text(f"run = {{ until = 400_000, warmup = {WARMUP} }}\n{case.model}")
-    command = [causeway, "run", str(model), "--format", "json"]
+    command = [causeway, "run", str(model), "--workers", "1", "--format", "json"]
     output = subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
     return json.loads(output)["results"]["stations"]
 

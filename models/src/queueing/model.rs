@@ -90,11 +90,12 @@ impl<const FULL: bool> Model for Queueing<'_, FULL> {
 
     fn start(&self, state: &mut State, cx: &mut Context<Self>) {
         let members = self.members_of(cx.id());
-        if FULL && self.place(members[0] * self.classes).path == Path::General {
-            self.start_general(members, cx);
-        } else {
-            self.start_plain(members[0], state, cx);
+        match self.place(members[0] * self.classes).path {
+            Path::General if FULL => return self.start_general(members, cx),
+            Path::Limited if FULL => self.open_limited(members[0], cx),
+            _ => {}
         }
+        self.start_plain(members[0], state, cx);
     }
 
     #[inline(always)]

@@ -96,14 +96,22 @@ impl<const FULL: bool> Queueing<'_, FULL> {
                 cx.observe(Change::Pass.of(place.cell));
                 self.send_on(place, job, cx.now(), state, cx);
             }
-            Path::Many if FULL => self.serve_many(place, state, job, cx),
+            Path::Many if FULL => _ = self.serve_many(place, state, job, cx),
+            Path::Limited if FULL => self.serve_limited(place, state, job, cx),
             _ if FULL => self.handle_general(job, cx),
             _ => cx.fail(format_args!("this node needs the full queueing model")),
         }
     }
 
-    /// The words are a binary heap of the times at which the servers fall free.
-    fn serve_many(&self, place: &Place, state: &mut State, job: Job, cx: &mut Context<Self>) {
+    /// The words are a binary heap of the times at which the servers fall free. Returns when the
+    /// job will leave.
+    pub(super) fn serve_many(
+        &self,
+        place: &Place,
+        state: &mut State,
+        job: Job,
+        cx: &mut Context<Self>,
+    ) -> u64 {
         let start = cx.word(0).max(cx.now().ticks());
         let end = start.saturating_add(self.draw(&place.service, &mut state.stream, cx));
         let mut hole = 0;
@@ -129,6 +137,7 @@ impl<const FULL: bool> Queueing<'_, FULL> {
             let first_free = Time::from_ticks(cx.word(0));
             cx.promise(first_free.after(least), least);
         }
+        end
     }
 
     /// Sends the next arrival, and a reminder to send another when that one has happened.

@@ -42,6 +42,8 @@ pub enum Path {
     Single,
     /// Any other first-come station with a fixed number of servers.
     Many,
+    /// The same, but jobs may be dropped, baulk or renege.
+    Limited,
     Delay,
     Source,
     Router,
@@ -63,7 +65,7 @@ pub struct Place {
     pub node: u32,
     /// The number of servers; `NONE` for infinitely many.
     pub servers: u32,
-    /// The position of its [`Rule`], on the general path.
+    /// The position of its [`Rule`], on the general and limited paths.
     pub rule: u32,
     pub class: u16,
     pub path: Path,
@@ -106,7 +108,7 @@ pub struct Rule {
     pub service_by_load: Span,
     /// The class's weight under processor sharing, or in a region.
     pub weight: f64,
-    /// A join's quorum, or a region's limit on the class.
+    /// A join's quorum, a region's limit on the class, or the capacity on the limited path.
     pub limit: u32,
 }
 

@@ -174,15 +174,19 @@ fn a_service_may_depend_on_the_jobs_present_when_it_starts() {
 }
 
 #[test]
-fn the_general_path_serves_the_same_jobs_as_the_plain_one() {
-    for servers in ["1", "5", "'infinite'"] {
-        let settings = format!("servers = {servers}, service = exp(1)");
-        let plain = run_with("until = 5_000", &one_station(0.9, &settings));
-        let general = run_with(
-            "until = 5_000",
-            &one_station(0.9, &format!("{settings}, capacity = 1_000_000")),
-        );
-        assert_eq!(plain.stations["s"].named(), general.stations["s"].named());
-        assert_eq!(plain.system.named(), general.system.named());
+fn the_general_path_serves_the_same_jobs_as_the_paths_that_book_ahead() {
+    for settings in [
+        "servers = 1",
+        "servers = 5",
+        "servers = 1, capacity = 4",
+        "servers = 2, capacity = 6, baulk = [[3, 0.4]], patience = exp(0.5)",
+    ] {
+        let figures = |discipline| {
+            let settings = format!("{settings}, service = exp(1), discipline = '{discipline}'");
+            let results = run_with("until = 5_000", &one_station(0.9, &settings));
+            (results.stations["s"].named(), results.system.named())
+        };
+        // With one class, priorities change nothing but the path.
+        assert_eq!(figures("fcfs"), figures("priority"));
     }
 }

@@ -97,12 +97,13 @@ impl<'a> Builder<'a> {
             };
             if path == Path::General {
                 (self.process.words, self.process.lines) = (COUNTER + 1, AGENDA + 1);
-            } else if path == Path::Many
+            } else if matches!(path, Path::Many | Path::Limited)
                 && let Kind::Station(station) = &self.graph.description.nodes[members[0]].kind
                 && let Servers::Count(servers) = station.servers
             {
                 // Its heap of servers starts at word 0.
                 self.process.words = servers;
+                self.process.lines = u32::from(path == Path::Limited);
             }
             for &node in members {
                 self.compile_node(node, path);

@@ -85,12 +85,12 @@ impl Builder<'_> {
         let node = description.nodes.get(index);
         for class in 0..self.graph.classes {
             self.place(index, class).path = path;
-            if path == Path::General {
+            if path.has_rules() {
                 self.place(index, class).rule = self.tables.rules.len() as u32;
                 self.tables.rules.push(USUAL_RULE);
             }
         }
-        if path == Path::General {
+        if path.has_rules() {
             let words = match node.map(|node| &node.kind) {
                 None | Some(Kind::Station(_)) => {
                     Word::Classes as u32 + ClassWord::End as u32 * self.graph.classes as u32

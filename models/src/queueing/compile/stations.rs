@@ -16,18 +16,26 @@ const MOST_PLAIN_SERVERS: u32 = 1 << 16;
 const MOST_TIMERS: u32 = 8_192;
 
 pub(super) fn path(station: &named::Station) -> Path {
-    let plain = station.capacity.is_none()
-        && station.baulk.values().all(Vec::is_empty)
-        && station.service_by_load.values().all(Vec::is_empty);
-    let in_order = station.discipline == named::Discipline::FIRST_COME
-        && station.patience.values().all(Option::is_none);
+    let baulks = !station.baulk.values().all(Vec::is_empty);
+    let turns_away = baulks || station.capacity.is_some();
+    let loses = turns_away || station.patience.values().any(Option::is_some);
+    // The jobs that are there at the start must not baulk, and only the general path tells them apart.
+    let needs_lines = station.discipline != named::Discipline::FIRST_COME
+        || station.capacity.is_some() && station.full.values().any(|full| *full == Full::Block)
+        || baulks && !station.jobs.is_empty();
     match station.servers {
-        Servers::Infinite if plain => Path::Delay,
-        Servers::Count(1) if plain && in_order && station.service.overrides.is_empty() => {
-            Path::Single
-        }
-        Servers::Count(..=MOST_PLAIN_SERVERS) if plain && in_order => Path::Many,
+        _ if !station.service_by_load.values().all(Vec::is_empty) => Path::General,
+        Servers::Infinite if !turns_away => Path::Delay,
+        Servers::Count(..=MOST_PLAIN_SERVERS) if !needs_lines && loses => Path::Limited,
+        Servers::Count(1) if !needs_lines && station.service.overrides.is_empty() => Path::Single,
+        Servers::Count(..=MOST_PLAIN_SERVERS) if !needs_lines => Path::Many,
         _ => Path::General,
+    }
+}
+
+impl Path {
+    pub(super) fn has_rules(self) -> bool {
+        matches!(self, Self::Limited | Self::General)
     }
 }
 
@@ -53,11 +61,13 @@ impl Builder<'_> {
             .iter()
             .map(|&(class, count)| (class as u32, count));
         self.tables.nodes[index].jobs = append(&mut self.tables.jobs, jobs);
+        if path.has_rules() {
+            self.compile_class_rules(index, station);
+        }
         if path != Path::General {
             return Role::Plain;
         }
 
-        self.compile_class_rules(index, station);
         let (discipline, order, ranks) = self.compile_discipline(index, station);
         self.process.lines += FIRST_RANK + ranks;
         let mut timer = NONE;
@@ -121,6 +131,7 @@ impl Builder<'_> {
         for class in 0..self.graph.classes {
             let rule = self.rule(index, class);
             rule.waits = *station.full.get(class) == Full::Block;
+            rule.limit = station.capacity.unwrap_or(NONE);
             rule.baulk = baulks[class];
             rule.patience = patience[class];
             rule.service_by_load = by_load[class];

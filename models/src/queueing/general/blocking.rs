@@ -104,6 +104,7 @@ impl<const FULL: bool> Queueing<'_, FULL> {
             if let (Some(position), Some(holding)) = (position, self.station(holder.index)) {
                 cx.line(holder.line(HELD)).remove(position);
                 self.depart(holder, holding, place, record.arrival, record.duration, cx);
+                self.assign_servers(holder, holding, cx);
             }
             job = self.close_cycle(place, job, cx.now(), cx);
         }

@@ -2,7 +2,7 @@
 //!
 //! A station has a line for each rank of classes, and serves the first line that is not empty.
 
-use causeway_kernel::{Context, Delay, Time};
+use causeway_kernel::{Context, Time};
 
 use super::record::{Record, Records};
 use super::{At, FIRST_RANK, SERVING, Word};
@@ -39,22 +39,14 @@ impl<const FULL: bool> Queueing<'_, FULL> {
         record: Record,
         cx: &mut Context<Self>,
     ) {
-        // Drawn even for a job that need not wait, so that more servers meet the same jobs.
-        let patience = self
-            .rule(self.place(record.job.place))
-            .patience
-            .as_ref()
-            .map(|draw| {
-                let word = at.node.words + Word::Patience as u32;
-                Self::with_stream(word, cx, |stream, cx| self.draw(draw, stream, cx))
-            });
+        let patience = self.draw_patience(at, self.rule(self.place(record.job.place)), cx);
         if at.get(Word::Busy, cx) < at.get(Word::Servers, cx) {
             self.serve(at, station, record, cx);
         } else {
             self.wait(at, station, record, cx);
             if let Some(patience) = patience {
                 let reminder = Job::reminder(Purpose::Renege, record.job.place, record.serial);
-                cx.send(cx.id(), Delay::from_ticks(patience), reminder);
+                cx.send(cx.id(), patience, reminder);
             }
             if station.discipline == Discipline::Uninterrupted {
                 return;

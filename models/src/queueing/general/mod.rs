@@ -6,6 +6,7 @@
 
 mod blocking;
 mod fork;
+mod limited;
 mod line;
 mod record;
 mod region;
@@ -90,15 +91,18 @@ struct At<'a> {
 }
 
 impl At<'_> {
+    #[inline(always)]
     fn get<M: causeway_kernel::Model>(self, word: Word, cx: &mut Context<M>) -> u64 {
         cx.word(self.node.words + word as u32)
     }
 
+    #[inline(always)]
     fn set<M: causeway_kernel::Model>(self, word: Word, value: u64, cx: &mut Context<M>) {
         cx.set_word(self.node.words + word as u32, value);
     }
 
     /// Changes a count and returns its new value.
+    #[inline(always)]
     fn add<M: causeway_kernel::Model>(self, word: Word, change: i64, cx: &mut Context<M>) -> u64 {
         let value = self.get(word, cx).wrapping_add_signed(change);
         self.set(word, value, cx);
@@ -169,11 +173,15 @@ impl<const FULL: bool> Queueing<'_, FULL> {
         Stream::new(own, purpose)
     }
 
+    fn seed_stream(&self, at: At, word: Word, cx: &mut Context<Self>) {
+        let stream = self.stream_for(at, word as u64, cx);
+        Self::keep_stream(at.node.words + word as u32, stream, cx);
+    }
+
     pub(super) fn start_general(&self, members: &[u32], cx: &mut Context<Self>) {
         for &index in members {
             let at = self.at(index);
-            let choices = self.stream_for(at, 0, cx);
-            Self::keep_stream(at.node.words + Word::Choices as u32, choices, cx);
+            self.seed_stream(at, Word::Choices, cx);
             match &at.node.role {
                 Role::Source { flows } => self.open_source(at, *flows, cx),
                 Role::Station(station) => self.open_station(at, station, cx),
@@ -211,7 +219,14 @@ impl<const FULL: bool> Queueing<'_, FULL> {
         cx.line(AGENDA).push_front(step);
     }
 
+    #[inline(always)]
     fn drain(&self, cx: &mut Context<Self>) {
+        if !cx.line(AGENDA).is_empty() {
+            self.make_moves(cx);
+        }
+    }
+
+    fn make_moves(&self, cx: &mut Context<Self>) {
         for _ in 0..MOST_MOVES {
             let Some(step) = cx.line(AGENDA).pop_front() else {
                 return;

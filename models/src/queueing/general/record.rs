@@ -38,6 +38,7 @@ impl Record {
         ]
     }
 
+    #[inline(always)]
     fn read(mut next: impl FnMut() -> Option<Job>) -> Option<Self> {
         let job = next()?;
         let (arrival, duration) = next()?.pair();
@@ -57,13 +58,15 @@ impl Record {
 pub(super) struct Records(pub u32);
 
 impl Records {
+    #[inline]
     pub(super) fn len<M: Model<Message = Job>>(self, cx: &mut Context<M>) -> usize {
         cx.line(self.0).len() / PARTS
     }
 
     pub(super) fn push<M: Model<Message = Job>>(self, record: Record, cx: &mut Context<M>) {
+        let mut line = cx.line(self.0);
         for part in record.parts() {
-            cx.line(self.0).push_back(part);
+            line.push_back(part);
         }
     }
 
@@ -96,7 +99,8 @@ impl Records {
     }
 
     pub(super) fn pop<M: Model<Message = Job>>(self, cx: &mut Context<M>) -> Option<Record> {
-        Record::read(|| cx.line(self.0).pop_front())
+        let mut line = cx.line(self.0);
+        Record::read(|| line.pop_front())
     }
 
     pub(super) fn remove<M: Model<Message = Job>>(
@@ -108,7 +112,26 @@ impl Records {
     }
 
     pub(super) fn front<M: Model<Message = Job>>(self, cx: &mut Context<M>) -> Option<Record> {
-        Some(self.find(cx, |_| true)?.1)
+        let line = cx.line(self.0);
+        let mut parts = line.iter();
+        Record::read(|| parts.next())
+    }
+
+    #[inline]
+    pub(super) fn first_key<M: Model<Message = Job>>(self, cx: &mut Context<M>) -> Option<u64> {
+        Some(cx.line(self.0).iter().nth(PARTS - 1)?.pair().0)
+    }
+
+    /// How many records at the front have keys no greater than `key`.
+    #[inline]
+    pub(super) fn count_up_to<M: Model<Message = Job>>(
+        self,
+        key: u64,
+        cx: &mut Context<M>,
+    ) -> usize {
+        let line = cx.line(self.0);
+        let keys = line.iter().skip(PARTS - 1).step_by(PARTS);
+        keys.take_while(|part| part.pair().0 <= key).count()
     }
 
     /// The first record that `wanted` accepts, with its position.

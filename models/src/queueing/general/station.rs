@@ -7,7 +7,7 @@ use super::{At, ClassWord, SERVING, Word};
 use crate::queueing::Queueing;
 use crate::queueing::draw::Draw;
 use crate::queueing::job::{Job, Purpose};
-use crate::queueing::tables::{Discipline, NONE, Place, Station};
+use crate::queueing::tables::{Discipline, NONE, Place, Rule, Station};
 use crate::queueing::tally::Change;
 
 impl Station {
@@ -24,8 +24,7 @@ impl<const FULL: bool> Queueing<'_, FULL> {
         // A plain station's own stream, so that giving it a feature leaves its service times alone.
         let services = Stream::named(cx.seed(), self.node_name(at.index));
         Self::keep_stream(at.node.words + Word::Services as u32, services, cx);
-        let patience = self.stream_for(at, 1, cx);
-        Self::keep_stream(at.node.words + Word::Patience as u32, patience, cx);
+        self.seed_stream(at, Word::Patience, cx);
         let first = at.index * self.classes;
         at.set(Word::Servers, self.place(first).servers.into(), cx);
         if station.staffing.steps.count > 0 {
@@ -65,16 +64,36 @@ impl<const FULL: bool> Queueing<'_, FULL> {
             }
             return;
         }
-        let present = at.get(Word::Jobs, cx);
-        let mut steps = rule.baulk.of(self.steps).iter();
-        if let Some(&(_, chance)) = steps.rfind(|step| step.0 <= present)
-            && Self::with_choices(at, cx, Stream::unit) < chance
-        {
+        if self.baulks(at, rule, at.get(Word::Jobs, cx), cx) {
             cx.observe(Change::Baulk.of(place.cell));
             self.lose(job, cx);
         } else {
             self.enter(at, station, job, cx);
         }
+    }
+
+    #[inline]
+    pub(super) fn baulks(&self, at: At, rule: &Rule, present: u64, cx: &mut Context<Self>) -> bool {
+        let step = rule
+            .baulk
+            .of(self.steps)
+            .iter()
+            .rfind(|step| step.0 <= present);
+        step.is_some_and(|&(_, chance)| Self::with_choices(at, cx, Stream::unit) < chance)
+    }
+
+    /// Drawn even for a job that need not wait, so that more servers meet the same jobs.
+    #[inline]
+    pub(super) fn draw_patience(
+        &self,
+        at: At,
+        rule: &Rule,
+        cx: &mut Context<Self>,
+    ) -> Option<Delay> {
+        let draw = rule.patience.as_ref()?;
+        let word = at.node.words + Word::Patience as u32;
+        let ticks = Self::with_stream(word, cx, |stream, cx| self.draw(draw, stream, cx));
+        Some(Delay::from_ticks(ticks))
     }
 
     fn enter(&self, at: At, station: &Station, job: Job, cx: &mut Context<Self>) {
@@ -114,6 +133,7 @@ impl<const FULL: bool> Queueing<'_, FULL> {
     }
 
     /// Accounts for the time since the station last changed. Call it before each change.
+    #[inline]
     pub(super) fn bring_up_to_date(&self, at: At, station: &Station, cx: &mut Context<Self>) {
         if !station.watched && !station.shares() {
             return;
@@ -135,7 +155,7 @@ impl<const FULL: bool> Queueing<'_, FULL> {
             self.share_out(at, station, cx)
         } else {
             self.dispatch(at, station, cx);
-            Records(at.line(SERVING)).front(cx).map(|record| record.key)
+            Records(at.line(SERVING)).first_key(cx)
         };
         let armed = due.map_or(0, |due| due.saturating_add(1));
         if armed == at.get(Word::Armed, cx) {
@@ -165,9 +185,7 @@ impl<const FULL: bool> Queueing<'_, FULL> {
             self.collect_shared(at, cx);
         }
         let serving = Records(at.line(SERVING));
-        let later = serving.find(cx, |record| record.key > now);
-        let due = later.map_or_else(|| serving.len(cx), |(position, _)| position);
-        for _ in 0..due {
+        for _ in 0..serving.count_up_to(now, cx) {
             if let Some(record) = serving.pop(cx) {
                 self.finish(at, station, record, cx);
                 self.drain(cx);
@@ -197,7 +215,7 @@ impl<const FULL: bool> Queueing<'_, FULL> {
         }
     }
 
-    /// Frees a served job's server and its room.
+    /// Frees a served job's server and its room. The caller then assigns the servers.
     pub(super) fn depart(
         &self,
         at: At,
@@ -221,7 +239,10 @@ impl<const FULL: bool> Queueing<'_, FULL> {
             Self::accumulate(at, place, ClassWord::ResponseTotal, response, cx);
         }
         self.make_room(at, station, place, cx);
-        self.assign_servers(at, station, cx);
+        if !station.shares() {
+            // At once, so that the job cannot come back and take the server from those who wait.
+            self.dispatch(at, station, cx);
+        }
     }
 
     pub(super) fn make_room(
