@@ -1,6 +1,9 @@
 //! Limited room and limited patience: dropping, blocking, regions, baulking and reneging.
 
-use crate::{Chain, assert_agrees, assert_exactly, describe, one_station, run, run_with, try_run};
+use crate::{
+    Chain, assert_agrees, assert_close, assert_exactly, describe, one_station, run, run_with,
+    try_run,
+};
 
 #[test]
 fn a_finite_station_matches_the_formulas_for_limited_room() {
@@ -148,4 +151,17 @@ fn a_regions_limit_on_one_class_holds_up_no_other() {
          region.r = { nodes = ['s'], full = 'wait', class = { a = { capacity = 1 } } }");
     assert_agrees(results.system.classes["a"].response_time, 2.0);
     assert_agrees(results.system.classes["b"].response_time, 1.0);
+}
+
+#[test]
+fn a_region_in_which_classes_switch_has_no_response_time_by_class() {
+    let results = run("class = { a = {}, b = {} }
+         source.in = { rate = 0.5, class = 'a', to = 'first' }
+         station.first = { servers = 'infinite', service = 1, switch = 'b', to = 'second' }
+         station.second = { servers = 'infinite', service = 2, to = 'out' }
+         region.r = { nodes = ['first', 'second'], capacity = 100 }");
+    let region = &results.regions["r"];
+    assert_agrees(region.response_time, 3.0);
+    assert_close(region.classes["b"].mean_jobs.mean.unwrap(), 1.0, 0.02);
+    assert_eq!(region.classes["a"].response_time.mean, None);
 }

@@ -33,7 +33,7 @@ impl Estimate {
     fn ratio(groups: &[(f64, f64)], enough: bool) -> Self {
         let above: f64 = groups.iter().map(|group| group.0).sum();
         let below: f64 = groups.iter().map(|group| group.1).sum();
-        if below <= 0.0 {
+        if below <= 0.0 || above.is_nan() {
             return Self::default();
         }
         let mean = above / below;

@@ -172,6 +172,9 @@ impl Analysis<'_> {
         });
         for (sums, offered) in series.iter_mut().zip(offered) {
             sums.offered_area = *offered;
+            if class.is_some() && record.mixes_classes {
+                sums.response = f64::NAN;
+            }
         }
         series
     }

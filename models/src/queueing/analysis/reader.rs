@@ -17,6 +17,8 @@ pub(super) struct Record {
     pub series: Series,
     pub responses: Histogram,
     pub waits: Histogram,
+    /// Whether jobs change class in mid-visit, so that a response time belongs to no one class.
+    pub mixes_classes: bool,
 }
 
 impl Record {
@@ -201,7 +203,10 @@ impl<'t, F: Fn(ProcessId) -> &'t [u64]> Reader<'_, F> {
         let mut record = self.node(entrance, class)?;
         let mut inside = std::vec![Sums::default(); self.grid.count];
         for &node in members {
-            let rule = &self.model.rules[self.place(node, class).rule as usize];
+            let rule_of = |class| &self.model.rules[self.place(node, class).rule as usize];
+            let mut classes = 0..self.model.classes as usize;
+            record.mixes_classes |= classes.any(|class| rule_of(class).switch.count > 0);
+            let rule = rule_of(class);
             if let Some(series) = self.series(node, class).filter(|_| rule.counts_in != NONE) {
                 self.add_present(&mut inside, node, class, &series);
             }

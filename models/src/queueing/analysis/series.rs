@@ -19,6 +19,7 @@ pub(super) struct Sums {
     pub left: f64,
     /// The jobs that finished with the whole network.
     pub completed: f64,
+    /// Not a number where it is not known.
     pub response: f64,
     pub wait: f64,
     pub dropped: f64,
