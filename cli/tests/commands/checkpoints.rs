@@ -137,3 +137,23 @@ fn a_checkpoint_that_does_not_fit_is_refused_and_left_alone() {
     folder.fails("run queue.toml --checkpoint .", 2, &["not a regular file"]);
     assert_eq!(folder.files(), ["queue.toml", "saved"]);
 }
+
+/// Users keep such files. If this fails, mend the reader or the model; never save the file again.
+#[test]
+fn the_checkpoint_kept_from_format_1_still_resumes_to_the_unbroken_result() {
+    let folder = Folder::new();
+    folder.write("network.toml", include_str!("format-1/network.toml"));
+    folder.write("saved", include_bytes!("format-1/network.checkpoint"));
+    assert_eq!(saved_ticks(&folder), Some(300_000_000_000));
+    let unbroken = without_engine(folder.json("run network.toml"));
+    for protocol in [
+        "sequential",
+        "recovery --workers 2",
+        "optimistic --workers 3",
+    ] {
+        let resumed = folder.json(&format!(
+            "run network.toml --resume saved --protocol {protocol}"
+        ));
+        assert_eq!(without_engine(resumed), unbroken, "{protocol}");
+    }
+}

@@ -1,10 +1,8 @@
 //! Reads a checkpoint's file, and replaces it so that a crash at any moment leaves a whole one.
 
-use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
-use std::path::Path;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::path::{Path, PathBuf};
 
 use super::{Checkpoint, MAGIC};
 use crate::Error;
@@ -29,20 +27,17 @@ impl Checkpoint {
     /// # Errors
     /// If the system refuses any of that. An earlier file at `path` is then as it was.
     pub fn write(&self, path: impl AsRef<Path>) -> io::Result<()> {
-        static WRITES: AtomicU64 = AtomicU64::new(0);
         // A link is kept, and the file that it leads to is replaced.
         let path = fs::canonicalize(&path).or_else(|_| std::path::absolute(&path))?;
         let earlier = fs::metadata(&path).ok();
         let is_file = earlier.as_ref().is_none_or(fs::Metadata::is_file);
-        let (Some(folder), Some(name), true) = (path.parent(), path.file_name(), is_file) else {
+        let Some(folder) = path
+            .parent()
+            .filter(|_| is_file && path.file_name().is_some())
+        else {
             return Err(io::Error::other("it is not a regular file"));
         };
-        let (process, write) = (std::process::id(), WRITES.fetch_add(1, Ordering::Relaxed));
-        let mut partial = OsString::from(name);
-        partial.push(format!(".{process}-{write}.partial"));
-        let partial = folder.join(partial);
-
-        let mut file = File::create_new(&partial)?;
+        let (mut file, partial) = create_beside(&path)?;
         let replaced = earlier
             .map_or(Ok(()), |earlier| {
                 file.set_permissions(earlier.permissions())
@@ -57,6 +52,18 @@ impl Checkpoint {
         // Not every system can flush a folder. A power cut then brings back the earlier checkpoint.
         let _ = File::open(folder).and_then(|folder| folder.sync_all());
         replaced
+    }
+}
+
+/// A name may be in use by another writer, or be left from a run that was killed as it wrote.
+fn create_beside(path: &Path) -> io::Result<(File, PathBuf)> {
+    let mut number = 0_u64;
+    loop {
+        let partial = path.with_added_extension(format!("{number}.partial"));
+        match File::create_new(&partial) {
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => number += 1,
+            created => return Ok((created?, partial)),
+        }
     }
 }
 

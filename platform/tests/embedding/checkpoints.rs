@@ -171,13 +171,14 @@ fn writing_replaces_a_file_whole_or_leaves_it_alone() {
     saved_at(25).write(&path).unwrap();
     // A second name for the same file shows whether it is ever written in place.
     fs::hard_link(&path, &earlier).unwrap();
+    fs::write(folder.join("run.0.partial"), "left by a crash").unwrap();
     saved_at(45).write(&path).unwrap();
     assert_eq!(Checkpoint::read(&earlier).unwrap().time().ticks(), 25);
     assert_eq!(Checkpoint::read(&path).unwrap().time().ticks(), 45);
 
     assert!(saved_at(25).write(&folder).is_err());
     assert!(saved_at(25).write(folder.join("missing/run")).is_err());
-    assert_eq!(fs::read_dir(&folder).unwrap().count(), 2);
+    assert_eq!(fs::read_dir(&folder).unwrap().count(), 3);
     assert!(usage(Checkpoint::read(folder.join("none"))).contains("none"));
 }
 
