@@ -101,7 +101,7 @@ impl<M: Model> Context<'_, M> {
     ///
     /// It may be folded before the time has come, so the order of such folds must not matter:
     /// sum integers, not floating-point numbers.
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub fn observe_at(&mut self, time: Time, observation: M::Observation) {
         let observed = Observed {
             time,

@@ -62,7 +62,9 @@ impl<const FULL: bool> Queueing<'_, FULL> {
     }
 
     pub(super) fn node_name(&self, node: u32) -> &str {
-        &self.names[self.nodes[node as usize].name.range()]
+        // Indexing would bring Unicode's tables into firmware, for the sake of its panic's message.
+        let name = self.names.get(self.nodes[node as usize].name.range());
+        name.expect("names lie end to end")
     }
 
     fn members_of(&self, process: ProcessId) -> &[u32] {

@@ -150,7 +150,8 @@ impl<const FULL: bool> Queueing<'_, FULL> {
         cx.send_at(cx.id(), arrival, reminder);
     }
 
-    #[inline(always)]
+    // On bare metal, flash is scarcer than time.
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn book(
         &self,
         place: &Place,

@@ -306,7 +306,7 @@ pub(super) fn wide(batch: &Batch, field: usize) -> u128 {
     u128::from(batch[field + 1]) << 64 | u128::from(batch[field])
 }
 
-#[inline(always)]
+#[cfg_attr(not(target_os = "none"), inline(always))]
 fn add(batch: &mut Batch, field: usize, value: u128) {
     let sum = wide(batch, field).wrapping_add(value);
     batch[field] = sum as u64;
