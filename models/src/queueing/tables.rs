@@ -2,6 +2,8 @@
 //!
 //! A *place* is one class at one node, and is numbered `node * classes + class`. A region counts
 //! as a node too: its entrance.
+//!
+//! The rows make up a checkpoint's fingerprint, so an enum gains variants only at its end.
 
 use causeway_kernel::Portable;
 
@@ -35,20 +37,20 @@ impl Span {
     }
 }
 
-/// The code that handles a place's messages. All but the last have a process to themselves.
+/// The code that handles a place's messages. All but `General` have a process to themselves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Portable)]
 pub enum Path {
     /// One first-come server whose classes all have the same service, which is drawn in advance.
     Single,
     /// Any other first-come station with a fixed number of servers.
     Many,
-    /// The same, but jobs may be dropped, baulk or renege.
-    Limited,
     Delay,
     Source,
     Router,
     Sink,
     General,
+    /// As `Many`, but jobs may be dropped, baulk or renege.
+    Limited,
 }
 
 /// All that the plain paths read for one job, in one cache line.
