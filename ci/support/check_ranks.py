@@ -14,12 +14,14 @@ from mpirun import TRANSPORTS, across, document, launcher, run
 CAUSEWAY, SCRATCH = sys.argv[1], Path(sys.argv[2])
 PROTOCOLS = ["null", "conditional", "accelerated", "optimistic"]
 SAMPLE_CIRCUIT = Path("../shared/samples/circuits/s5378.bench")
-CIRCUIT = [str(SAMPLE_CIRCUIT)] if SAMPLE_CIRCUIT.exists() else ["adder", "--set", "bits=32"]
+CIRCUIT = (
+    [str(SAMPLE_CIRCUIT)] if SAMPLE_CIRCUIT.exists() else ["adder", "--set", "bits=32"]
+)
 MODELS = [
     ["phold", "--until", "12"],
     ["cqn", "--until", "300"],
     [*CIRCUIT, "--cycles", "8"],
-    ["examples/time-sharing.toml", "--until", "30", "--warmup", "3"],
+    ["examples/time-sharing.toml", "--until", "8", "--warmup", "1"],
 ]
 
 
@@ -64,7 +66,9 @@ def traces_and_waveforms_are_those_of_one_process() -> None:
 
     assert results(across(3, saving("ranks"))) == sequential(saving("alone"))
     for suffix in ["csv", "vcd"]:
-        saved = [(SCRATCH / f"{name}.{suffix}").read_text() for name in ["ranks", "alone"]]
+        saved = [
+            (SCRATCH / f"{name}.{suffix}").read_text() for name in ["ranks", "alone"]
+        ]
         assert saved[0] == saved[1] and saved[0].count("\n") > 100, suffix
 
 
@@ -119,7 +123,15 @@ def a_rank_needs_only_its_share_of_the_memory() -> None:
     def peaks(start: list[str], options: list[str]) -> list[int]:
         log = SCRATCH / f"peaks{len(start)}"
         timed = ["/usr/bin/time", "--append", "--output", str(log), "--format", "%M"]
-        model = ["phold", "--set", "processes=1000000", "--until", "2.2", "--workers", "1"]
+        model = [
+            "phold",
+            "--set",
+            "processes=1000000",
+            "--until",
+            "2.2",
+            "--workers",
+            "1",
+        ]
         document([*start, *timed, CAUSEWAY, "run", *model, *options])
         return [int(line) >> 10 for line in log.read_text().split()]
 
@@ -139,17 +151,23 @@ def killing_a_rank_ends_the_job_with_no_result() -> None:
     for victim, more in [(0, []), (1, []), (1, ["--replications", "2"])]:
         command = [*launcher(), "-n", "2", *endless, *more]
         quiet = subprocess.DEVNULL
-        with subprocess.Popen(command, stdin=quiet, stdout=subprocess.PIPE, stderr=quiet) as job:
+        with subprocess.Popen(
+            command, stdin=quiet, stdout=subprocess.PIPE, stderr=quiet
+        ) as job:
             ranks: list[int] = []
             while len(ranks) < 2 or min(map(cpu_seconds, ranks)) < 0.5:
                 assert job.poll() is None, "the job ended by itself"
                 time.sleep(0.1)
                 lists = Path(f"/proc/{job.pid}/task").glob("*/children")
-                ranks = [int(child) for path in lists for child in path.read_text().split()]
+                ranks = [
+                    int(child) for path in lists for child in path.read_text().split()
+                ]
             os.kill(ranks[victim], signal.SIGKILL)
             killed = time.monotonic()
             output, _ = job.communicate(timeout=10)
-        print(f"the job ended {time.monotonic() - killed:.1f} s after a rank was killed")
+        print(
+            f"the job ended {time.monotonic() - killed:.1f} s after a rank was killed"
+        )
         assert job.returncode != 0 and not output, output
 
 

@@ -15,6 +15,8 @@ def launcher(transport: str = "shared memory") -> list[str]:
         "btl": TRANSPORTS[transport],
         "btl_tcp_if_include": "lo",
         "oob_tcp_if_include": "lo",
+        # The workers back off by themselves; on a busy machine each yield would lose a time slice.
+        "mpi_yield_when_idle": "0",
     }
     command = ["mpirun", "--allow-run-as-root", "--oversubscribe"]
     command += ["--timeout", str(PATIENCE_SECONDS)]

@@ -33,7 +33,9 @@ def measure(command: list[str]) -> list[Any]:
     medians = []
     for repeats in zip(*rounds):
         middle = statistics.median_low(run["engine"]["seconds"] for run in repeats)
-        medians.append(next(run for run in repeats if run["engine"]["seconds"] == middle))
+        medians.append(
+            next(run for run in repeats if run["engine"]["seconds"] == middle)
+        )
     return medians
 
 

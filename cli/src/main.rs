@@ -35,7 +35,7 @@ fn main() -> ExitCode {
     let report = |rank: Option<usize>| match (done, rank) {
         (Ok(()), _) => {}
         (Err(failure), None) => output::report(&failure),
-        (Err(failure), Some(rank)) => output::report(&failure.within(&format!("rank {rank}"))),
+        (Err(failure), Some(rank)) => output::report_of_rank(rank, &failure),
     };
     cluster::leave(status, report).into()
 }

@@ -47,7 +47,7 @@ pub fn enter() -> Result<(), Failure> {
     }
     let cluster = Rc::new(Cluster::join()?);
     IS_SILENT.store(cluster.rank() != 0, Ordering::Relaxed);
-    CLUSTER.set(Some(Rc::clone(&cluster)));
+    CLUSTER.set(Some(cluster));
     Ok(())
 }
 

@@ -62,6 +62,11 @@ pub fn report(failure: &Failure) {
     remark(AnsiColor::Red, "error", &failure.to_string());
 }
 
+/// The same for a failure that this rank of a job has met alone.
+pub fn report_of_rank(rank: usize, failure: &Failure) {
+    remark(AnsiColor::Red, "error", &format!("rank {rank}: {failure}"));
+}
+
 /// Ends a command that went on past its failures: reports all but the last, and returns that.
 pub fn conclude(failures: impl IntoIterator<Item = Failure>) -> Result<(), Failure> {
     let last = failures.into_iter().reduce(|earlier, later| {

@@ -114,6 +114,7 @@ impl Engine {
     /// Adds another replication.
     pub fn add(&mut self, other: Self) {
         self.seconds += other.seconds;
+        self.ranks = self.ranks.max(other.ranks);
         self.memory_bytes = self.memory_bytes.max(other.memory_bytes);
         for (ours, theirs) in self.counts.iter_mut().zip(other.counts) {
             ours.1 += theirs.1;
