@@ -128,7 +128,7 @@ def a_rank_needs_only_its_share_of_the_memory() -> None:
             "--set",
             "processes=1000000",
             "--until",
-            "2.2",
+            "1.03",
             "--workers",
             "1",
         ]

@@ -18,6 +18,8 @@ use crate::stretch::Pace;
 use crate::{Error, Next, Pause};
 
 const NAP: Duration = Duration::from_micros(100);
+/// How many times longer than wanted the stretches of a large model may become.
+const MOST_SLACK: u32 = 32;
 /// After a lack of memory, which may have caused it, and before any event's failure.
 const PANIC_PRECEDENCE: [u64; 6] = [0, u64::MAX, u64::MAX, 0, 0, 0];
 
@@ -45,8 +47,9 @@ impl<M: Model<Tally: Portable, Observation: Portable>> Team<'_, '_, M> {
     ) -> Result<(), Error> {
         let mut until = self.run.until;
         let mut pace = Pace::new(self.stage.engine().now(), until);
+        let mut slack = 1;
         loop {
-            let wanted = conductor.wanted();
+            let wanted = conductor.wanted().map(|wanted| slack * wanted);
             let first = self.earliest(self.stage.engine().next_event_time());
             let end = wanted.map_or(until, |wanted| pace.end(first, until, wanted));
             let end = Time::from_ticks(self.cluster.poll(end.ticks())[0]);
@@ -55,7 +58,15 @@ impl<M: Model<Tally: Portable, Observation: Portable>> Team<'_, '_, M> {
             let took = driven.as_ref().copied().unwrap_or_default();
             let now = self.close_stretch(Some(conductor), driven.map(|_| ()))?;
             pace.record(first, now, took);
-            conductor.measure(took);
+            let events = conductor.measure(took).events * self.cluster.ranks() as u64;
+            // Ending a stretch costs a pass over a bucket and some round trips. Where that alone
+            // outlasts the time wanted, shorter stretches would only make the run crawl.
+            let is_thin = events < self.run.model.processes().into();
+            slack = match wanted {
+                Some(wanted) if is_thin && took > wanted => MOST_SLACK.min(2 * slack),
+                _ if is_thin => slack,
+                _ => slack.div_ceil(2),
+            };
 
             let has_stopped = self.stage.engine().has_stopped();
             match self.pause(conductor, until, now >= until || has_stopped) {
