@@ -197,6 +197,18 @@ impl<M: Model> Engine<'_, M> {
 }
 
 /// The processes between two stretches. Its methods panic if there is no such process.
+///
+/// Threads may share it if they may share the states and tallies:
+///
+/// ```
+/// # use causeway_kernel::{Model, View};
+/// fn share<M: Model<State: Sync, Tally: Sync>>(view: &View<'_, M>) -> impl Send { view }
+/// ```
+///
+/// ```compile_fail
+/// # use causeway_kernel::{Model, View};
+/// fn share<M: Model>(view: &View<'_, M>) -> impl Send { view }
+/// ```
 pub struct View<'a, M: Model>(pub(crate) AtRest<'a, M>);
 
 impl<M: Model> View<'_, M> {
