@@ -36,11 +36,20 @@ struct Shower {
 
 impl Shower {
     fn new(choices: &mut Choices) -> Self {
-        let processes = choices.pick(&[1, 2, 9, 60, 300]);
-        let mut growth = 0;
+        // Only windows of many thousands of events are dealt out to groups.
+        let is_huge = choices.one_in(100);
+        let (processes, events) = if is_huge {
+            (7_000, 21_000)
+        } else {
+            (
+                choices.pick(&[1, 2, 9, 60, 300]),
+                choices.pick(&[1, 40, 300_u32]),
+            )
+        };
+        let mut growth = 2 * u32::from(is_huge);
         Self {
             processes,
-            first_events: choices.pick(&[1, 40, 300_u32]).div_ceil(processes),
+            first_events: events.div_ceil(processes),
             lookahead: 1 << choices.below(50),
             flows_forward: choices.one_in(3),
             phases: [(); PHASES].map(|()| {
