@@ -10,6 +10,10 @@ pub(crate) struct Pace {
     /// The ticks that a second of wall time is expected to cover; `None` before the first stretch.
     speed: Option<f64>,
     span: u64,
+    /// The ticks and time of the stretch since which all have got shorter.
+    longest: (u64, Duration),
+    /// Shorter stretches have proved to be hardly any quicker.
+    least_span: u64,
 }
 
 impl Pace {
@@ -19,7 +23,12 @@ impl Pace {
         } else {
             until.since(now).ticks() >> 12
         };
-        Self { speed: None, span }
+        Self {
+            speed: None,
+            span,
+            longest: (0, Duration::ZERO),
+            least_span: 1,
+        }
     }
 
     /// The end of a stretch whose first event is at `next`.
@@ -28,8 +37,8 @@ impl Pace {
             self.span = ((speed * wanted.as_secs_f64()) as u64).min(self.span.saturating_mul(16));
         }
         // An end at a round number of ticks falls between two of a calendar's buckets.
+        self.span = self.span.max(self.least_span);
         let round = 1_u64 << (self.span / 4).max(1).ilog2();
-        self.span = self.span.max(1);
         let end = next.ticks().saturating_add(self.span) / round * round;
         if next >= until || end > u64::MAX - round {
             until
@@ -39,6 +48,43 @@ impl Pace {
     }
 
     pub fn record(&mut self, from: Time, to: Time, took: Duration) {
-        self.speed = Some(to.since(from).ticks().max(1) as f64 / took.as_secs_f64().max(1e-7));
+        let ticks = to.since(from).ticks().max(1);
+        self.speed = Some(ticks as f64 / took.as_secs_f64().max(1e-7));
+        let (longest, longest_took) = self.longest;
+        if ticks <= longest / 2 && took >= longest_took.mul_f64(0.75) {
+            // A stretch has a fixed cost, such as splitting a large bucket, and it has come to
+            // exceed what is wanted. Shrinking on would only make the run crawl.
+            self.least_span = longest.saturating_mul(4);
+        } else if ticks < self.least_span / 2 {
+            // The stretch was cut short, so the model has changed its pace.
+            self.least_span = ticks;
+        }
+        if ticks >= longest || ticks <= longest / 2 {
+            self.longest = (ticks, took);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_fixed_cost_above_the_wanted_time_does_not_make_the_run_crawl() {
+        let until = Time::from_ticks(1_000_000_000);
+        for fixed in [2_100, 5_000, 50_000].map(Duration::from_micros) {
+            let mut pace = Pace::new(Time::ZERO, until);
+            let (mut now, mut stretches) = (Time::ZERO, 0);
+            while now < until && stretches < 2_000 {
+                let end = pace.end(now, until, Duration::from_millis(2));
+                pace.record(
+                    now,
+                    end,
+                    fixed + Duration::from_nanos(end.since(now).ticks()),
+                );
+                (now, stretches) = (end, stretches + 1);
+            }
+            assert_eq!(now, until, "with a fixed cost of {fixed:?}");
+        }
     }
 }
