@@ -65,6 +65,15 @@ struct Record {
     /// Events a second, when it last ran.
     rate: Option<f64>,
     is_due: bool,
+    /// All its measured events and seconds.
+    events: u64,
+    seconds: f64,
+}
+
+impl Record {
+    fn mean_rate(&self) -> Option<f64> {
+        (self.events > 0).then(|| self.events as f64 / self.seconds)
+    }
 }
 
 pub(crate) struct Chooser {
@@ -146,6 +155,8 @@ impl Chooser {
         if self.seconds < self.trial() / 2.0 || self.records.len() == 1 {
             return false;
         }
+        self.records[self.current].events += self.events;
+        self.records[self.current].seconds += self.seconds;
         let rate = std::mem::take(&mut self.events) as f64 / std::mem::take(&mut self.seconds);
         self.records[self.current].rate = Some(rate);
         let was_trial = std::mem::take(&mut self.records[self.current].is_due);
@@ -203,17 +214,22 @@ impl Chooser {
             1 => "one worker".into(),
             workers => format!("{} on {workers} workers", layouts[layout].plan.protocol),
         };
+        let rate = |layout: usize| self.records[layout].mean_rate();
         let others = (0..layouts.len()).filter(|&layout| layout != chosen);
         let rival = others
-            .filter_map(|layout| Some((layout, self.records[layout].rate?)))
+            .filter_map(|layout| Some((layout, rate(layout)?)))
             .max_by(|left, right| left.1.total_cmp(&right.1));
-        let why = match (self.records[chosen].rate, rival) {
-            (Some(rate), Some((rival, rival_rate))) => format!(
-                "it last ran {:.1} million events a second, and {} ran {:.1}",
-                rate / 1e6,
-                name(rival),
-                rival_rate / 1e6
-            ),
+        let why = match (rate(chosen), rival) {
+            (Some(rate), Some((rival, rival_rate))) if rate > rival_rate => {
+                format!(
+                    "it ran {:.2} times as fast as {}",
+                    rate / rival_rate,
+                    name(rival)
+                )
+            }
+            (Some(_), Some((rival, _))) => {
+                format!("{} showed no clear and lasting gain", name(rival))
+            }
             _ if workers_allowed == 1 => "no more were available".into(),
             _ if layouts.len() == 1 => "the model's load cannot be divided".into(),
             _ if chosen != 0 => "the model is large, and has lookahead".into(),
