@@ -42,6 +42,7 @@ impl Model for Ring {
     }
 }
 
+/// Runs the ring, and prints what happened.
 pub fn main() -> Result<(), Error> {
     let end = Time::from_ticks(10_000);
     let outcome = Simulation::new(Ring(1000)).until(end).run()?;

@@ -143,7 +143,10 @@ fn busy_core() {
         scope.spawn(|| {
             let last = core_affinity::get_core_ids().and_then(|cores| cores.last().copied());
             last.map(core_affinity::set_for_current);
-            while !is_over.load(Ordering::Relaxed) {}
+            let mut laps = 0_u64;
+            while !is_over.load(Ordering::Relaxed) {
+                laps = std::hint::black_box(laps + 1);
+            }
         });
         let measured = std::panic::catch_unwind(|| {
             for model in ["phold", "tandem", "cqn"] {
