@@ -4,6 +4,7 @@ mod check;
 mod compare;
 mod completions;
 mod convert;
+mod lineup;
 mod list;
 mod new;
 mod run;
