@@ -195,6 +195,17 @@ fn a_class_switch_after_the_route_goes_through_an_added_router() {
 }
 
 #[test]
+fn a_target_that_is_listed_twice_gets_both_shares() {
+    let entries = [["Think", "0.25"], ["Out", "0.5"], ["Think", "0.25"]];
+    let twice = listing("EmpiricalStrategy", &entries.map(|entry| values(&entry)));
+    let network = translate(&xml::file(
+        &[plain_queue(), plain_server(), router(&twice)],
+        "",
+    ));
+    assert_eq!(routes(&network, "Q", A), [("Out", 0.5), ("Think", 0.5)]);
+}
+
+#[test]
 fn only_a_recent_file_routes_to_empty_stations_first() {
     let fastest = router(&strategy("FastestServiceRoutingStrategy", ""));
     let early = xml::file(&[plain_queue(), plain_server(), fastest], "");

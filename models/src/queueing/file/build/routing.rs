@@ -47,22 +47,25 @@ fn targets(
         })
     };
     let mut targets: Vec<Target> = Vec::new();
+    let mut places = HashMap::new();
+    // A table that comes from a JMT file can repeat a name too.
+    let mut add = |target: Target| {
+        let place = *places.entry(target.position).or_insert(targets.len());
+        match targets.get_mut(place) {
+            Some(earlier) => earlier.weight += target.weight,
+            None => targets.push(target),
+        }
+    };
     match &field.value.data {
-        Data::Text(_) => targets.push(single(field)?),
+        Data::Text(_) => add(single(field)?),
         Data::List(_) => {
-            let mut places = HashMap::new();
             for item in field.items()? {
-                let target = single(item)?;
-                let place = *places.entry(target.position).or_insert(targets.len());
-                match targets.get_mut(place) {
-                    Some(earlier) => earlier.weight += 1.0,
-                    None => targets.push(target),
-                }
+                add(single(item)?);
             }
         }
         Data::Table(entries) => {
             for entry in entries {
-                targets.push(Target {
+                add(Target {
                     position: names.find(&entry.key, entry.origin)?,
                     weight: weight(entry.into())?,
                     origin: entry.origin,
