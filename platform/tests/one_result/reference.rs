@@ -85,6 +85,8 @@ struct Reference<'a> {
     id: u32,
     /// The depth of a send without delay. A start is no event, so its sends have depth 0.
     next_depth: u16,
+    /// Whether the handler has asked to end its process, which happens when it returns.
+    is_ending: bool,
     record: Record,
 }
 
@@ -104,6 +106,7 @@ pub fn simulate(model: &Chaos) -> Record {
         key: Key::default(),
         id: 0,
         next_depth: 0,
+        is_ending: false,
         record: Record::default(),
     };
     world.record.end = model.until;
@@ -120,6 +123,9 @@ pub fn simulate(model: &Chaos) -> Record {
         if let Some(token) = world.accept(event, state) {
             world.record.trace.push((key, id, token));
             model.react(state, token, &mut world);
+            if std::mem::take(&mut world.is_ending) {
+                world.bury();
+            }
             world.record.hashes.insert(state.hash);
         }
     }
@@ -165,6 +171,14 @@ impl Reference<'_> {
                 None
             }
         }
+    }
+
+    fn bury(&mut self) {
+        (0..TIMERS).for_each(|timer| self.cancel_timer(timer));
+        self.me().generation = None;
+        let parent = self.model.roles[self.id as usize].parent.unwrap();
+        let time = self.earliest(parent).unwrap();
+        self.post(parent, time, Event::Death);
     }
 
     fn wrong(&mut self, fault: Fault, note: String) {
@@ -342,11 +356,7 @@ impl World for Reference<'_> {
     }
 
     fn end(&mut self) {
-        (0..TIMERS).for_each(|timer| self.cancel_timer(timer));
-        self.me().generation = None;
-        let parent = self.model.roles[self.id as usize].parent.unwrap();
-        let time = self.earliest(parent).unwrap();
-        self.post(parent, time, Event::Death);
+        self.is_ending = true;
     }
 
     fn stop(&mut self) {
