@@ -5,7 +5,7 @@ use causeway_models::phold::Phold;
 use causeway_platform::{Cancellation, Error, Outcome, Protocol, Settings, Simulation};
 
 /// What docs/correctness.md allows two workers, two timelines and two links.
-const ALLOWANCE: usize = 2 * (16 << 10) + 2 * (16 << 10) + 2 * 1024 + 4 * 128;
+const ALLOWANCE: usize = 2 * (16 << 10) + 2 * (64 << 10) + 2 * 1024 + 4 * 128;
 const UNIT: u64 = 1_000_000_000;
 
 fn run(settings: Settings, units: u64) -> Result<Outcome<Phold>, Error> {

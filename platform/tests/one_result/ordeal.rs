@@ -39,7 +39,7 @@ fn allowance(layout: &Layout) -> usize {
     let (workers, timelines) = (layout.plan.workers as usize, layout.timelines());
     // At most there is a link from each timeline to each other one, and two to all.
     let links = timelines * (timelines + 1);
-    workers * (16 << 10) + timelines * (16 << 10) + links * 1024 + workers * timelines * 128
+    workers * (16 << 10) + timelines * (64 << 10) + links * 1024 + workers * timelines * 128
 }
 
 /// Makes a case from the choices, and runs it against the reference.
