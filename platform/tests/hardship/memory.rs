@@ -2,7 +2,7 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::hint::black_box;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use causeway_platform::{Next, Nulls, Partitioning, Protocol, Rebalance, Settings};
 
@@ -13,10 +13,22 @@ static ALLOCATIONS: AtomicU64 = AtomicU64::new(0);
 
 struct Counting;
 
+/// Whether this is the thread that allocated first. That is the test harness's own, which may
+/// still be at its bookkeeping when the test, on another thread, has begun.
+fn is_harness() -> bool {
+    static FIRST: AtomicUsize = AtomicUsize::new(0);
+    thread_local!(static MARK: u8 = const { 0 });
+    let this = MARK.with(|mark| std::ptr::from_ref(mark).addr());
+    FIRST
+        .compare_exchange(0, this, Relaxed, Relaxed)
+        .unwrap_or_else(|first| first)
+        == this
+}
+
 // SAFETY: the system's allocator does all the work. Growing and zeroing come through `alloc`.
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        ALLOCATIONS.fetch_add(1, Relaxed);
+        ALLOCATIONS.fetch_add(u64::from(!is_harness()), Relaxed);
         // SAFETY: the caller's promise.
         unsafe { System.alloc(layout) }
     }
