@@ -53,7 +53,9 @@ def projected(line: str, workers: int, faults: list[str]) -> tuple[float, float]
     engine = run(f"{line} --virtual-workers {workers}")["engine"]
     speedup, bound = engine["projected_speedup"], engine["critical_path_bound"]
     if speedup > min(workers, bound):
-        faults.append(f"`{line}` projects {speedup} on {workers} workers, with a bound of {bound}")
+        faults.append(
+            f"`{line}` projects {speedup} on {workers} workers, with a bound of {bound}"
+        )
     return speedup, bound
 
 

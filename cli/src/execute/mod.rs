@@ -1,4 +1,4 @@
-//! Runs subjects: one at a time in [`run`], and many across the cores in [`batch`].
+//! Runs subjects: one at a time in [`run`], and many across the cores in [`mod@batch`].
 //!
 //! Whatever decides how much is simulated looks only at simulated time and results, never at the
 //! wall clock or the engine, so that the results do not depend on how they were computed.
