@@ -31,7 +31,7 @@ pub(super) struct Session {
     pub joined: u64,
     pub summons: u64,
     summoned: u64,
-    /// The earliest event that has gone after a marker of this session.
+    /// The earliest event that has gone after one of the session's markers.
     pub in_transit: Moment,
     pub has_lost_events: bool,
     /// One cut is all that a stretch can use.
