@@ -15,6 +15,7 @@ mod run;
 mod statistics;
 mod support;
 mod sweep;
+mod time_warp;
 mod tutorial;
 #[cfg(unix)]
 mod unix;
