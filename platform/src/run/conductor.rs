@@ -3,21 +3,24 @@
 //! Nothing here allocates once the first event has run, unless a listener wants events or output.
 
 mod paced;
+mod ranks;
 
 use std::time::{Duration, Instant};
 
 use causeway_kernel::{Counts, Failure, Model, Protocol, Time};
 
-use super::{Run, stray_panic};
+use paced::Paced;
+pub(super) use ranks::{OneRank, Ranks};
+
+use super::Run;
 use crate::auto::{Chooser, Measure};
 use crate::balance::{Balancer, Effort, Stretch};
 use crate::drive::{Driver, Stage};
-use crate::host::quietly;
 use crate::layout::Layout;
 use crate::partition::Graph;
 use crate::simulation::Listeners;
 use crate::stretch::Pace;
-use crate::{Cost, Error, Execution, Next, Pacing, Pause, WorkerLoad};
+use crate::{Cost, Error, Execution, Next, Pacing, WorkerLoad};
 
 /// The time between two pauses for a listener.
 const PAUSES: Duration = Duration::from_millis(100);
@@ -127,7 +130,7 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
     }
 
     /// How long the next stretch should take; `None` for the rest of the run.
-    pub fn wanted(&self) -> Option<Duration> {
+    fn wanted(&self) -> Option<Duration> {
         let Listeners {
             trace,
             output,
@@ -150,11 +153,45 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
         Some(wishes.into_iter().flatten().min()?.min(PAUSES))
     }
 
-    pub fn conduct(&mut self, driver: &mut dyn Driver) -> Result<(), Error> {
-        match &self.run.settings.real_time {
-            Some(settings) => self.conduct_paced(driver, settings)?,
-            None => self.conduct_at_full_speed(driver)?,
+    /// Runs stretch after stretch, until the run is over or a watcher stops it.
+    pub fn conduct(&mut self, driver: &mut dyn Driver, ranks: &dyn Ranks<M>) -> Result<(), Error> {
+        let (from, mut until) = (self.stage.engine().now(), self.run.until);
+        let mut pace = Pace::new(from, until);
+        let real_time = self.run.settings.real_time.as_ref();
+        let start = |settings| Paced::start(settings, self.run.model.ticks_per_unit(), from);
+        let mut paced = real_time.map(start).transpose()?;
+        loop {
+            let first = ranks.earliest(self.stage.engine().next_event_time());
+            let wanted = self.wanted().filter(|_| paced.is_none());
+            let end = ranks.agree(match &mut paced {
+                Some(paced) => paced.wait_for_stretch(first, until)?,
+                None => wanted.map_or(until, |wanted| pace.end(first, until, wanted)),
+            });
+            self.stage.engine().resume(end);
+            let (now, took) = ranks.run_stretch(self, driver, wanted.map(|wanted| 2 * wanted))?;
+            pace.record(first, now, took);
+            let measure = self.measure(took);
+
+            let has_stopped = self.stage.engine().has_stopped();
+            let reached_end = now >= until || has_stopped;
+            if !reached_end && paced.as_mut().is_some_and(|paced| !paced.take_pause()) {
+                continue;
+            }
+            match ranks.pause(self, reached_end) {
+                Next::Stop => break,
+                Next::Extend(end) => until = end,
+                Next::Continue => {}
+            }
+            if now >= until || has_stopped {
+                break;
+            }
+            self.save(false)?;
+            let left = until.since(now).ticks() as f64 / now.since(first).ticks().max(1) as f64;
+            if paced.is_none() && self.reconsider(&measure, left * measure.seconds) {
+                self.arrange()?;
+            }
         }
+        self.pacing = paced.map(|paced| paced.pacing());
         self.save(true)
     }
 
@@ -166,42 +203,6 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
         };
         let saved = saver.save(&mut self.stage.engine(), self.run.seed);
         saved.map_err(|failure| self.fail(failure))
-    }
-
-    fn conduct_at_full_speed(&mut self, driver: &mut dyn Driver) -> Result<(), Error> {
-        let mut until = self.run.until;
-        let mut pace = Pace::new(self.stage.engine().now(), until);
-        loop {
-            let wanted = self.wanted();
-            let first = {
-                let mut engine = self.stage.engine();
-                let first = engine.next_event_time();
-                engine.resume(wanted.map_or(until, |wanted| pace.end(first, until, wanted)));
-                first
-            };
-            let plan = &self.layouts[self.chooser.current()].plan;
-            let took = driver
-                .drive(plan, wanted.map(|wanted| 2 * wanted))
-                .map_err(|note| stray_panic(&note))?;
-            let now = self.settle()?;
-            pace.record(first, now, took);
-            let measure = self.measure(took);
-
-            let has_stopped = self.stage.engine().has_stopped();
-            match self.pause(now >= until || has_stopped) {
-                Next::Stop => return Ok(()),
-                Next::Extend(end) => until = end,
-                Next::Continue => {}
-            }
-            if now >= until || has_stopped {
-                return Ok(());
-            }
-            self.save(false)?;
-            let left = until.since(now).ticks() as f64 / now.since(first).ticks().max(1) as f64;
-            if self.reconsider(&measure, left * measure.seconds) {
-                self.arrange()?;
-            }
-        }
     }
 
     /// Says whether the next stretch has another layout, or the same with processes moved.
@@ -221,17 +222,6 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
             efforts: &mut self.efforts[..layout.plan.workers as usize],
         };
         balancer.reconsider(stretch, self.stage, layout)
-    }
-
-    /// Closes the stretch, and passes its events and output on in order.
-    fn settle(&mut self) -> Result<Time, Error> {
-        let settled = quietly(|| self.stage.engine().settle(&mut *self.stage.host(0)))
-            .map_err(|note| stray_panic(&note))?;
-        let end = settled
-            .as_ref()
-            .map_or_else(|failure| failure.time, |&now| now);
-        self.pass_on(end);
-        settled.map_err(|failure| self.fail(failure))
     }
 
     /// Shows the listeners the events and output before `end`.
@@ -264,7 +254,7 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
         }
     }
 
-    pub fn measure(&mut self, took: Duration) -> Measure {
+    fn measure(&mut self, took: Duration) -> Measure {
         let engine = self.stage.engine();
         let account = &mut self.accounts[self.chooser.current()];
         let seconds = took.as_secs_f64();
@@ -288,21 +278,6 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
             waiting: longest_wait / seconds,
             events_per_hand_over: events as f64 / (hand_overs + 1) as f64,
         }
-    }
-
-    fn pause(&mut self, reached_end: bool) -> Next {
-        let Some(watch) = &mut self.listeners.watch else {
-            return Next::Continue;
-        };
-        let mut engine = self.stage.engine();
-        let (time, events) = (engine.now(), engine.counts().events);
-        watch(&Pause {
-            view: engine.view(),
-            time,
-            events,
-            reached_end,
-            gathered: None,
-        })
     }
 
     pub fn execution(&self) -> Execution {

@@ -19,7 +19,7 @@ use crate::partition::Graph;
 use crate::simulation::Listeners;
 use crate::system::Arena;
 use crate::{Error, Outcome, Privileges, RealTime, Settings, Survey, advice, auto};
-use conductor::Conductor;
+use conductor::{Conductor, OneRank};
 
 pub(crate) struct Run<'a, M: Model> {
     pub model: &'a M,
@@ -169,7 +169,7 @@ impl<'a, M: Model> Run<'a, M> {
         conductor.arrange()?;
         let mut conduct = |driver: &mut dyn Driver| {
             let start = Instant::now();
-            conductor.conduct(driver)?;
+            conductor.conduct(driver, &OneRank)?;
             Ok((start.elapsed(), driver.warnings()))
         };
         let (took, warnings) = match (&mut virtual_workers, self.settings.interleave) {

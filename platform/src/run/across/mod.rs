@@ -137,7 +137,7 @@ impl<M: Model<Tally: Portable, Observation: Portable>> Run<'_, M> {
             has_started = true;
             cluster.all_succeed(Ok(()))?;
             let start = Instant::now();
-            team.conduct(&mut conductor, driver)?;
+            conductor.conduct(driver, &team)?;
             Ok((start.elapsed(), driver.warnings()))
         };
         // With no cores to name, the workers are not pinned and never spin.

@@ -12,21 +12,19 @@ use crate::cluster::Cluster;
 use crate::drive::{Backoff, Driver, Stage};
 use crate::explain::{Evidence, explain};
 use crate::host::quietly;
-use crate::run::conductor::Conductor;
+use crate::run::conductor::{Conductor, Ranks};
 use crate::run::{Run, stray_panic};
-use crate::stretch::Pace;
 use crate::{Error, Next, Pause};
 
 const NAP: Duration = Duration::from_micros(100);
-/// How many times longer than wanted the stretches of a large model may become.
-const MOST_SLACK: u32 = 32;
 /// After a lack of memory, which may have caused it, and before any event's failure.
 const PANIC_PRECEDENCE: [u64; 6] = [0, u64::MAX, u64::MAX, 0, 0, 0];
 
 /// What rank 0 tells the others during a pause.
 const SEND_TALLIES: u64 = 0;
 const GO_ON: u64 = 1;
-const STOP: u64 = 2;
+const EXTEND: u64 = 2;
+const STOP: u64 = 3;
 
 pub(super) struct Team<'a, 'b, M: Model> {
     pub run: &'a Run<'a, M>,
@@ -39,48 +37,72 @@ pub(super) struct Team<'a, 'b, M: Model> {
     pub is_heard: bool,
 }
 
-impl<M: Model<Tally: Portable, Observation: Portable>> Team<'_, '_, M> {
-    pub fn conduct(
+impl<M: Model<Tally: Portable, Observation: Portable>> Ranks<M> for Team<'_, '_, M> {
+    fn earliest(&self, own: Time) -> Time {
+        let all = self.cluster.poll(own.ticks());
+        all.into_iter().map(Time::from_ticks).fold(own, Time::min)
+    }
+
+    fn agree(&self, own: Time) -> Time {
+        Time::from_ticks(self.cluster.poll(own.ticks())[0])
+    }
+
+    fn run_stretch(
         &self,
         conductor: &mut Conductor<'_, '_, '_, M>,
         driver: &mut dyn Driver,
-    ) -> Result<(), Error> {
-        let mut until = self.run.until;
-        let mut pace = Pace::new(self.stage.engine().now(), until);
-        let mut slack = 1;
-        loop {
-            let wanted = conductor.wanted().map(|wanted| slack * wanted);
-            let first = self.earliest(self.stage.engine().next_event_time());
-            let end = wanted.map_or(until, |wanted| pace.end(first, until, wanted));
-            let end = Time::from_ticks(self.cluster.poll(end.ticks())[0]);
-            self.stage.engine().resume(end);
-            let driven = self.drive(driver, wanted.map(|wanted| 2 * wanted));
-            let took = driven.as_ref().copied().unwrap_or_default();
-            let now = self.close_stretch(Some(conductor), driven.map(|_| ()))?;
-            pace.record(first, now, took);
-            let events = conductor.measure(took).events * self.cluster.ranks() as u64;
-            // Ending a stretch costs a pass over a bucket and some round trips. Where that alone
-            // outlasts the time wanted, shorter stretches would only make the run crawl.
-            let is_thin = events < self.run.model.processes().into();
-            slack = match wanted {
-                Some(wanted) if is_thin && took > wanted => MOST_SLACK.min(2 * slack),
-                _ if is_thin => slack,
-                _ => slack.div_ceil(2),
-            };
+        patience: Option<Duration>,
+    ) -> Result<(Time, Duration), Error> {
+        let driven = self.drive(driver, patience);
+        let took = driven.as_ref().copied().unwrap_or_default();
+        Ok((
+            self.close_stretch(Some(conductor), driven.map(|_| ()))?,
+            took,
+        ))
+    }
 
-            let has_stopped = self.stage.engine().has_stopped();
-            match self.pause(conductor, until, now >= until || has_stopped) {
-                Some(end) if now < end && !has_stopped => until = end,
-                _ => return Ok(()),
+    fn pause(&self, conductor: &mut Conductor<'_, '_, '_, M>, reached_end: bool) -> Next {
+        let mut engine = self.stage.engine();
+        let events = self.cluster.poll(engine.counts().events).into_iter().sum();
+        let (time, view) = (engine.now(), engine.view());
+        let order = |order: u64, end: Time| self.cluster.poll_many([order, end.ticks()])[0];
+        let answer = if let Some(watch) = &mut conductor.listeners.watch {
+            // Most pauses only move a progress bar, so tallies travel only if they are asked for.
+            let tallies = OnceCell::new();
+            let next = watch(&Pause {
+                view,
+                time,
+                events,
+                reached_end,
+                gathered: Some(&|view| {
+                    tallies.get_or_init(|| {
+                        order(SEND_TALLIES, time);
+                        self.gather_tallies(view)
+                    })
+                }),
+            });
+            match next {
+                Next::Continue => order(GO_ON, time),
+                Next::Extend(end) => order(EXTEND, end),
+                Next::Stop => order(STOP, time),
             }
+        } else {
+            loop {
+                match order(GO_ON, time) {
+                    [SEND_TALLIES, _] => drop(self.gather_tallies(&view)),
+                    answer => break answer,
+                }
+            }
+        };
+        match answer {
+            [GO_ON, _] => Next::Continue,
+            [EXTEND, end] => Next::Extend(Time::from_ticks(end)),
+            _ => Next::Stop,
         }
     }
+}
 
-    fn earliest(&self, time: Time) -> Time {
-        let all = self.cluster.poll(time.ticks());
-        all.into_iter().map(Time::from_ticks).fold(time, Time::min)
-    }
-
+impl<M: Model<Tally: Portable, Observation: Portable>> Team<'_, '_, M> {
     fn drive(
         &self,
         driver: &mut dyn Driver,
@@ -187,48 +209,6 @@ impl<M: Model<Tally: Portable, Observation: Portable>> Team<'_, '_, M> {
             explain(failure.clone(), &evidence, self.run.model, self.memory)
         });
         self.cluster.spread_error(0, traced)
-    }
-
-    /// Lets rank 0 watch, and gives the end of the run; `None` if it is to stop here.
-    fn pause(
-        &self,
-        conductor: &mut Conductor<'_, '_, '_, M>,
-        until: Time,
-        reached_end: bool,
-    ) -> Option<Time> {
-        let mut engine = self.stage.engine();
-        let events = self.cluster.poll(engine.counts().events).into_iter().sum();
-        let (time, view) = (engine.now(), engine.view());
-        let order = |order: u64, end: Time| self.cluster.poll_many([order, end.ticks()])[0];
-        let answer = if let Some(watch) = &mut conductor.listeners.watch {
-            // Most pauses only move a progress bar, so tallies travel only if they are asked for.
-            let tallies = OnceCell::new();
-            let next = watch(&Pause {
-                view,
-                time,
-                events,
-                reached_end,
-                gathered: Some(&|view| {
-                    tallies.get_or_init(|| {
-                        order(SEND_TALLIES, until);
-                        self.gather_tallies(view)
-                    })
-                }),
-            });
-            match next {
-                Next::Continue => order(GO_ON, until),
-                Next::Extend(end) => order(GO_ON, end),
-                Next::Stop => order(STOP, until),
-            }
-        } else {
-            loop {
-                match order(GO_ON, until) {
-                    [SEND_TALLIES, _] => drop(self.gather_tallies(&view)),
-                    answer => break answer,
-                }
-            }
-        };
-        (answer[0] == GO_ON).then_some(Time::from_ticks(answer[1]))
     }
 }
 

@@ -3,60 +3,52 @@
 
 use std::time::Instant;
 
-use causeway_kernel::{Delay, Model, Time};
+use causeway_kernel::{Delay, Time};
 
-use super::{Conductor, PAUSES};
-use crate::drive::Driver;
-use crate::run::stray_panic;
-use crate::{Error, Next, Pacer, RealTime};
+use super::PAUSES;
+use crate::{Error, Pacer, Pacing, RealTime};
 
-impl<M: Model> Conductor<'_, '_, '_, M> {
-    pub(super) fn conduct_paced(
-        &mut self,
-        driver: &mut dyn Driver,
-        settings: &RealTime,
-    ) -> Result<(), Error> {
-        let mut until = self.run.until;
-        let from = self.stage.engine().now();
-        let mut pacer = Pacer::start(settings, self.run.model.ticks_per_unit(), from)?;
-        let mut paused = Instant::now();
-        loop {
-            let next = self.stage.engine().next_event_time().min(until);
-            let end = if next == Time::NEVER {
-                next
-            } else if pacer.remaining(next) > 2 * PAUSES {
-                // The watcher keeps its pauses, and sees time pass, through a long wait.
-                std::thread::sleep(PAUSES);
-                pacer.now().min(next)
-            } else if next < until {
-                pacer.wait_for(next)?;
-                next.after(Delay::TICK)
-            } else {
-                std::thread::sleep(pacer.remaining(until));
-                until
-            };
-            self.pacing = Some(pacer.pacing());
-            self.stage.engine().resume(end);
-            let plan = &self.layouts[self.chooser.current()].plan;
-            let took = driver.drive(plan, None);
-            let took = took.map_err(|note| stray_panic(&note))?;
-            let now = self.settle()?;
-            self.measure(took);
+pub(super) struct Paced {
+    pacer: Pacer,
+    paused: Instant,
+}
 
-            let has_stopped = self.stage.engine().has_stopped();
-            let is_over = now >= until || has_stopped;
-            if is_over || paused.elapsed() >= PAUSES {
-                paused = Instant::now();
-                match self.pause(is_over) {
-                    Next::Stop => return Ok(()),
-                    Next::Extend(end) => until = end,
-                    Next::Continue => {}
-                }
-                if now >= until || has_stopped {
-                    return Ok(());
-                }
-                self.save(false)?;
-            }
+impl Paced {
+    pub fn start(settings: &RealTime, ticks_per_unit: f64, from: Time) -> Result<Self, Error> {
+        Ok(Self {
+            pacer: Pacer::start(settings, ticks_per_unit, from)?,
+            paused: Instant::now(),
+        })
+    }
+
+    /// Waits until a stretch whose first event is at `first` may begin, and returns its end.
+    pub fn wait_for_stretch(&mut self, first: Time, until: Time) -> Result<Time, Error> {
+        let next = first.min(until);
+        Ok(if next == Time::NEVER {
+            next
+        } else if self.pacer.remaining(next) > 2 * PAUSES {
+            // The watcher keeps its pauses, and sees time pass, through a long wait.
+            std::thread::sleep(PAUSES);
+            self.pacer.now().min(next)
+        } else if next < until {
+            self.pacer.wait_for(next)?;
+            next.after(Delay::TICK)
+        } else {
+            std::thread::sleep(self.pacer.remaining(until));
+            until
+        })
+    }
+
+    /// Says whether a pause is due. One after every tick would make the next late.
+    pub fn take_pause(&mut self) -> bool {
+        let is_due = self.paused.elapsed() >= PAUSES;
+        if is_due {
+            self.paused = Instant::now();
         }
+        is_due
+    }
+
+    pub fn pacing(&self) -> Pacing {
+        self.pacer.pacing()
     }
 }
