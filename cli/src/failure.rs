@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use causeway_models::text::{Problem, nearest};
+use causeway_models::internal::text::{Problem, nearest};
 
 /// The exit status after Ctrl-C.
 pub const INTERRUPTED: u8 = 130;

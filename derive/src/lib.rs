@@ -1,4 +1,5 @@
-//! `#[derive(Portable)]`, which `causeway_kernel` re-exports.
+//! `#[derive(Portable)]`, which `causeway_kernel` and `causeway_platform` re-export. Use it through
+//! them: nothing in this crate is promised to stay.
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
@@ -11,12 +12,28 @@ use syn::{Data, DeriveInput, Error, Fields, parse_macro_input, parse_quote};
 /// Every field and every type parameter must be `Portable`.
 #[proc_macro_derive(Portable)]
 pub fn derive_portable(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
-    expand(parse_macro_input!(input as DeriveInput))
-        .unwrap_or_else(Error::into_compile_error)
-        .into()
+    expand(
+        parse_macro_input!(input),
+        &quote!(::causeway_kernel::Portable),
+    )
+    .unwrap_or_else(Error::into_compile_error)
+    .into()
 }
 
-fn expand(mut input: DeriveInput) -> Result<TokenStream, Error> {
+/// Derives `Portable`: a struct is its fields in order, and an enum is its variant's position (from
+/// 0, whatever its discriminant) and then that variant's fields.
+// The same for a crate that depends on `causeway-platform` alone, and so cannot name the kernel.
+#[proc_macro_derive(PlatformPortable)]
+pub fn derive_platform_portable(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    expand(
+        parse_macro_input!(input),
+        &quote!(::causeway_platform::Portable),
+    )
+    .unwrap_or_else(Error::into_compile_error)
+    .into()
+}
+
+fn expand(mut input: DeriveInput, portable: &TokenStream) -> Result<TokenStream, Error> {
     let (put, take) = (local("put"), local("take"));
     let (encode, decode) = match &input.data {
         Data::Struct(data) => {
@@ -24,7 +41,7 @@ fn expand(mut input: DeriveInput) -> Result<TokenStream, Error> {
                 pattern,
                 write,
                 read,
-            } = Shape::new(&quote!(Self), &data.fields);
+            } = Shape::new(portable, &quote!(Self), &data.fields);
             (quote!(let #pattern = *self; #write), read)
         }
         Data::Enum(data) => {
@@ -36,7 +53,7 @@ fn expand(mut input: DeriveInput) -> Result<TokenStream, Error> {
                     pattern,
                     write,
                     read,
-                } = Shape::new(&quote!(Self::#name), &variant.fields);
+                } = Shape::new(portable, &quote!(Self::#name), &variant.fields);
                 writes.extend(quote!(#pattern => { #put(#position); #write }));
                 reads.extend(quote!(#position => #read,));
             }
@@ -51,14 +68,14 @@ fn expand(mut input: DeriveInput) -> Result<TokenStream, Error> {
         }
     };
     for parameter in input.generics.type_params_mut() {
-        let bound = parse_quote!(::causeway_kernel::Portable);
+        let bound = parse_quote!(#portable);
         parameter.bounds.push(bound);
     }
     let name = &input.ident;
     let (parameters, arguments, bounds) = input.generics.split_for_impl();
     Ok(quote! {
         #[automatically_derived]
-        impl #parameters ::causeway_kernel::Portable for #name #arguments #bounds {
+        impl #parameters #portable for #name #arguments #bounds {
             #[inline]
             fn encode(&self, #put: &mut impl ::core::ops::FnMut(::core::primitive::u64)) {
                 #encode
@@ -88,7 +105,7 @@ struct Shape {
 }
 
 impl Shape {
-    fn new(path: &TokenStream, fields: &Fields) -> Self {
+    fn new(portable: &TokenStream, path: &TokenStream, fields: &Fields) -> Self {
         let (put, take) = (local("put"), local("take"));
         let mut bindings = TokenStream::new();
         let mut write = TokenStream::new();
@@ -97,8 +114,7 @@ impl Shape {
             let binding = local(&format!("field_{position}"));
             let field_type = &field.ty;
             // The type's span puts "not Portable" errors on the field at fault.
-            let portable =
-                quote_spanned!(field_type.span()=> <#field_type as ::causeway_kernel::Portable>);
+            let portable = quote_spanned!(field_type.span()=> <#field_type as #portable>);
             bindings.extend(quote!(#member: ref #binding,));
             write.extend(quote!(#portable::encode(#binding, #put);));
             values.extend(quote!(#member: #portable::decode(#take)?,));

@@ -5,7 +5,7 @@
 use std::{env, fs, process};
 
 use causeway_fuzz::readers::{accepted, run_network};
-use causeway_models::queueing::file::read_bytes;
+use causeway_models::internal::queueing::file::read_bytes;
 
 const SHAPES: [&str; 2] = ["trace", "empirical"];
 const COLUMNS: [&str; 3] = [", column = 'minutes'", ", column = 2", ""];

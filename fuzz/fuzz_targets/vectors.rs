@@ -3,8 +3,8 @@
 #![no_main]
 
 use causeway_fuzz::readers::{accepted, run_circuit};
-use causeway_models::circuit::{Netlist, Stimulus, Testbench, Vectors};
-use causeway_models::text::Text;
+use causeway_models::internal::circuit::{Netlist, Stimulus, Testbench, Vectors};
+use causeway_models::internal::text::Text;
 
 const NETLIST: &[u8] = b"INPUT(a)\nINPUT(b)\nINPUT(c)\nOUTPUT(all)\nall = AND(a, b, c)\n";
 

@@ -1,10 +1,11 @@
 //! A reader must refuse its input in words, or give something that runs.
 
-use causeway_kernel::{Cause, Engine, Model, Plan, Protocol, Setup, Time};
-use causeway_models::circuit::Testbench;
-use causeway_models::queueing::file::{Loaded, read_bytes, to_toml};
-use causeway_models::queueing::{Options, compile};
-use causeway_models::text::Problem;
+use causeway_kernel::internal::{Engine, Plan};
+use causeway_kernel::{Cause, Model, Protocol, Setup, Time};
+use causeway_models::internal::circuit::Testbench;
+use causeway_models::internal::queueing::file::{Loaded, read_bytes, to_toml};
+use causeway_models::internal::queueing::{Options, compile};
+use causeway_models::Problem;
 
 /// Gives what was read, or checks that the refusal can be shown.
 pub fn accepted<T>(read: Result<T, Problem>) -> Option<T> {
@@ -31,7 +32,7 @@ fn start<M: Model>(model: &M, until: Time) {
     if let Err(failure) = ended {
         let is_fair = matches!(
             failure.cause,
-            Cause::Memory(_) | Cause::ClockOverflow | Cause::Model(_) | Cause::Plan(_)
+            Cause::Memory(_) | Cause::ClockOverflow | Cause::Model(_) | Cause::Usage(_)
         );
         assert!(is_fair, "{failure}");
     }

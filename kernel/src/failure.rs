@@ -30,8 +30,8 @@ pub enum Cause {
     Checkpoint(&'static str),
     /// The model's links or needs contradict each other, or a handler used more than it declared.
     Declaration(&'static str),
-    /// The plan cannot be carried out.
-    Plan(&'static str),
+    /// What the caller asked for cannot be done.
+    Usage(&'static str),
     /// A send to this process, on a link that is closed or was never declared.
     NoLink(ProcessId),
     /// A send that arrives earlier than its sender declared or promised.
@@ -150,7 +150,7 @@ impl fmt::Display for Cause {
             }
             Self::Storage(bytes) => write!(f, "the storage must have at least {bytes} bytes"),
             Self::Checkpoint(text) => write!(f, "the checkpoint does not fit the model: {text}"),
-            Self::Declaration(text) | Self::Plan(text) => f.write_str(text),
+            Self::Declaration(text) | Self::Usage(text) => f.write_str(text),
             Self::NoLink(to) => write!(f, "no link is open to process {}", to.number()),
             Self::Lookahead {
                 arrival, earliest, ..

@@ -1,9 +1,9 @@
-//! What the kernel asks of whoever runs it.
+//! What the engine asks of a platform, beyond what a user's listener hears.
 
-use crate::{Committed, Model, Note, ProcessId, Time};
+use crate::{Committed, Listener, Model, Note, ProcessId, Time};
 
 /// A worker's surroundings. `()` is a host that does nothing.
-pub trait Host<M: Model> {
+pub trait Host<M: Model>: Listener<M> {
     /// Calls `work`, which runs some handlers, and says whether it returned. A host that can catch
     /// a panic does so here; it becomes the failure of the event that was running.
     #[inline(always)]
@@ -30,23 +30,29 @@ pub trait Host<M: Model> {
         Note::default()
     }
 
-    /// Shows a committed event. One process's events come in key order.
-    #[inline(always)]
-    fn committed(&mut self, event: &Committed<M::Message>) {
-        let _ = event;
-    }
-
     /// Shows an event that is past undoing but that no handler saw: a message to an ended process,
     /// the notice of an end, or a cancelled timer. The ideal protocol's trace must include these.
     #[inline(always)]
     fn dropped(&mut self, event: &Committed<M::Message>) {
         let _ = event;
     }
-
-    /// Shows an observation that has been folded, if [`Setup::outputs`](crate::Setup) asks for it.
-    fn observed(&mut self, process: ProcessId, time: Time, observation: M::Observation) {
-        let _ = (process, time, observation);
-    }
 }
 
 impl<M: Model> Host<M> for () {}
+
+/// A user's listener as a host, which catches no panic and times nothing.
+pub(crate) struct Bare<'a, L>(pub &'a mut L);
+
+impl<M: Model, L: Listener<M>> Host<M> for Bare<'_, L> {}
+
+impl<M: Model, L: Listener<M>> Listener<M> for Bare<'_, L> {
+    #[inline(always)]
+    fn committed(&mut self, event: &Committed<M::Message>) {
+        self.0.committed(event);
+    }
+
+    #[inline(always)]
+    fn observed(&mut self, process: ProcessId, time: Time, observation: M::Observation) {
+        self.0.observed(process, time, observation);
+    }
+}

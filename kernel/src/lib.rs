@@ -2,10 +2,11 @@
 //! no allocator, and gives the same bits under every protocol, worker count and processor.
 //!
 //! A model is a set of processes that exchange timed messages. Implement [`Model`], and run it with
-//! `causeway_platform::Simulation`, or with an [`Engine`] in storage of your own:
+//! `causeway_platform::Simulation`, or in storage of your own: with a [`Stepper`] on one core, or a
+//! [`ParallelStepper`] on several.
 //!
 //! ```
-//! use causeway_kernel::{Context, Delay, Engine, Model, Plan, ProcessId, Protocol, Setup, Time};
+//! use causeway_kernel::{Capacities, Context, Delay, Model, ProcessId, Setup, Stepper, Time};
 //!
 //! /// A token goes round a ring, one hop every ten ticks.
 //! struct Ring(u32);
@@ -37,11 +38,11 @@
 //!     }
 //! }
 //!
-//! let mut storage = [core::mem::MaybeUninit::uninit(); 32 * 1024];
-//! let mut engine = Engine::new(&Ring(4), &mut storage, &Setup::new(1), &mut ())?;
-//! engine.arrange(&Plan::new(Protocol::Optimistic, 2), &|process| process.number() % 2)?;
-//! engine.run_until(Time::from_ticks(1_000), &mut ())?;
-//! assert_eq!(*engine.view().state(ProcessId::new(0)), 25);
+//! let room = Capacities::declared_by(&Ring(4)).events(1);
+//! let mut storage = [core::mem::MaybeUninit::uninit(); 8 * 1024];
+//! let mut stepper = Stepper::new(&Ring(4), &mut storage, &room, &Setup::new(1), &mut ())?;
+//! stepper.run_until(Time::from_ticks(1_000), u32::MAX, &mut ())?;
+//! assert_eq!(*stepper.view().state(ProcessId::new(0)), 25);
 //! # Ok::<(), causeway_kernel::Failure>(())
 //! ```
 
@@ -50,7 +51,7 @@
 #[cfg(test)]
 extern crate std;
 
-pub mod balance;
+mod balance;
 mod checkpoint;
 mod context;
 mod counts;
@@ -59,9 +60,13 @@ mod engine;
 mod event;
 mod failure;
 mod host;
+#[doc(hidden)]
+pub mod internal;
 mod link;
+mod listener;
 mod memory;
 mod model;
+mod parallel;
 mod plan;
 mod portable;
 mod process;
@@ -79,18 +84,19 @@ pub use causeway_derive::Portable;
 pub use checkpoint::Resumable;
 pub use context::{Context, Line};
 pub use counts::Counts;
-pub use engine::{Engine, Setup, Share, Step, View, Wire};
+pub use engine::{Setup, Step, View};
 pub use event::Committed;
 pub use failure::{Cause, Failure, Note, Store};
-pub use host::Host;
+pub use listener::Listener;
 pub use model::{Link, Links, Model, Needs};
-pub use plan::{Cancellation, Grain, Nulls, Plan, Protocol, Scheduler};
+pub use parallel::{ParallelStepper, Parallelism};
+pub use plan::{Cancellation, Grain, Nulls, Protocol, Scheduler};
 pub use portable::Portable;
 pub use process::{Address, ProcessId};
-pub use protocol::ideal::Awaited;
 pub use stepper::{
     Capacities, Capacity, Injection, Injector, Reached, Reason, Refused, StaticSimulation, Stepper,
 };
 pub use stream::Stream;
 pub use time::{Delay, Time};
-pub use world::Part;
+
+use internal::{Engine, Host, Part, Plan};

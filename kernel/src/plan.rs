@@ -3,7 +3,7 @@
 /// Defines an enum whose values have the names that the command line uses. The first is the default.
 #[doc(hidden)]
 #[macro_export]
-macro_rules! choice {
+macro_rules! __choice {
     ($(#[$doc:meta])* $type:ident { $($(#[$value_doc:meta])* $value:ident = $name:literal,)* }) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -42,6 +42,8 @@ macro_rules! choice {
         }
     };
 }
+
+use __choice as choice;
 
 choice! {
     /// How timelines learn that an event is safe.

@@ -4,8 +4,8 @@ use std::error::Error;
 use std::time::{Duration, Instant};
 
 use causeway_kernel::{Capacities, Model, Setup, Stepper, Time};
-use causeway_models::phold::Phold;
-use causeway_models::queueing::{CentralServer, Queueing};
+use causeway_models::Phold;
+use causeway_models::{CentralServer, Queueing};
 use causeway_platform::{Pacer, Privileges, RealTime};
 
 type Outcome = Result<(), Box<dyn Error>>;

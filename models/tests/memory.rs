@@ -1,7 +1,7 @@
 //! Time Warp in fixed memory, on PHOLD with no lookahead.
 
 use causeway_kernel::{Delay, Time};
-use causeway_models::phold::Phold;
+use causeway_models::Phold;
 use causeway_platform::{Cancellation, Error, Outcome, Protocol, Settings, Simulation};
 
 /// What docs/correctness.md allows two workers, two timelines and two links.

@@ -36,8 +36,8 @@ impl Error {
     }
 
     /// The cure, if one is known.
-    pub fn help(&self) -> Option<String> {
-        self.help.clone()
+    pub fn help(&self) -> Option<&str> {
+        self.help.as_deref()
     }
 
     /// Whether the settings were at fault, and nothing was run.

@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use causeway_kernel::{Cause, Delay, Engine, Failure, Model, ProcessId, Store, Time};
+use causeway_kernel::internal::{Engine, Inspect};
+use causeway_kernel::{Cause, Delay, Failure, Model, ProcessId, Store, Time};
 
 use crate::Error;
 

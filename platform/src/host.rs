@@ -6,7 +6,8 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 use std::time::Duration;
 
-use causeway_kernel::{Committed, Host, Model, Note, ProcessId, Time};
+use causeway_kernel::internal::Host;
+use causeway_kernel::{Committed, Listener, Model, Note, ProcessId, Time};
 
 use crate::balance::Sampler;
 use crate::project::Weights;
@@ -117,16 +118,18 @@ impl<M: Model> Host<M> for WorkerHost<M> {
     }
 
     #[inline(always)]
-    fn committed(&mut self, event: &Committed<M::Message>) {
-        if self.follows_commits {
-            self.follow(event);
-        }
-    }
-
-    #[inline(always)]
     fn dropped(&mut self, event: &Committed<M::Message>) {
         if self.traces_dropped {
             self.trace.iter_mut().for_each(|trace| trace.push(*event));
+        }
+    }
+}
+
+impl<M: Model> Listener<M> for WorkerHost<M> {
+    #[inline(always)]
+    fn committed(&mut self, event: &Committed<M::Message>) {
+        if self.follows_commits {
+            self.follow(event);
         }
     }
 

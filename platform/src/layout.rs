@@ -1,6 +1,7 @@
 //! A way to run a model: the kernel's plan, and each process's partition.
 
-use causeway_kernel::{Grain, Plan, ProcessId, Protocol, Stream};
+use causeway_kernel::internal::Plan;
+use causeway_kernel::{Grain, ProcessId, Protocol, Stream};
 
 use crate::explain::Vocabulary;
 use crate::partition::{self, Graph};

@@ -1,8 +1,11 @@
 //! Runs a Causeway model on an operating system: one arena, one pinned thread per core.
 //!
-//! Write a [`Model`](causeway_kernel::Model), and hand it to a [`Simulation`]. Its
+//! Write a [`Model`], and hand it to a [`Simulation`]. Its
 //! [`Outcome`] is the same, bit for bit, whatever the [`Settings`]; only [`Outcome::engine`] tells
 //! how it was reached.
+//!
+//! Everything in [`causeway_kernel`] is re-exported, so this is the only dependency that a model
+//! needs. The crate's `examples/` hold a ring, an epidemic and a packet network.
 
 mod advice;
 mod auto;
@@ -14,6 +17,8 @@ mod drive;
 mod error;
 mod explain;
 mod host;
+#[doc(hidden)]
+pub mod internal;
 mod layout;
 mod outcome;
 mod partition;
@@ -25,11 +30,10 @@ mod simulation;
 mod stretch;
 mod system;
 
-pub use causeway_kernel::{Cancellation, Committed, Counts, Grain, Nulls, Protocol, Scheduler};
+pub use causeway_derive::PlatformPortable as Portable;
+pub use causeway_kernel::*;
 pub use checkpoint::Checkpoint;
 pub use cluster::Cluster;
-#[doc(hidden)]
-pub use cluster::{Seat, Transport};
 pub use cross_check::{Agreement, cross_check};
 pub use error::Error;
 pub use outcome::{Execution, Next, Outcome, Pause, Survey, WorkerLoad};
@@ -37,4 +41,6 @@ pub use project::{Burden, Cost, Projected, Projection};
 pub use real_time::{Missed, Pacer, Pacing, RealTime};
 pub use settings::{Partitioning, Rebalance, Settings};
 pub use simulation::Simulation;
-pub use system::{Privileges, available_cores, default_memory};
+pub use system::Privileges;
+
+use system::available_cores;

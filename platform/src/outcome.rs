@@ -143,6 +143,8 @@ pub struct Execution {
     pub advice: Vec<String>,
     /// How well a run in real time kept its deadlines.
     pub pacing: Option<Pacing>,
+    /// In a resumed run, the events that came before its checkpoint.
+    pub resumed_events: Option<u64>,
 }
 
 /// How busy a worker was, or is expected to be.

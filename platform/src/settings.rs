@@ -6,7 +6,7 @@ use crate::{Cancellation, Error, Grain, Nulls, Projection, Protocol, RealTime, S
 const MOST_WORKERS: usize = 4096;
 const MOST_PARTITIONS: usize = 1 << 20;
 
-causeway_kernel::choice! {
+causeway_kernel::internal::choice! {
     /// Whether processes move between partitions during a run.
     Rebalance {
         /// As `Congestion` under [`Protocol::Auto`] with [`Partitioning::Auto`], otherwise as `Off`.

@@ -1,7 +1,7 @@
 //! `causeway check`: what can be said of a model without running it.
 
 use causeway_kernel::Time;
-use causeway_models::queueing::Outline;
+use causeway_models::internal::queueing::Outline;
 use serde_json::{Value, json};
 
 use crate::execute::{Run, Surveyed};

@@ -13,7 +13,7 @@ use crate::failure::Failure;
 use crate::options::{EngineOptions, ModelOptions, ProjectionOptions};
 use crate::output::table::{Cell, Table};
 use crate::output::{self, Format, number, printable};
-use crate::results::{self, FORMAT};
+use crate::results::{self, FORMAT, engine};
 use crate::subject::Subject;
 
 /// The columns of the terminal's first table.
@@ -215,8 +215,13 @@ fn row(subject: &Subject, attempt: &Attempt, all: &[Attempt]) -> Row {
         let times = all.iter().filter(test).flat_map(seconds);
         Cell::from(times.reduce(f64::min).map(|best| best / own))
     };
-    let per_event = |name| Cell::from(Some(engine.count(name) as f64 / finished.events as f64));
-    let window = subject.unit.count(finished.end) / engine.count("global_computations") as f64;
+    let per_event = |name| {
+        Cell::from(Some(
+            engine::count(engine, name) as f64 / finished.events as f64,
+        ))
+    };
+    let window =
+        subject.unit.count(finished.end) / engine::count(engine, "global_computations") as f64;
     let is_as_wide = all.iter().all(|other| other.workers <= attempt.workers);
     let note = match attempt.protocol {
         Protocol::Auto => {
@@ -246,10 +251,9 @@ fn row(subject: &Subject, attempt: &Attempt, all: &[Attempt]) -> Row {
         ("window", Some(window).into()),
     ]);
     row.extend(
-        engine
-            .counts
-            .iter()
-            .map(|&(name, count)| (name, Cell::Count(count))),
+        engine::counts(engine)
+            .into_iter()
+            .map(|(name, count)| (name, Cell::Count(count))),
     );
     row.push(("note", Cell::Text(note)));
     row
@@ -324,24 +328,14 @@ fn to_json(subject: &Subject, attempts: &[Attempt], rows: &[Row]) -> Value {
 #[cfg(test)]
 mod tests {
     use causeway_kernel::Time;
+    use causeway_platform::Execution;
 
     use super::*;
-    use crate::results::{Engine, Results};
+    use crate::results::Results;
 
     fn attempt(protocol: Protocol, digest: u64, seconds: f64) -> Attempt {
-        let engine = Engine {
-            protocol,
-            workers: 1,
-            ranks: 1,
-            seconds,
-            memory_bytes: 0,
-            choice: None,
-            warnings: Vec::new(),
-            counts: Vec::new(),
-            loads: Vec::new(),
-            projected: None,
-            advice: Vec::new(),
-        };
+        let mut engine = Execution::default();
+        (engine.protocol, engine.workers, engine.seconds) = (protocol, 1, seconds);
         let end = Ok(Finished {
             end: Time::ZERO,
             digest,

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use causeway_models::queueing::file;
+use causeway_models::internal::queueing::file;
 
 use crate::failure::Failure;
 use crate::options::values;

@@ -1,6 +1,7 @@
 //! The executions that `causeway compare` sets side by side.
 
-use causeway_platform::{Protocol, Settings, available_cores};
+use causeway_platform::internal::available_cores;
+use causeway_platform::{Protocol, Settings};
 
 /// The settings of each row. An option reaches only the protocols that it applies to.
 pub(super) fn lineup(given: &Settings) -> Vec<Settings> {

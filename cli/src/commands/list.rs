@@ -1,6 +1,6 @@
 //! `causeway list`: what can be run by name.
 
-use causeway_models::parameters::Parameter;
+use causeway_models::internal::parameters::Parameter;
 use serde_json::{Value, json};
 
 use crate::failure::Failure;

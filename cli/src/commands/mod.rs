@@ -11,7 +11,7 @@ mod run;
 mod study;
 mod sweep;
 
-use causeway_models::queueing::file::SCHEMA;
+use causeway_models::internal::queueing::file::SCHEMA;
 use clap::{Parser, Subcommand};
 
 use crate::failure::Failure;

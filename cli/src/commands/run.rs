@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use causeway_models::text::Problem;
+use causeway_models::Problem;
 
 use crate::execute::{
     Finished, Progress, Role, Run, SavingOptions, Task, batch, cluster, interrupt,
@@ -14,6 +14,7 @@ use crate::options::{
 use crate::output::file::{OutputFile, keep_apart};
 use crate::output::table::{Cell, Table};
 use crate::output::{self, Format, number, printable};
+use crate::results::engine;
 use crate::subject::Subject;
 use crate::{report, results};
 
@@ -169,7 +170,7 @@ fn text(subject: &Subject, finished: &Finished) -> String {
         "{}, digest {}\n{}\n",
         number::counted(finished.events, "event"),
         results::digest(finished.digest),
-        finished.engine.summary(finished.events)
+        engine::summary(&finished.engine, finished.events)
     )
 }
 

@@ -8,7 +8,8 @@ use std::thread;
 use std::time::Instant;
 
 use causeway_kernel::Stream;
-use causeway_platform::{Protocol, Settings, available_cores, default_memory};
+use causeway_platform::internal::{available_cores, default_memory};
+use causeway_platform::{Protocol, Settings};
 
 use super::run::MOST_GROWTH;
 use super::spread::{Errand, Spread};
@@ -17,6 +18,7 @@ use crate::failure::Failure;
 use crate::options::StatisticsOptions;
 use crate::output::number;
 use crate::results::Results;
+use crate::results::engine;
 use crate::subject::Subject;
 
 /// A subject, and how to execute it.
@@ -244,7 +246,7 @@ impl Gathered {
             all.digest = Stream::new(all.digest, run.digest).bits();
             all.events += run.events;
             all.replications += 1;
-            all.engine.add(run.engine);
+            engine::add(&mut all.engine, &run.engine);
         }
         if let Some(wanted) = precision.filter(|&wanted| !interrupted && !results.is_within(wanted))
         {
@@ -252,7 +254,7 @@ impl Gathered {
             all.doubts
                 .push(results.imprecision(wanted, &format!("after {count} replications")));
         }
-        all.engine.side_by_side(self.lanes, self.seconds);
+        engine::side_by_side(&mut all.engine, self.lanes, self.seconds);
         Some(Ok(Finished {
             results,
             interrupted,

@@ -12,6 +12,7 @@ use std::rc::Rc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use causeway_platform::Cluster;
+use causeway_platform::internal::Collective;
 
 use crate::failure::{Failure, INTERRUPTED};
 use crate::subject::Subject;

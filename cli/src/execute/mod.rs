@@ -13,7 +13,7 @@ mod spread;
 mod trace;
 
 use causeway_kernel::Time;
-use causeway_platform::Survey;
+use causeway_platform::{Execution, Survey};
 
 pub use batch::{Task, batch};
 pub use progress::Progress;
@@ -21,7 +21,7 @@ pub use run::{Hooks, ReadResults, Role, Run};
 pub use saving::SavingOptions;
 
 use crate::failure::Failure;
-use crate::results::{Engine, Results};
+use crate::results::Results;
 
 /// What came of a run, or of several replications together.
 pub struct Finished {
@@ -40,7 +40,7 @@ pub struct Finished {
     /// Reasons to doubt the results, beside the model's own.
     pub doubts: Vec<String>,
     /// How it was executed.
-    pub engine: Engine,
+    pub engine: Execution,
     /// Why a trace or waveforms were not saved. The results are still worth showing.
     pub unsaved: Vec<Failure>,
 }

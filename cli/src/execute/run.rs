@@ -4,7 +4,8 @@ use std::fmt::{self, Debug};
 use std::sync::OnceLock;
 
 use causeway_kernel::{Model, ProcessId, Resumable, Time};
-use causeway_platform::{Cluster, Next, Pause, Settings, Simulation};
+use causeway_platform::internal::{HAS_MPI, pack_outcome, unpack_outcome};
+use causeway_platform::{Next, Pause, Settings, Simulation};
 
 use super::progress::Share;
 use super::saving::Saving;
@@ -13,7 +14,7 @@ use super::{Finished, Surveyed, cluster, interrupt};
 use crate::failure::Failure;
 use crate::output::file::OutputFile;
 use crate::output::number;
-use crate::results::{Engine, Results};
+use crate::results::Results;
 use crate::subject::Subject;
 
 /// `--precision` gives up once the run is this many times as long as was first asked.
@@ -165,19 +166,19 @@ impl<'a> Run<'a> {
         }
         // The constant keeps a build without MPI from compiling each model for it.
         let outcome = match (self.role, cluster::job()) {
-            (Role::Across, Some(job)) if Cluster::IS_AVAILABLE => {
+            (Role::Across, Some(job)) if HAS_MPI => {
                 cluster::muster(&job, &[self.subject])?;
                 simulation.run_across(&job)
             }
             (Role::Replayed([words @ .., interrupted]), _) => {
                 drop(simulation);
                 course.interrupted = *interrupted != 0;
-                Cluster::unpack(words)
+                unpack_outcome(words)
             }
             _ => simulation.run(),
         };
         if let Role::Recorded(record) = self.role {
-            let mut words = Cluster::pack(model, &outcome);
+            let mut words = pack_outcome(model, &outcome);
             words.push(course.interrupted.into());
             record.get_or_init(|| words);
         }
@@ -202,7 +203,7 @@ impl<'a> Run<'a> {
             interrupted: course.interrupted,
             doubts: doubt.into_iter().collect(),
             results,
-            engine: Engine::from(&outcome.engine).resumed(origin.as_ref()),
+            engine: outcome.engine.clone(),
             unsaved: trace
                 .and_then(|trace| trace.finish().err())
                 .into_iter()

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use causeway_kernel::Time;
-use causeway_models::text::Problem;
+use causeway_models::Problem;
 use causeway_platform::Checkpoint;
 
 use crate::failure::Failure;

@@ -4,7 +4,8 @@
 use std::rc::Rc;
 use std::sync::OnceLock;
 
-use causeway_platform::{Cluster, Seat, Settings};
+use causeway_platform::internal::{Collective, Seat};
+use causeway_platform::{Cluster, Settings};
 
 use super::batch::{End, Task, Turn, lanes, run_turns, seed_of};
 use super::run::Role;

@@ -126,11 +126,11 @@ impl ProjectionOptions {
             for (number, _) in (0..).zip(&names).filter(|(_, name)| is_named(name)) {
                 match burdens[first..].last_mut() {
                     Some(last) if last.processes.end == number => last.processes.end += 1,
-                    _ => burdens.push(Burden {
-                        processes: number..number + 1,
-                        times: from.unwrap_or(Time::ZERO)..Time::NEVER,
-                        nanoseconds: given.nanoseconds,
-                    }),
+                    _ => burdens.push(Burden::new(
+                        number..number + 1,
+                        from.unwrap_or(Time::ZERO)..Time::NEVER,
+                        given.nanoseconds,
+                    )),
                 }
             }
             if burdens.len() == first {

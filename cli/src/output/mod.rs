@@ -7,7 +7,7 @@ pub mod table;
 use std::io::{self, Write};
 
 use anstyle::{AnsiColor, Style};
-use causeway_models::text::Problem;
+use causeway_models::Problem;
 use serde_json::{Value, json};
 
 use crate::execute::cluster;

@@ -12,9 +12,11 @@ mod sweep;
 pub use study::study;
 pub use sweep::sweep;
 
+use causeway_platform::Execution;
+
 use crate::execute::Finished;
 use crate::output::number;
-use crate::results::{self, Engine};
+use crate::results::{self, engine};
 use crate::subject::Subject;
 
 /// The page of one run, or of its replications together.
@@ -54,23 +56,25 @@ pub fn run(subject: &Subject, finished: &Finished) -> String {
         "{}, digest {}; {}.",
         number::counted(finished.events, "event"),
         results::digest(finished.digest),
-        finished.engine.summary(finished.events)
+        engine::summary(&finished.engine, finished.events)
     );
     body += &markup::section("Execution", &caption, &execution(&finished.engine));
     markup::page(&subject.name, &results::headline(subject, finished), &body)
 }
 
 /// Each worker's load, the protocol's overheads, and what would help.
-fn execution(engine: &Engine) -> String {
-    let mut html = markup::table(&engine.load_table());
+fn execution(engine: &Execution) -> String {
+    let mut html = markup::table(&engine::load_table(engine));
     if !html.is_empty() {
         html += &markup::caption(
             "Congestion is the rate at which events reach a worker, over the rate at which it can serve them.",
         );
     }
-    let overheads = engine.counts.iter().filter(|count| count.1 > 0);
+    let overheads = engine::counts(engine)
+        .into_iter()
+        .filter(|count| count.1 > 0);
     let overheads = overheads
-        .map(|&(name, count)| format!("{} {}", name.replace('_', " "), number::count(count)));
+        .map(|(name, count)| format!("{} {}", name.replace('_', " "), number::count(count)));
     let overheads = overheads.collect::<Vec<_>>().join("; ");
     if !overheads.is_empty() {
         html += &markup::caption(&format!("Overheads: {overheads}."));

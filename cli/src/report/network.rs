@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use causeway_models::queueing::{Estimate, Measures, Outline, Results};
+use causeway_models::internal::queueing::{Estimate, Measures, Outline, Results};
 
 use super::chart::{self, Bar, Bottom, Curve, Point};
 use super::{diagram, markup};

@@ -1,7 +1,7 @@
 //! A butterfly's results: one run's counts, or their means over replications.
 
-use causeway_models::butterfly::Results;
-use causeway_models::queueing::Estimate;
+use causeway_models::Estimate;
+use causeway_models::internal::butterfly::Results;
 use serde_json::{Value, json};
 
 use crate::output::table::{Cell, Table};

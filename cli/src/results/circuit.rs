@@ -1,6 +1,6 @@
 //! A circuit's inputs and outputs, a row for each clock cycle.
 
-use causeway_models::circuit::Results;
+use causeway_models::internal::circuit::Results;
 
 use crate::output::table::{Cell, Table};
 

@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use super::engine;
 use crate::execute::Finished;
 use crate::output::{number, plain};
 use crate::subject::Subject;
@@ -31,7 +32,7 @@ pub fn document(subject: &Subject, finished: &Finished) -> Value {
         json["interrupted"] = true.into();
     }
     json["results"] = finished.results.to_json();
-    json["engine"] = finished.engine.to_json();
+    json["engine"] = engine::to_json(&finished.engine);
     json
 }
 

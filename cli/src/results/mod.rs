@@ -3,15 +3,14 @@
 mod butterfly;
 mod circuit;
 mod document;
-mod engine;
+pub mod engine;
 pub mod network;
 pub mod projection;
 
-use causeway_models::{butterfly as butterfly_model, circuit as circuit_model, queueing};
+use causeway_models::internal::{butterfly as butterfly_model, circuit as circuit_model, queueing};
 use serde_json::{Value, json};
 
 pub use document::{FORMAT, digest, document, headline};
-pub use engine::Engine;
 
 use crate::output::number;
 use crate::output::table::{Cell, Table};

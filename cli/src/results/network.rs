@@ -1,6 +1,6 @@
 //! A queueing network's results as tables.
 
-use causeway_models::queueing::{Measures, Percentiles, Results};
+use causeway_models::{Measures, Percentiles, Results};
 
 use crate::output::table::{Cell, Table};
 
@@ -59,8 +59,9 @@ fn percentiles(percentiles: Option<&Percentiles>) -> [Cell; 4] {
 fn figures(measures: &Measures) -> Vec<(String, Cell)> {
     let named = measures
         .named()
+        .into_iter()
         .map(|(name, estimate)| (name.to_owned(), estimate.into()));
-    let mut figures = named.to_vec();
+    let mut figures = Vec::from_iter(named);
     for (group, values) in [
         ("response_percentiles", &measures.response_percentiles),
         ("waiting_percentiles", &measures.waiting_percentiles),

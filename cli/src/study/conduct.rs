@@ -5,8 +5,9 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::thread;
 
-use causeway_models::queueing::Estimate;
-use causeway_platform::{Protocol, Settings, available_cores, default_memory};
+use causeway_models::Estimate;
+use causeway_platform::internal::{available_cores, default_memory};
+use causeway_platform::{Protocol, Settings};
 use clap::Parser;
 
 use super::measure::Sample;

@@ -1,21 +1,21 @@
 //! The papers' measures, read off a projected run and the run that it is compared with.
 
-use causeway_platform::Projected;
+use causeway_platform::{Execution, Projected};
 
-use crate::results::Engine;
+use crate::results::engine;
 
 /// What a study keeps of one run.
 pub(super) struct Sample {
     pub events: u64,
     /// The length of the run, in the model's unit.
     pub until: f64,
-    pub engine: Engine,
+    pub engine: Execution,
     pub projected: Projected,
 }
 
 impl Sample {
     fn count(&self, name: &str) -> f64 {
-        self.engine.count(name) as f64
+        engine::count(&self.engine, name) as f64
     }
 
     fn per_event(&self, name: &str) -> f64 {

@@ -3,8 +3,8 @@
 use std::fmt::Debug;
 
 use causeway_kernel::{Model, Resumable};
-use causeway_models::butterfly::Butterfly;
-use causeway_models::phold::{Hotspot, Phold};
+use causeway_models::internal::butterfly::Butterfly;
+use causeway_models::internal::phold::{Hotspot, Phold};
 
 use super::{Family, Overrides, Subject, Unit};
 use crate::execute::{Finished, Hooks, Run, Surveyed};

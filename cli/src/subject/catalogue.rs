@@ -1,8 +1,8 @@
 //! The models that are run by name.
 
-use causeway_models::parameters::{Builtin, Parameter};
-use causeway_models::queueing::{self, file};
-use causeway_models::{butterfly, phold};
+use causeway_models::internal::parameters::{Builtin, Parameter};
+use causeway_models::internal::queueing::{self, file};
+use causeway_models::internal::{butterfly, phold};
 
 use super::{Overrides, Subject, benchmark, circuit, network};
 use crate::failure::Failure;
@@ -39,7 +39,7 @@ pub fn entries() -> Vec<Entry> {
     let networks = queueing::builtin::ALL.iter();
     let networks = networks.map(|network| Entry::builtin(network, network::builtin));
     let others = [
-        Entry::builtin(&causeway_models::circuit::ADDER, circuit::adder),
+        Entry::builtin(&causeway_models::internal::circuit::ADDER, circuit::adder),
         Entry::builtin(&butterfly::BUTTERFLY, benchmark::butterfly),
         Entry::builtin(&phold::HOTSPOT, benchmark::hotspot),
         Entry::builtin(&phold::PHOLD, benchmark::phold),

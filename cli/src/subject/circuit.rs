@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use causeway_models::circuit::{Netlist, Stimulus, Testbench, Vcd, Vectors};
-use causeway_models::text::{Problem, Text};
+use causeway_models::internal::circuit::{Netlist, Stimulus, Testbench, Vcd, Vectors};
+use causeway_models::internal::text::{Problem, Text};
 
 use super::{Family, Overrides, Subject, Unit};
 use crate::execute::{Finished, Hooks, ReadResults, Run, Surveyed};

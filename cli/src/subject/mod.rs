@@ -11,8 +11,8 @@ mod overrides;
 use std::path::Path;
 
 use causeway_kernel::Time;
-use causeway_models::queueing::Outline;
-use causeway_models::text::Problem;
+use causeway_models::Problem;
+use causeway_models::internal::queueing::Outline;
 
 use crate::execute::{Finished, Run, Surveyed};
 use crate::failure::Failure;

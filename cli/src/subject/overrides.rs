@@ -2,7 +2,7 @@
 //! `run.until`, `run.warmup` and `run.seed`, so that a sweep can vary them in any model.
 
 use causeway_kernel::Time;
-use causeway_models::queueing::description::Warmup;
+use causeway_models::internal::queueing::description::Warmup;
 
 use super::{Family, Subject, Unit};
 use crate::failure::Failure;

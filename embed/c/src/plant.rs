@@ -1,11 +1,11 @@
-//! The C functions as a [`Model`] and its [`Host`].
+//! The C functions as a [`Model`] and its [`Listener`].
 //!
 //! A stepper never rolls back, so the states can lie outside the kernel, at a size that is known
 //! only at run time. The kernel keeps each process's random stream.
 
 use core::ffi::c_void;
 
-use causeway_kernel::{Committed, Context, Delay, Host, Model, Needs, ProcessId, Stream, Time};
+use causeway_kernel::{Committed, Context, Delay, Listener, Model, Needs, ProcessId, Stream, Time};
 
 use crate::{CausewayConfig, CausewayContext, CausewayEvent, CausewayMessage};
 
@@ -68,7 +68,7 @@ impl Model for Plant {
     }
 }
 
-impl Host<Plant> for &Plant {
+impl Listener<Plant> for &Plant {
     fn committed(&mut self, event: &Committed<CausewayMessage>) {
         if let Some(committed) = self.config.committed {
             let event = CausewayEvent {

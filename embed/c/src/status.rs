@@ -35,7 +35,7 @@ impl From<&Cause> for CausewayStatus {
         match cause {
             Cause::Capacity(..) => Self::Capacity,
             Cause::Storage(_) | Cause::Memory(_) => Self::Memory,
-            Cause::Declaration(_) | Cause::Plan(_) => Self::Invalid,
+            Cause::Declaration(_) | Cause::Usage(_) => Self::Invalid,
             _ => Self::Failed,
         }
     }

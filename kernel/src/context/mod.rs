@@ -32,9 +32,8 @@ pub struct Context<'a, M: Model> {
 
 impl<M: Model> Context<'_, M> {
     /// Runs rare work on a copy, so that the common path can keep this context in registers.
-    #[doc(hidden)]
     #[inline(always)]
-    pub fn aside<T>(&mut self, work: impl FnOnce(&mut Context<'_, M>) -> T) -> T {
+    pub(crate) fn aside<T>(&mut self, work: impl FnOnce(&mut Context<'_, M>) -> T) -> T {
         let mut copy = Context {
             lane: self.lane.reborrow(),
             own: self.own.reborrow(),
@@ -119,7 +118,7 @@ impl<M: Model> Context<'_, M> {
     /// `last`, the time of the latest part. The kernel takes whichever is cheaper at the moment, so
     /// the two must add the same to the tallies.
     #[inline(always)]
-    pub fn observe_either<const N: usize>(
+    pub(crate) fn observe_either<const N: usize>(
         &mut self,
         whole: M::Observation,
         last: Time,

@@ -79,7 +79,7 @@ impl<M: Model> Engine<'_, M> {
                 partition_of(ProcessId::new(number))
             }
         };
-        let refuse = |problem| Err(Cause::Plan(problem).into());
+        let refuse = |problem| Err(Cause::Usage(problem).into());
         if plan.workers == 0 || plan.partitions == 0 {
             return refuse("a plan needs a worker and a partition");
         }

@@ -39,7 +39,7 @@ pub struct Setup {
     pub seed: u64,
     /// The longest chain of sends without delay that is not taken for a loop.
     pub depth_limit: u16,
-    /// Whether the host is [shown](Host::observed) each observation.
+    /// Whether the listener is [shown](crate::Listener::observed) each observation.
     pub outputs: bool,
 }
 

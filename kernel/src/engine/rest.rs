@@ -3,6 +3,7 @@
 use super::Engine;
 use super::cut::Cut;
 use crate::event::Moment;
+use crate::internal::Inspect;
 use crate::memory::Full;
 use crate::protocol::Turn;
 use crate::protocol::global::Global;
@@ -62,7 +63,7 @@ impl<M: Model> Engine<'_, M> {
             .as_ref()
             .is_some_and(|run| !run.is_over.load(Ordering::Relaxed))
         {
-            return Err(Cause::Plan("the stretch is not finished").into());
+            return Err(Cause::Usage("the stretch is not finished").into());
         }
         if !self.ending.get_mut().is_out_of_memory() {
             self.now = self.until.get();
@@ -127,7 +128,7 @@ impl<M: Model> Engine<'_, M> {
     pub fn run_until(&mut self, until: Time, host: &mut impl Host<M>) -> Result<Time, Failure> {
         let workers = self.arrangement.as_ref().map_or(0, |run| run.plan.workers);
         if workers == 0 {
-            return Err(Cause::Plan("the engine has not been arranged").into());
+            return Err(Cause::Usage("the engine has not been arranged").into());
         }
         self.resume(until);
         while self.guard() {
@@ -196,7 +197,7 @@ impl<M: Model> Engine<'_, M> {
     }
 }
 
-/// The processes between two stretches. Its methods panic if there is no such process.
+/// The processes of a run that stands still. Its methods panic if there is no such process.
 ///
 /// Threads may share it if they may share the states and tallies:
 ///
@@ -220,21 +221,6 @@ impl<M: Model> View<'_, M> {
     /// A process's statistics.
     pub fn tallies(&self, process: ProcessId) -> &[M::Tally] {
         self.0.tallies(process)
-    }
-
-    /// How many items wait in a process's lines.
-    pub fn waiting(&self, process: ProcessId) -> usize {
-        self.0.lines(process).iter().map(|line| line.len()).sum()
-    }
-
-    /// The sender of a process's latest event, by which a loop is traced.
-    pub fn last_sender(&self, process: ProcessId) -> ProcessId {
-        self.0.record(process).ledger.last_sender
-    }
-
-    /// The checksum of one process's events.
-    pub fn process_digest(&self, process: ProcessId) -> u64 {
-        self.0.record(process).ledger.digest
     }
 
     /// The checksum of every committed event's key and payload.

@@ -43,7 +43,6 @@ impl<M: Model> Engine<'_, M> {
 
     /// Frees all that a settled run holds, and returns the bytes that did not come back to the
     /// pool; `None` if the run has failed or there is no room to take it apart.
-    #[doc(hidden)]
     pub fn leaked_bytes(mut self) -> Option<usize> {
         if self.ending.get_mut().failure.is_some() || self.until.get() > self.now {
             return None;

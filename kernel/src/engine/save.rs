@@ -21,7 +21,7 @@ impl<'a, M: Resumable> Engine<'a, M> {
     pub fn save(&mut self, mut put: &mut dyn FnMut(u64)) -> Result<(), Failure> {
         if self.until.get() > self.now {
             return Err(
-                Cause::Plan("the engine cannot be saved in the middle of a stretch").into(),
+                Cause::Usage("the engine cannot be saved in the middle of a stretch").into(),
             );
         }
         if let Some((_, failure)) = &self.ending.get_mut().failure {

@@ -21,7 +21,8 @@ pub enum Step {
     Polled,
     /// It depends on other workers now. The host may let the core do something else for a moment.
     Idle,
-    /// The stretch is over. Once no worker is in a step, call [`Engine::settle`].
+    /// The end has been reached. Once no worker is in a step, call
+    /// [`settle`](crate::ParallelStepper::settle).
     Finished,
 }
 

@@ -2,13 +2,16 @@
 
 use core::ops::Range;
 
-use crate::{Delay, ProcessId};
+use crate::{Delay, Model, ProcessId};
 
 /// The right to send to one process, a range of them, or all.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 #[must_use]
-pub struct Link {
+pub struct Link(DeclaredLink);
+
+/// What a [`Link`] says.
+#[derive(Clone, Debug, PartialEq)]
+pub struct DeclaredLink {
     /// The numbers of the receivers; `None` for every process that no other link names.
     pub receivers: Option<Range<u32>>,
     /// The least delay of a message.
@@ -26,14 +29,14 @@ pub struct Link {
 impl Link {
     /// A link to every process that no other link of the sender names. It is not adjustable.
     pub const fn to_all() -> Self {
-        Self {
+        Self(DeclaredLink {
             receivers: None,
             lookahead: Delay::ZERO,
             share: None,
             adjustable: false,
             notice: Delay::ZERO,
             open: true,
-        }
+        })
     }
 
     /// A link to one process. If it is declared twice, the lesser lookahead holds.
@@ -44,19 +47,19 @@ impl Link {
     /// One link to all the processes with these numbers. A sender's ranges must not overlap.
     pub const fn to_range(receivers: Range<u32>) -> Self {
         let mut link = Self::to_all();
-        link.receivers = Some(receivers);
+        link.0.receivers = Some(receivers);
         link
     }
 
     /// Promises that no message takes less than `delay`. Breaking it fails the run.
     pub const fn lookahead(mut self, delay: Delay) -> Self {
-        self.lookahead = delay;
+        self.0.lookahead = delay;
         self
     }
 
     /// Says what share of the sender's events send on the link. It guides the partitioning.
     pub const fn share(mut self, share: f64) -> Self {
-        self.share = Some(share);
+        self.0.share = Some(share);
         self
     }
 
@@ -64,30 +67,30 @@ impl Link {
     /// [`close_link`](crate::Context::close_link). Once the link is opened again, nothing arrives
     /// on it for `notice`, which is therefore its lookahead while it is closed.
     pub const fn adjustable(mut self, notice: Delay) -> Self {
-        self.adjustable = true;
-        self.notice = notice;
+        self.0.adjustable = true;
+        self.0.notice = notice;
         self
     }
 
     /// Makes it a possible link: adjustable, and closed until
     /// [`open_link`](crate::Context::open_link).
     pub const fn possible(mut self, notice: Delay) -> Self {
-        self.open = false;
+        self.0.open = false;
         self.adjustable(notice)
     }
 }
 
 /// Collects the links of one process.
-pub struct Links<'a>(&'a mut dyn FnMut(Link));
+pub struct Links<'a>(&'a mut dyn FnMut(DeclaredLink));
 
-impl<'a> Links<'a> {
-    /// A collector that passes each link to `each`.
-    pub fn new(each: &'a mut dyn FnMut(Link)) -> Self {
-        Self(each)
-    }
-
+impl Links<'_> {
     /// Declares a link.
     pub fn add(&mut self, link: Link) {
-        (self.0)(link);
+        (self.0)(link.0);
     }
+}
+
+/// Shows each link that a process declares.
+pub fn each_link<M: Model>(model: &M, from: ProcessId, mut each: impl FnMut(DeclaredLink)) {
+    model.links(from, &mut Links(&mut each));
 }

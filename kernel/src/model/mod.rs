@@ -5,7 +5,7 @@ mod needs;
 
 use core::fmt;
 
-pub use links::{Link, Links};
+pub use links::{DeclaredLink, Link, Links, each_link};
 pub use needs::Needs;
 
 use crate::{Context, Delay, Portable, ProcessId, Time};

@@ -5,11 +5,12 @@ use core::mem::MaybeUninit;
 use super::inlet::{Inlet, MOST_SLOTS};
 use super::{Capacities, Capacity, Parts, Stepper};
 use crate::event::Event;
+use crate::host::Bare;
 use crate::memory::{Arena, Buffer, Pool, Stock};
 use crate::queue::{Heap, Tuning};
 use crate::timeline::{Desk, Timeline};
 use crate::world::World;
-use crate::{Cause, Delay, Failure, Host, Model, ProcessId, Setup, Time};
+use crate::{Cause, Delay, Failure, Listener, Model, ProcessId, Setup, Time};
 
 impl<'a, M: Model> Stepper<'a, M> {
     /// Lays the model out in `storage`, which must have [`Capacities::bytes`] bytes, and runs each
@@ -22,9 +23,10 @@ impl<'a, M: Model> Stepper<'a, M> {
         storage: &'a mut [MaybeUninit<u8>],
         capacities: &Capacities,
         setup: &Setup,
-        host: &mut impl Host<M>,
+        listener: &mut impl Listener<M>,
     ) -> Result<Self, Failure> {
         let mut stepper = Self::unstarted(model, storage, capacities, setup)?;
+        let host = &mut Bare(listener);
         for id in (0..model.processes()).map(ProcessId::new) {
             stepper.lane().start(id, host);
             stepper.conclude(Time::ZERO, host);
@@ -45,7 +47,7 @@ impl<'a, M: Model> Stepper<'a, M> {
         let declared = Capacities::declared_by(model);
         capacities.cover(&declared)?;
         if capacities.get(Capacity::Injections) > MOST_SLOTS {
-            return Err(Cause::Plan("the capacity `injections` is above 65,535").into());
+            return Err(Cause::Usage("the capacity `injections` is above 65,535").into());
         }
         if storage.len() < capacities.bytes::<M>() {
             return Err(Cause::Storage(capacities.bytes::<M>()).into());

@@ -6,9 +6,10 @@ use super::Parts;
 use super::inlet::Inlet;
 use crate::event::Event;
 use crate::memory::{Pool, node_bytes, span_of};
+use crate::model::each_link;
 use crate::protocol::optimistic::Observed;
 use crate::world::World;
-use crate::{Cause, Link, Links, Model, ProcessId};
+use crate::{Cause, Model, ProcessId};
 
 macro_rules! capacities {
     ($($(#[$doc:meta])* $value:ident $method:ident,)*) => {
@@ -91,11 +92,10 @@ impl Capacities {
             add(Capacity::Children, needs.children.len() as u32);
             add(Capacity::Lines, needs.lines);
             add(Capacity::Tallies, needs.tallies);
-            let mut count = |link: Link| {
+            each_link(model, id, |link| {
                 let has_route = link.receivers.is_some() || link.adjustable;
                 add(Capacity::Links, has_route.into());
-            };
-            model.links(id, &mut Links::new(&mut count));
+            });
         }
         all
     }

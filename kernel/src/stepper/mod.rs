@@ -18,10 +18,11 @@ use inlet::Inlet;
 pub use statics::StaticSimulation;
 
 use crate::event::{Key, Kind};
+use crate::host::Bare;
 use crate::memory::Buffer;
 use crate::timeline::{Desk, Lane, Timeline};
 use crate::world::World;
-use crate::{Cause, Delay, Failure, Host, Model, Store, Time, View};
+use crate::{Cause, Delay, Failure, Host, Listener, Model, Store, Time, View};
 
 /// How many pending events a step looks at for cancelled timers. Sweeping keeps up once about one
 /// event in this many is dead, for each timer that a step cancels.
@@ -30,7 +31,7 @@ const SWEEP: usize = 4;
 /// A simulation that its host advances step by step, in storage of a fixed size.
 ///
 /// A *step* runs one event, drops one cancelled timer, or folds one observation that was booked
-/// ahead. Committed events and observations go to the [`Host`] within the step.
+/// ahead. Committed events and observations go to the [`Listener`] within the step.
 pub struct Stepper<'a, M: Model> {
     model: &'a M,
     /// One item. It lives in the storage, so that a small stack suffices.
@@ -74,8 +75,8 @@ impl<'a, M: Model> Stepper<'a, M> {
     ///
     /// # Errors
     /// If a handler fails or a capacity is too small. Every later call gives the same error.
-    pub fn step(&mut self, host: &mut impl Host<M>) -> Result<Option<Time>, Failure> {
-        let time = self.step_before(Time::NEVER, host);
+    pub fn step(&mut self, listener: &mut impl Listener<M>) -> Result<Option<Time>, Failure> {
+        let time = self.step_before(Time::NEVER, &mut Bare(listener));
         self.verdict().map(|()| time)
     }
 
@@ -87,14 +88,14 @@ impl<'a, M: Model> Stepper<'a, M> {
         &mut self,
         until: Time,
         mut budget: u32,
-        host: &mut impl Host<M>,
+        listener: &mut impl Listener<M>,
     ) -> Result<Reached, Failure> {
         let is_done = loop {
             if budget == 0 {
                 let until = until.min(self.parts[0].desk.ending.until);
                 break self.next_event_time() >= until && !self.begin_next(until);
             }
-            if self.step_before(until, host).is_none() {
+            if self.step_before(until, &mut Bare(listener)).is_none() {
                 break true;
             }
             budget -= 1;
@@ -136,7 +137,7 @@ impl<'a, M: Model> Stepper<'a, M> {
         self.replay(self.parts[0].injected, injection)
     }
 
-    /// Adds an event from the log of another run. The log is what [`Host::committed`] shows with
+    /// Adds an event from the log of another run. The log is what [`Listener::committed`] shows with
     /// the sender [`OUTSIDE`](crate::ProcessId::OUTSIDE), and an event's number is its `index`.
     ///
     /// # Errors
@@ -237,9 +238,7 @@ impl<'a, M: Model> Stepper<'a, M> {
                 .fold(lane.model, &mut own, time, observed.observation);
         } else {
             let event = lane.timeline.queue.take_at(0)?;
-            if !host.guard(|host| lane.execute(&event, host)) {
-                lane.conclude_panic(&event, host);
-            }
+            lane.execute(&event, host);
         }
         self.conclude(time, host);
         Some(time)

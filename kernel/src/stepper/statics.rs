@@ -11,7 +11,7 @@ use portable_atomic::{AtomicBool, AtomicPtr, Ordering};
 
 use super::inlet::Inlet;
 use super::{Capacities, Injection, Reason, Refused, Stepper};
-use crate::{Cause, Failure, Host, Model, Setup};
+use crate::{Cause, Failure, Listener, Model, Setup};
 
 /// The storage of one [`Stepper`], of a size that [`Capacities::bytes`] gives at compile time. It
 /// starts as zeros, so it takes no flash.
@@ -81,14 +81,14 @@ impl<M: Model, const BYTES: usize> StaticSimulation<M, BYTES> {
         model: &'static M,
         capacities: &Capacities,
         setup: &Setup,
-        host: &mut impl Host<M>,
+        listener: &mut impl Listener<M>,
     ) -> Result<Stepper<'static, M>, Failure> {
         if self.taken.swap(true, Ordering::Acquire) {
-            return Err(Cause::Plan("the simulation has been started already").into());
+            return Err(Cause::Usage("the simulation has been started already").into());
         }
         // SAFETY: `taken` was clear, so nothing else refers to the storage.
         let storage = unsafe { core::slice::from_raw_parts_mut(self.storage.get().cast(), BYTES) };
-        let started = Stepper::new(model, storage, capacities, setup, host);
+        let started = Stepper::new(model, storage, capacities, setup, listener);
         match &started {
             Ok(stepper) => {
                 let inlet = ptr::from_ref(stepper.inlet).cast_mut();

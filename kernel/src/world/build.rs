@@ -8,17 +8,14 @@ use super::shape::{Adjustable, Usual};
 use super::{Cell, Ledger, Promise, Record, Route, Shape, World, span};
 use crate::event::Tag;
 use crate::memory::{Arena, Full, List};
+use crate::model::each_link;
 use crate::sync::AtomicBool;
-use crate::{Cause, Delay, Failure, Link, Links, Model, Needs, ProcessId, Store, Time};
+use crate::{Cause, Delay, Failure, Model, Needs, ProcessId, Store, Time};
 
 impl From<Full> for Failure {
     fn from(Full: Full) -> Self {
         Cause::Memory(Store::Processes).into()
     }
-}
-
-fn each_link<M: Model>(model: &M, from: ProcessId, mut each: impl FnMut(Link)) {
-    model.links(from, &mut Links::new(&mut each));
 }
 
 /// The size of the tables, found in a first pass over the declarations.

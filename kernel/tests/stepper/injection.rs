@@ -1,7 +1,7 @@
 use std::thread;
 
 use causeway_kernel::{
-    Capacities, Committed, Host, Injection, ProcessId, Reached, Reason, Setup, Stepper, Time,
+    Capacities, Committed, Injection, Listener, ProcessId, Reached, Reason, Setup, Stepper, Time,
 };
 
 use crate::{DECLARED, FIRST, Order, Servant, at, storage};
@@ -12,7 +12,7 @@ const ROOM: Capacities = DECLARED.events(4_096).injections(3);
 #[derive(Default)]
 struct Log(Vec<(u32, Injection<Order>)>);
 
-impl Host<Servant> for Log {
+impl Listener<Servant> for Log {
     fn committed(&mut self, event: &Committed<Order>) {
         if event.sender == ProcessId::OUTSIDE {
             let injection = at(event.time.ticks(), event.message);

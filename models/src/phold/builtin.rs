@@ -5,7 +5,6 @@ use causeway_kernel::Delay;
 use super::{Hotspot, Phold, TICKS_PER_UNIT};
 use crate::parameters::{Builtin, Parameter, Values};
 use crate::text::Problem;
-use crate::work::Work;
 
 const PROCESSES: Parameter = Parameter::new("processes", "1024", "the number of processes");
 const EVENTS: Parameter = Parameter::new("events", "16", "events that each process starts with");
@@ -54,7 +53,7 @@ fn delay(units: f64) -> Delay {
 }
 
 impl Phold {
-    /// The model with the defaults of [`PHOLD`], except for these keys and values.
+    /// The standard workload, but for these keys and values of `causeway list phold`.
     pub fn with(set: &[(&str, &str)]) -> Result<Self, Problem> {
         Self::from_values(&Values::new(&PHOLD, set)?)
     }
@@ -70,7 +69,7 @@ impl Phold {
         }
         let processes = values.whole("processes", 1..=1 << 30)?;
         let events = values.whole("events", 0..=1 << 20)?;
-        let work = Work::from_nanoseconds(values.whole("work", 0..=1_000_000_000)?);
+        let work = values.whole("work", 0..=1_000_000_000)?;
         Ok(Self::STANDARD
             .population(processes, events)
             .lookahead(lookahead)

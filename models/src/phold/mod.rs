@@ -70,9 +70,9 @@ impl Phold {
         self
     }
 
-    /// Sets the computation done for each event.
-    pub const fn work(mut self, work: Work) -> Self {
-        self.work = work;
+    /// Sets about how many nanoseconds of computation each event costs.
+    pub const fn work(mut self, nanoseconds: u64) -> Self {
+        self.work = Work::from_nanoseconds(nanoseconds);
         self
     }
 

@@ -48,7 +48,7 @@ static ROUTES: [Choice; 3] = {
 /// digest as those of the compiled network.
 ///
 /// ```
-/// use causeway_models::queueing::CentralServer;
+/// use causeway_models::CentralServer;
 ///
 /// static TABLES: CentralServer = CentralServer::new(10, 0);
 /// let model = TABLES.model();

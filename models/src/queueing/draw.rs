@@ -1,5 +1,6 @@
 //! Random times and counts. The mathematics is `libm`'s, so draws are the same on every processor.
 
+use causeway_kernel::internal::Shortcuts;
 use causeway_kernel::{Context, Portable, Stream};
 use rand_distr::{Distribution, Exp1, StandardNormal};
 

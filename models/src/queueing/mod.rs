@@ -3,19 +3,6 @@
 //! A network is written as a [`description`], or read from a file, and [`compile`]d into flat
 //! tables. The model, [`Queueing`], only borrows them and needs no allocator. After a run,
 //! [`Compiled::results`] turns its tallies into means, intervals and percentiles.
-//!
-//! ```
-//! use causeway_models::queueing::{builtin, compile};
-//! use causeway_platform::Simulation;
-//!
-//! let (description, options) = builtin::build("tandem", &[("stations", "2")]).unwrap();
-//! let network = compile(&description, &options).unwrap();
-//! let until = network.time(50_000.0).unwrap();
-//! let outcome = Simulation::new(network.model()).until(until).run().unwrap();
-//! let results = network.results(outcome.end, |process| outcome.tallies(process));
-//! let utilization = results.stations["s1"].utilization.mean.unwrap();
-//! assert!((utilization - 0.8).abs() < 0.02);
-//! ```
 
 mod central_server;
 mod choice;
@@ -47,3 +34,6 @@ pub use central_server::CentralServer;
 pub use compile::{Compiled, Edge, NodeOutline, Options, Outline, compile};
 pub use job::Job;
 pub use model::Queueing;
+
+/// Exported so that a build without the compiler does not call the variants of these unused.
+pub type Rows = (tables::Place, tables::Node, tables::Rule, draw::Law);

@@ -2,6 +2,7 @@
 
 use core::fmt;
 
+use causeway_kernel::internal::Shortcuts;
 use causeway_kernel::{self as kernel, Context, Delay, Links, Model, Needs};
 use causeway_kernel::{Portable, ProcessId, Stream, Time};
 
@@ -18,15 +19,10 @@ use crate::work::Work;
 /// code for everything else is left out of the program.
 #[derive(Clone, Copy, Debug)]
 pub struct Queueing<'a, const FULL: bool = true> {
-    // These are public only so that a build without the compiler does not call their variants unused.
-    #[doc(hidden)]
-    pub places: &'a [Place],
-    #[doc(hidden)]
-    pub nodes: &'a [Node],
-    #[doc(hidden)]
-    pub rules: &'a [Rule],
-    #[doc(hidden)]
-    pub laws: &'a [Law],
+    pub(super) places: &'a [Place],
+    pub(super) nodes: &'a [Node],
+    pub(super) rules: &'a [Rule],
+    pub(super) laws: &'a [Law],
     pub(super) choices: &'a [Choice],
     pub(super) numbers: &'a [f64],
     pub(super) steps: &'a [(u64, f64)],

@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use causeway_models::queueing::description::Shape;
-use causeway_models::queueing::file::read_bytes;
-use causeway_models::text::Problem;
+use causeway_models::Problem;
+use causeway_models::internal::queueing::description::Shape;
+use causeway_models::internal::queueing::file::read_bytes;
 
 use crate::{assert_says, clinic_with, station};
 

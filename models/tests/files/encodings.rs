@@ -1,6 +1,6 @@
 //! A file as people save it reads like a clean one.
 
-use causeway_models::queueing::file::read_bytes;
+use causeway_models::internal::queueing::file::read_bytes;
 
 use crate::{assert_says, describe};
 

@@ -1,7 +1,7 @@
 //! What the fields of a JMT file mean, as JMT's engine defines them, and what is refused.
 
-use causeway_models::queueing::description::*;
-use causeway_models::queueing::file::{read_bytes, to_toml};
+use causeway_models::internal::queueing::description::*;
+use causeway_models::internal::queueing::file::{read_bytes, to_toml};
 
 use crate::jmt_files::{self as xml, both, exponential, listing, plain_queue, queue, random};
 use crate::jmt_files::{router, section, server, strategy, time, tunnel, value, values};

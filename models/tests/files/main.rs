@@ -11,9 +11,9 @@ mod overrides;
 mod refusals;
 mod round_trip;
 
-use causeway_models::queueing::description::{Description, Kind, Node, Station};
-use causeway_models::queueing::file::{Loaded, read_bytes};
-use causeway_models::text::Problem;
+use causeway_models::Problem;
+use causeway_models::internal::queueing::description::{Description, Kind, Node, Station};
+use causeway_models::internal::queueing::file::{Loaded, read_bytes};
 
 const CLINIC: &str = include_str!("../../networks/clinic.toml");
 

@@ -1,7 +1,7 @@
 //! What the keys of a model file mean.
 
-use causeway_models::queueing::description::*;
-use causeway_models::queueing::file::EXAMPLES;
+use causeway_models::internal::queueing::description::*;
+use causeway_models::internal::queueing::file::EXAMPLES;
 
 use crate::{CLINIC, assert_close, assert_says, clinic_with, describe, load, node, station};
 

@@ -1,8 +1,8 @@
 //! Dotted overrides change a model as editing its file would.
 
-use causeway_models::queueing::description::Warmup;
-use causeway_models::queueing::file::{Loaded, read_bytes};
-use causeway_models::text::Problem;
+use causeway_models::Problem;
+use causeway_models::internal::queueing::description::Warmup;
+use causeway_models::internal::queueing::file::{Loaded, read_bytes};
 
 use crate::{CLINIC, assert_says, clinic_with, describe};
 

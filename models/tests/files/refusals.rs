@@ -1,7 +1,7 @@
 //! Each way of getting a model file wrong is refused with its line and a cure.
 
-use causeway_models::queueing::file::read_bytes;
-use causeway_models::text::{MAX_FILE_BYTES, Text};
+use causeway_models::internal::queueing::file::read_bytes;
+use causeway_models::internal::text::{MAX_FILE_BYTES, Text};
 
 use crate::{CLINIC, assert_says, clinic_with, load};
 

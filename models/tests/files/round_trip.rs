@@ -1,6 +1,6 @@
 //! Writing a description loses nothing, and no text makes a reader panic.
 
-use causeway_models::queueing::file::{EXAMPLES, to_toml};
+use causeway_models::internal::queueing::file::{EXAMPLES, to_toml};
 
 use crate::{describe, jmt_files, load};
 

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use causeway_kernel::{Links, Model, ProcessId, Time};
-use causeway_models::butterfly::{Butterfly, Message, Results};
+use causeway_kernel::internal::each_link;
+use causeway_kernel::{Model, ProcessId, Time};
+use causeway_models::internal::butterfly::{Butterfly, Message, Results};
 use causeway_platform::{Cancellation, Grain, Partitioning, Protocol, Settings, Simulation};
 
 use crate::{one_result, run, sequential};
@@ -82,10 +83,9 @@ fn shape(model: &Butterfly, partitions: &[u32]) -> (Vec<(usize, usize)>, usize) 
     let mut cut = 0;
     for (process, &partition) in (0..).zip(partitions) {
         *sizes.entry(partition).or_default() += 1;
-        let mut count = |link: causeway_kernel::Link| {
+        each_link(model, ProcessId::new(process), |link| {
             cut += usize::from(partitions[link.receivers.unwrap().start as usize] != partition);
-        };
-        model.links(ProcessId::new(process), &mut Links::new(&mut count));
+        });
     }
     let mut counts = BTreeMap::new();
     for size in sizes.into_values() {

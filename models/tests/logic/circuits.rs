@@ -1,7 +1,7 @@
 //! What circuits compute, and when.
 
 use causeway_kernel::Time;
-use causeway_models::circuit::{Netlist, Results, Stimulus, Testbench, Vectors};
+use causeway_models::internal::circuit::{Netlist, Results, Stimulus, Testbench, Vectors};
 
 use crate::choices::Choices;
 use crate::generated::{self, Generated};

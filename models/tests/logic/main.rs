@@ -13,7 +13,7 @@ mod readers;
 mod waveforms;
 
 use causeway_kernel::{Model, Time};
-use causeway_models::text::Text;
+use causeway_models::internal::text::Text;
 use causeway_platform::{Outcome, Protocol, Settings, Simulation};
 
 use choices::Choices;

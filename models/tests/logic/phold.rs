@@ -1,7 +1,7 @@
 //! PHOLD's rates against renewal theory, and its variants' digests.
 
 use causeway_kernel::Time;
-use causeway_models::phold::{Hotspot, Phold};
+use causeway_models::internal::phold::{Hotspot, Phold};
 use causeway_platform::{Protocol, Simulation};
 
 use crate::{one_result, one_result_under, run, sequential};

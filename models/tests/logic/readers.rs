@@ -1,7 +1,7 @@
 //! Netlists and vectors as people write them, right and wrong.
 
-use causeway_models::circuit::{Netlist, Stimulus, Testbench, Vectors};
-use causeway_models::text::{Problem, Text};
+use causeway_models::internal::circuit::{Netlist, Stimulus, Testbench, Vectors};
+use causeway_models::internal::text::{Problem, Text};
 
 use crate::choices::Choices;
 use crate::circuits::{simulate, testbench};

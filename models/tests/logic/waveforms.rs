@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::io;
 
-use causeway_models::circuit::{Testbench, Vcd};
+use causeway_models::internal::circuit::{Testbench, Vcd};
 use causeway_platform::{Protocol, Settings, Simulation};
 use vcd::{Command, ScopeItem, Value};
 

@@ -1,6 +1,6 @@
 //! Closed networks against mean value analysis and the paper's counts.
 
-use causeway_models::queueing::{CentralServer, builtin};
+use causeway_models::internal::queueing::{CentralServer, builtin};
 use causeway_platform::Simulation;
 
 use crate::{assert_agrees, assert_close, compiled, run, try_run};

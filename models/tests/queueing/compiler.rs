@@ -1,7 +1,7 @@
 //! What the compiler says of a network before it runs.
 
 use causeway_kernel::{Model, ProcessId};
-use causeway_models::queueing::{Job, Outline, builtin};
+use causeway_models::internal::queueing::{Job, Outline, builtin};
 
 use crate::{assert_close, compiled, describe, one_station, run_with};
 

@@ -1,6 +1,6 @@
 //! The order of service: priorities, preemption, sizes and sharing.
 
-use causeway_models::queueing::Measures;
+use causeway_models::internal::queueing::Measures;
 
 use crate::{Chain, assert_agrees, assert_exactly, one_station, run, run_with};
 

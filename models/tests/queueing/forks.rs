@@ -1,6 +1,6 @@
 //! Fork and join.
 
-use causeway_models::queueing::{Options, compile};
+use causeway_models::internal::queueing::{Options, compile};
 
 use crate::{assert_agrees, assert_exactly, describe, run, run_with};
 

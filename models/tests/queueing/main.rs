@@ -11,8 +11,8 @@ mod random_network;
 mod routing;
 mod statistics;
 
-use causeway_models::queueing::description::Description;
-use causeway_models::queueing::{Compiled, Estimate, Options, Results, compile, file};
+use causeway_models::internal::queueing::description::Description;
+use causeway_models::internal::queueing::{Compiled, Estimate, Options, Results, compile, file};
 use causeway_platform::{Error, Simulation};
 
 /// Reads a model file in which `exp(2)` is short for an exponential of mean 2, and `out` is a sink.

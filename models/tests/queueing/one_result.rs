@@ -1,8 +1,8 @@
 //! However a network is run, everything but the engine's own counts is the same.
 
 use causeway_kernel::{Stream, Time};
-use causeway_models::queueing::description::Description;
-use causeway_models::queueing::{Compiled, Options, Results, builtin, compile};
+use causeway_models::internal::queueing::description::Description;
+use causeway_models::internal::queueing::{Compiled, Options, Results, builtin, compile};
 use causeway_platform::{Grain, Next, Partitioning, Protocol, Settings, Simulation};
 
 use crate::random_network::random_network;

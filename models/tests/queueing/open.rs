@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use causeway_models::queueing::builtin;
+use causeway_models::internal::queueing::builtin;
 
 use crate::{
     Chain, assert_agrees, assert_close, assert_exactly, one_station, run, run_with, try_run,

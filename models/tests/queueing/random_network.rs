@@ -1,7 +1,7 @@
 //! Random networks that use every feature, with whole-number times so that ties abound.
 
 use causeway_kernel::Stream as Random;
-use causeway_models::queueing::description::*;
+use causeway_models::internal::queueing::description::*;
 
 struct Maker {
     random: Random,

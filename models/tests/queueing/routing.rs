@@ -1,6 +1,6 @@
 //! Routing strategies and class switching.
 
-use causeway_models::queueing::Results;
+use causeway_models::internal::queueing::Results;
 
 use crate::{assert_agrees, assert_close, assert_exactly, run, run_with};
 

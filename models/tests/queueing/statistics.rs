@@ -1,6 +1,6 @@
 //! Intervals, warm-up, warnings and replications.
 
-use causeway_models::queueing::Results;
+use causeway_models::internal::queueing::Results;
 
 use crate::{assert_agrees, assert_close, assert_exactly, one_station, run_with};
 

@@ -1,6 +1,8 @@
 //! Turns one stretch's samples and busy times into the observations that the predictor takes.
 
-use causeway_kernel::balance::{Flow, Load, Machine, Observed, Policy, Predictor, Proposal, Task};
+use causeway_kernel::internal::balance::{
+    Flow, Load, Machine, Observed, Policy, Predictor, Proposal, Task,
+};
 
 use super::Effort;
 use super::bundles::Bundles;

@@ -11,7 +11,7 @@ mod sampler;
 
 use std::time::Duration;
 
-use causeway_kernel::balance::Policy;
+use causeway_kernel::internal::balance::Policy;
 use causeway_kernel::{Counts, Model, Protocol, Scheduler, Stream};
 
 pub(crate) use sampler::{Sample, Sampler, clock_overhead};

@@ -19,7 +19,7 @@ impl Checkpoint {
             Error::usage(message, help.unwrap_or_default())
         };
         let bytes = contents(path).map_err(|error| refuse(&error, None))?;
-        Self::from_bytes(bytes).map_err(|error| refuse(&error, error.help()))
+        Self::from_bytes(bytes).map_err(|error| refuse(&error, error.help().map(str::to_owned)))
     }
 
     /// Writes a new file beside `path`, flushes it to the disk, and then renames it to `path`.

@@ -9,7 +9,8 @@ use std::fmt;
 use std::mem::MaybeUninit;
 use std::time::{Duration, Instant};
 
-use causeway_kernel::{Engine, Failure, Model, Resumable, Setup, Time};
+use causeway_kernel::internal::Engine;
+use causeway_kernel::{Failure, Model, Resumable, Setup, Time};
 
 use crate::Error;
 use packing::{Packer, Unpacker};

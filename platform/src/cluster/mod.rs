@@ -7,9 +7,10 @@ use std::cell::RefCell;
 use std::hash::{Hash, Hasher};
 use std::time::Duration;
 
-use causeway_kernel::{Share, Wire};
+use causeway_kernel::internal::{Share, Wire};
 
 pub(crate) use parcel::{Words, put};
+pub use parcel::{pack_outcome, unpack_outcome};
 pub use seating::Seat;
 
 use crate::Error;
@@ -19,7 +20,6 @@ use crate::drive::Backoff;
 const NAP: Duration = Duration::from_micros(200);
 
 /// What a cluster needs of MPI. Tests put threads in its place.
-#[doc(hidden)]
 pub trait Transport: Wire {
     /// This rank's number, and how many there are.
     fn place(&self) -> (u32, u32);
@@ -36,8 +36,7 @@ pub trait Transport: Wire {
 /// Every rank must make the same calls in the same order. MPI is shut down when this is dropped.
 ///
 /// ```no_run
-/// # use causeway_kernel::{Model, Portable, Time};
-/// # use causeway_platform::{Cluster, Error, Simulation};
+/// # use causeway_platform::{Cluster, Error, Model, Portable, Simulation, Time};
 /// # fn run<M: Model<Tally: Portable, Observation: Portable>>(model: M) -> Result<(), Error> {
 /// let cluster = Cluster::join()?;
 /// let simulation = Simulation::new(model).until(Time::from_ticks(1_000));
@@ -55,9 +54,6 @@ pub struct Cluster {
 }
 
 impl Cluster {
-    /// Whether this build has the feature `mpi`.
-    pub const IS_AVAILABLE: bool = cfg!(feature = "mpi");
-
     /// Joins the job, starting MPI unless the program has done so.
     ///
     /// # Errors
@@ -74,8 +70,7 @@ impl Cluster {
     }
 
     /// The same over another transport.
-    #[doc(hidden)]
-    pub fn over(transport: Box<dyn Transport>) -> Self {
+    pub(crate) fn over(transport: Box<dyn Transport>) -> Self {
         let (rank, ranks) = transport.place();
         Self {
             transport: RefCell::new(transport),
@@ -111,8 +106,7 @@ impl Cluster {
     }
 
     /// Every rank's word.
-    #[doc(hidden)]
-    pub fn poll(&self, word: u64) -> Vec<u64> {
+    pub(crate) fn poll(&self, word: u64) -> Vec<u64> {
         self.poll_many([word]).iter().map(|[word]| *word).collect()
     }
 
@@ -134,8 +128,7 @@ impl Cluster {
     }
 
     /// The words of the rank `from`, on every rank.
-    #[doc(hidden)]
-    pub fn broadcast(&self, from: usize, mut words: Vec<u64>) -> Vec<u64> {
+    pub(crate) fn broadcast(&self, from: usize, mut words: Vec<u64>) -> Vec<u64> {
         words.resize(self.poll(words.len() as u64)[from] as usize, 0);
         let is_involved = |&to: &usize| to != from && [from, to].contains(&self.rank);
         for to in (0..self.ranks).filter(is_involved) {
@@ -145,8 +138,7 @@ impl Cluster {
     }
 
     /// On rank 0, every rank's words. On the others, nothing.
-    #[doc(hidden)]
-    pub fn gather(&self, mut words: Vec<u64>) -> Vec<Vec<u64>> {
+    pub(crate) fn gather(&self, mut words: Vec<u64>) -> Vec<Vec<u64>> {
         let lengths = self.poll(words.len() as u64);
         if self.rank != 0 {
             self.carry(self.rank, 0, &mut words);

@@ -2,7 +2,6 @@
 
 use causeway_kernel::{Failure, Model, Portable, ProcessId, Protocol};
 
-use super::Cluster;
 use crate::outcome::Tallies;
 use crate::{Error, Execution, Outcome, WorkerLoad};
 
@@ -47,7 +46,10 @@ impl<'a> Words<'a> {
 
 impl Error {
     pub(crate) fn pack(&self, words: &mut Vec<u64>) {
-        put_texts(words, &[self.to_string(), self.help().unwrap_or_default()]);
+        put_texts(
+            words,
+            &[self.to_string(), self.help().unwrap_or_default().into()],
+        );
         put(words, &(self.is_usage(), self.failure().is_some()));
         if let Some(failure) = self.failure() {
             failure.encode(&mut |word| words.push(word));
@@ -116,6 +118,7 @@ impl Execution {
             projected: None,
             advice,
             pacing: None,
+            resumed_events: None,
         }
     }
 }
@@ -132,38 +135,37 @@ impl<T: Portable> Tallies<T> {
     }
 }
 
-impl Cluster {
-    /// How a run on this rank alone has ended, without its states, for [`gather`](Self::gather).
-    #[doc(hidden)]
-    pub fn pack<M: Model<Tally: Portable>>(model: &M, end: &Result<Outcome<M>, Error>) -> Vec<u64> {
-        let mut words = vec![u64::from(end.is_ok())];
-        match end {
-            Err(error) => error.pack(&mut words),
-            Ok(outcome) => {
-                put(&mut words, &(outcome.digest, outcome.end));
-                outcome.engine.pack(&mut words);
-                for process in (0..model.processes()).map(ProcessId::new) {
-                    Tallies::pack_one(outcome.tallies(process), &mut words);
-                }
+/// How a run on this rank alone has ended, without its states, to be gathered.
+pub fn pack_outcome<M: Model<Tally: Portable>>(
+    model: &M,
+    end: &Result<Outcome<M>, Error>,
+) -> Vec<u64> {
+    let mut words = vec![u64::from(end.is_ok())];
+    match end {
+        Err(error) => error.pack(&mut words),
+        Ok(outcome) => {
+            put(&mut words, &(outcome.digest, outcome.end));
+            outcome.engine.pack(&mut words);
+            for process in (0..model.processes()).map(ProcessId::new) {
+                Tallies::pack_one(outcome.tallies(process), &mut words);
             }
         }
-        words
     }
+    words
+}
 
-    /// Reads back what [`pack`](Self::pack) wrote.
-    #[doc(hidden)]
-    pub fn unpack<M: Model<Tally: Portable>>(words: &[u64]) -> Result<Outcome<M>, Error> {
-        let words = &mut Words::new(words);
-        if !words.take::<bool>() {
-            return Err(Error::unpack(words));
-        }
-        let (digest, end) = words.take();
-        let engine = Execution::unpack(words);
-        let mut tallies = Tallies::default();
-        while !words.is_empty() {
-            tallies.unpack_one(words);
-        }
-        let states = (Some(Vec::new()), Vec::new());
-        Ok(Outcome::of_parts(digest, end, engine, states, tallies))
+/// Reads back what [`pack_outcome`] wrote.
+pub fn unpack_outcome<M: Model<Tally: Portable>>(words: &[u64]) -> Result<Outcome<M>, Error> {
+    let words = &mut Words::new(words);
+    if !words.take::<bool>() {
+        return Err(Error::unpack(words));
     }
+    let (digest, end) = words.take();
+    let engine = Execution::unpack(words);
+    let mut tallies = Tallies::default();
+    while !words.is_empty() {
+        tallies.unpack_one(words);
+    }
+    let states = (Some(Vec::new()), Vec::new());
+    Ok(Outcome::of_parts(digest, end, engine, states, tallies))
 }

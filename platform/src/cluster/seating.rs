@@ -16,8 +16,7 @@ pub struct Seat {
 impl Cluster {
     /// Divides `cores`, or those that the process may use, among the ranks of this machine that
     /// have the same ones. The launcher may have given each its own already.
-    #[doc(hidden)]
-    pub fn seat(&self, cores: Option<&[usize]>) -> Seat {
+    pub(crate) fn seat(&self, cores: Option<&[usize]>) -> Seat {
         let mut cores = cores.map_or_else(system::allowed_cores, <[usize]>::to_vec);
         let own = [
             fingerprint(&self.transport.borrow().host()),

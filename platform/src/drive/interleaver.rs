@@ -5,7 +5,8 @@
 
 use std::time::Duration;
 
-use causeway_kernel::{Model, Note, Plan, Step, Stream};
+use causeway_kernel::internal::Plan;
+use causeway_kernel::{Model, Note, Step, Stream};
 
 use super::{Chore, Driver, Stage};
 use crate::host::quietly;

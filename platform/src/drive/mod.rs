@@ -8,7 +8,8 @@ mod waiting;
 use std::sync::{Mutex, MutexGuard, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 use std::time::Duration;
 
-use causeway_kernel::{Engine, Model, Note, Plan};
+use causeway_kernel::internal::{Engine, Plan};
+use causeway_kernel::{Model, Note};
 
 pub(crate) use interleaver::Interleaver;
 pub(crate) use threads::with_threads;

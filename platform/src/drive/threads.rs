@@ -7,7 +7,8 @@ use std::sync::{Mutex, PoisonError};
 use std::thread::{self, Thread};
 use std::time::{Duration, Instant};
 
-use causeway_kernel::{Model, Note, Plan, Step};
+use causeway_kernel::internal::Plan;
+use causeway_kernel::{Model, Note, Step};
 
 use super::waiting::Backoff;
 use super::{Chore, Driver, Stage};

@@ -3,7 +3,8 @@
 use std::cell::OnceCell;
 use std::ops::Range;
 
-use causeway_kernel::{Delay, Link, Links, Model, ProcessId};
+use causeway_kernel::internal::{DeclaredLink, each_link};
+use causeway_kernel::{Delay, Model, ProcessId};
 
 use super::cycles::InstantCycles;
 
@@ -45,7 +46,7 @@ impl Graph {
         let mut graph = Self::default();
         let mut links = Vec::new();
         for process in (0..processes).map(ProcessId::new) {
-            model.links(process, &mut Links::new(&mut |link| links.push(link)));
+            each_link(model, process, |link| links.push(link));
             graph.add(process.number(), model.load(process), &links, processes);
             links.clear();
         }
@@ -55,7 +56,7 @@ impl Graph {
         graph
     }
 
-    fn add(&mut self, from: u32, load: f64, links: &[Link], processes: u32) {
+    fn add(&mut self, from: u32, load: f64, links: &[DeclaredLink], processes: u32) {
         let load = if load.is_finite() { load.max(0.0) } else { 0.0 };
         self.loads.push(load);
         self.links += links.len();

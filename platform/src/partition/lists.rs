@@ -75,7 +75,9 @@ pub(super) fn read(
     for (list, members) in (0..).zip(&lists) {
         for &name in members {
             let &id = ids.get(name).ok_or_else(|| {
-                let nearest = names.iter().min_by_key(|other| distance(name, other));
+                let nearest = names
+                    .iter()
+                    .min_by_key(|other| strsim::osa_distance(name, other));
                 let help = nearest.map_or(String::new(), |nearest| {
                     format!("the nearest name is `{nearest}`")
                 });
@@ -120,20 +122,6 @@ pub(super) fn read(
         lists.len() as u32,
         partition.into_iter().flatten().collect(),
     ))
-}
-
-/// The least number of letters to add, remove or change.
-fn distance(left: &str, right: &str) -> usize {
-    let mut row: Vec<_> = (0..=right.chars().count()).collect();
-    for (done, ours) in left.chars().enumerate() {
-        let mut diagonal = std::mem::replace(&mut row[0], done + 1);
-        for (column, theirs) in right.chars().enumerate() {
-            let best =
-                (diagonal + usize::from(ours != theirs)).min(row[column].min(row[column + 1]) + 1);
-            diagonal = std::mem::replace(&mut row[column + 1], best);
-        }
-    }
-    row[row.len() - 1]
 }
 
 #[cfg(test)]

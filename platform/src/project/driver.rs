@@ -7,7 +7,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::time::Duration;
 
-use causeway_kernel::{Counts, Model, Note, Plan, Scheduler, Step};
+use causeway_kernel::internal::Plan;
+use causeway_kernel::{Counts, Model, Note, Scheduler, Step};
 
 use super::{Cost, Projected, Projection};
 use crate::Execution;

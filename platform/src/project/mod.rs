@@ -20,7 +20,7 @@ pub(crate) use weights::{Profile, Weights};
 
 use crate::{Error, WorkerLoad};
 
-causeway_kernel::choice! {
+causeway_kernel::internal::choice! {
     /// What a virtual clock is charged for.
     Cost {
         /// An event on one worker alone, its queueing included.
@@ -50,6 +50,7 @@ causeway_kernel::choice! {
 
 /// Extra time for some processes' events.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Burden {
     /// The numbers of the processes.
     pub processes: Range<u32>,
@@ -57,6 +58,17 @@ pub struct Burden {
     pub times: Range<Time>,
     /// What each such event takes on top of [`Cost::Event`].
     pub nanoseconds: f64,
+}
+
+impl Burden {
+    /// So many nanoseconds more for the events of these processes at these times.
+    pub const fn new(processes: Range<u32>, times: Range<Time>, nanoseconds: f64) -> Self {
+        Self {
+            processes,
+            times,
+            nanoseconds,
+        }
+    }
 }
 
 /// Asks for a projection on [`Settings::workers`](crate::Settings::workers) virtual workers.

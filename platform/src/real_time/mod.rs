@@ -8,7 +8,7 @@ pub use pacer::Pacer;
 
 use crate::Error;
 
-causeway_kernel::choice! {
+causeway_kernel::internal::choice! {
     /// What a paced run does when it misses a deadline.
     Missed {
         /// Keeps the schedule, and runs without pause until it is on time again.
@@ -85,4 +85,12 @@ pub struct Pacing {
     pub missed: u64,
     /// The greatest lateness.
     pub worst: Duration,
+}
+
+impl Pacing {
+    pub(crate) fn warning(self) -> Option<String> {
+        let (missed, all, worst) = (self.missed, self.deadlines, self.worst);
+        (missed > 0)
+            .then(|| format!("{missed} of {all} deadlines were missed, by up to {worst:.1?}"))
+    }
 }

@@ -2,7 +2,8 @@
 
 use std::cell::Cell;
 
-use causeway_kernel::{Awaited, Committed, Grain, Model, Protocol};
+use causeway_kernel::internal::Awaited;
+use causeway_kernel::{Committed, Grain, Model, Protocol};
 
 use super::Run;
 use crate::layout::Layout;

@@ -8,7 +8,8 @@ mod project;
 use std::mem::MaybeUninit;
 use std::time::Instant;
 
-use causeway_kernel::{Awaited, Engine, Failure, Model, Note, ProcessId, Protocol, Setup, Time};
+use causeway_kernel::internal::{Awaited, Engine};
+use causeway_kernel::{Failure, Model, Note, ProcessId, Protocol, Setup, Time};
 
 use crate::checkpoint::Origin;
 use crate::drive::{Driver, Interleaver, Stage, with_threads};
@@ -18,7 +19,7 @@ use crate::layout::{Brief, Layout};
 use crate::partition::Graph;
 use crate::simulation::Listeners;
 use crate::system::Arena;
-use crate::{Error, Outcome, Privileges, RealTime, Settings, Survey, advice, auto};
+use crate::{Error, Outcome, Pacing, Privileges, RealTime, Settings, Survey, advice, auto};
 use conductor::{Conductor, OneRank};
 
 pub(crate) struct Run<'a, M: Model> {
@@ -158,6 +159,7 @@ impl<'a, M: Model> Run<'a, M> {
         hosts[0].traces_dropped = listeners.traces_dropped;
         let mut engine = self.start(arena.storage(), listeners.output.is_some(), &mut hosts[0])?;
         engine.follow(awaited);
+        let resumed_events = self.origin.map(|_| engine.counts().events);
         let stage = Stage::new(engine, hosts);
         let mut virtual_workers = self
             .settings
@@ -190,6 +192,10 @@ impl<'a, M: Model> Run<'a, M> {
         execution.warnings = warnings;
         let denied = privileges.iter().flat_map(Privileges::denied);
         execution.warnings.extend(denied.cloned());
+        execution
+            .warnings
+            .extend(execution.pacing.and_then(Pacing::warning));
+        execution.resumed_events = resumed_events;
         let mut engine = stage.engine();
         let end = engine.now();
         Ok(Outcome::new(

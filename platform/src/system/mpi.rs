@@ -5,7 +5,7 @@
 
 use std::ffi::c_int;
 
-use causeway_kernel::{Share, Wire};
+use causeway_kernel::internal::{Share, Wire};
 use mpi::datatype::Equivalence;
 use mpi::environment::{self, Threading, Universe};
 use mpi::ffi::{self, MPI_Datatype, MPI_Request, MPI_Status};

@@ -2,6 +2,7 @@ use std::fs;
 use std::path::Path;
 use std::time::Duration;
 
+use causeway_kernel::internal::Inspect;
 use causeway_kernel::{Capacities, Setup, Stepper, Time};
 use causeway_platform::{Checkpoint, Error, Simulation};
 

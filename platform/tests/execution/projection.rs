@@ -118,11 +118,12 @@ fn rebalancing_spreads_a_burden() {
     let speedup = |rebalance| {
         let mut settings = frictionless(Protocol::Null, 2);
         settings.rebalance = rebalance;
-        settings.projection.as_mut().unwrap().burdens.push(Burden {
-            processes: 0..4,
-            times: Time::ZERO..Time::NEVER,
-            nanoseconds: 9.0 * EVENT,
-        });
+        settings
+            .projection
+            .as_mut()
+            .unwrap()
+            .burdens
+            .push(Burden::new(0..4, Time::ZERO..Time::NEVER, 9.0 * EVENT));
         let outcome = Ring::new(16, 16).run(2_000, settings);
         outcome.engine.projected.unwrap().speedup
     };

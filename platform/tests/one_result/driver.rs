@@ -8,9 +8,10 @@ use std::mem::MaybeUninit;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
+use causeway_kernel::internal::{Engine, Host, Plan};
 use causeway_kernel::{
-    Cancellation, Committed, Counts, Engine, Failure, Grain, Host, Model, Note, Nulls, Plan,
-    ProcessId, Protocol, Scheduler, Setup, Step, Time,
+    Cancellation, Committed, Counts, Failure, Grain, Listener, Model, Note, Nulls, ProcessId,
+    Protocol, Scheduler, Setup, Step, Time,
 };
 
 use crate::choices::Choices;
@@ -111,7 +112,9 @@ impl<M: Model> Host<M> for Witness<M> {
     fn panic_note(&mut self) -> Note {
         LAST_PANIC.take()
     }
+}
 
+impl<M: Model> Listener<M> for Witness<M> {
     fn committed(&mut self, event: &Committed<M::Message>) {
         let earlier = &mut self.events[event.target.index()];
         assert!(

@@ -1,7 +1,7 @@
 //! A host that steps a model itself gets the reference's trace, output, states and errors.
 
 use causeway_kernel::{
-    Capacities, Committed, Failure, Host, Model, ProcessId, Reached, Setup, Stepper, Time,
+    Capacities, Committed, Failure, Listener, Model, ProcessId, Reached, Setup, Stepper, Time,
 };
 
 use crate::case::{Case, mishap};
@@ -10,12 +10,12 @@ use crate::choices::Choices;
 use crate::reference::DEPTH_LIMIT;
 
 #[derive(Default)]
-struct Listener {
+struct Heard {
     trace: Vec<(u64, u32, Token)>,
     output: Vec<(u64, u32, Observation)>,
 }
 
-impl Host<Chaos> for Listener {
+impl Listener<Chaos> for Heard {
     fn committed(&mut self, event: &Committed<Token>) {
         let (time, target) = (event.time.ticks(), event.target.number());
         self.trace.push((time, target, event.message));
@@ -37,7 +37,7 @@ fn step_through(case: &Case, choices: &mut Choices) -> Result<(), Failure> {
     let mut storage = Box::new_uninit_slice(room.bytes::<Chaos>());
     let mut setup = Setup::new(model.seed);
     (setup.outputs, setup.depth_limit) = (true, DEPTH_LIMIT);
-    let mut heard = Listener::default();
+    let mut heard = Heard::default();
     let mut stepper = Stepper::new(model, &mut storage, &room, &setup, &mut heard)?;
     let until = Time::from_ticks(model.until);
     let reached = loop {

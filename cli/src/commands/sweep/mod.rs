@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use causeway_kernel::Time;
-use causeway_models::text::Problem;
+use causeway_models::Problem;
 use causeway_platform::{Protocol, Settings};
 use serde_json::{Value, json};
 

@@ -6,7 +6,7 @@
 
 use core::sync::atomic::{AtomicU32, Ordering};
 
-use causeway_kernel::{Committed, Delay, Failure, Host, ProcessId, Reached, StaticSimulation};
+use causeway_kernel::{Committed, Delay, Failure, Listener, ProcessId, Reached, StaticSimulation};
 use cortex_m::peripheral::SYST;
 use cortex_m::peripheral::syst::SystClkSource;
 use cortex_m_rt::{STACK_PAINT_VALUE, entry, exception};
@@ -42,7 +42,7 @@ fn SysTick() {
 
 struct Log;
 
-impl Host<Network> for Log {
+impl Listener<Network> for Log {
     fn committed(&mut self, event: &Committed<Job>) {
         if event.sender == ProcessId::OUTSIDE {
             println!("injected {} at {}", event.index, event.time.ticks());

@@ -10,7 +10,7 @@ use core::hint::spin_loop;
 use core::mem::MaybeUninit;
 use core::sync::atomic::{AtomicUsize, Ordering};
 
-use causeway_kernel::{Engine, Failure, Plan, Protocol, Step};
+use causeway_kernel::{Failure, ParallelStepper, Parallelism, ProcessId, Protocol, Step};
 use scenario::{NETWORK, Network, SETUP, Summary, UNDISTURBED, time};
 use semihosting::println;
 use semihosting::process::exit;
@@ -22,32 +22,33 @@ const BYTES: usize = 64 << 10;
 
 static STORAGE: ConstStaticCell<[[MaybeUninit<u8>; BYTES]; PROTOCOLS.len()]> =
     ConstStaticCell::new([[MaybeUninit::uninit(); BYTES]; PROTOCOLS.len()]);
-/// Both harts share the engine within a stretch, and the first has it alone before and after.
-static ENGINE: RwLock<Option<Engine<'static, Network>>> = RwLock::new(None);
+/// Both harts share the stepper within a stretch, and the first has it alone before and after.
+static STEPPER: RwLock<Option<ParallelStepper<'static, Network>>> = RwLock::new(None);
 /// How many stretches have been started.
 static STARTED: AtomicUsize = AtomicUsize::new(0);
 
 fn work(worker: u32) {
-    if let Some(engine) = &*ENGINE.read() {
-        while engine.step(worker, &mut ()) != Step::Finished {}
+    if let Some(stepper) = &*STEPPER.read() {
+        while stepper.step(worker, &mut ()) != Step::Finished {}
     }
 }
 
 fn run(protocol: Protocol, storage: &'static mut [MaybeUninit<u8>]) -> Result<(), Failure> {
-    let mut engine = Engine::new(&NETWORK, storage, &SETUP, &mut ())?;
-    engine.arrange(&Plan::new(protocol, 2), &|process| process.number().min(1))?;
-    engine.resume(time(UNDISTURBED));
-    *ENGINE.write() = Some(engine);
+    let hart_of = |process: ProcessId| process.number().min(1);
+    let parallelism = Parallelism::new(protocol, 2, &hart_of);
+    let mut stepper = ParallelStepper::new(&NETWORK, storage, &parallelism, &SETUP, &mut ())?;
+    stepper.resume(time(UNDISTURBED));
+    *STEPPER.write() = Some(stepper);
     STARTED.fetch_add(1, Ordering::Release);
     work(0);
 
-    let mut engine = ENGINE.write().take().expect("it was put there above");
-    engine.settle(&mut ())?;
-    let [first, second] = [0, 1].map(|worker| engine.worker_counts(worker).events);
-    let counts = engine.counts();
+    let mut stepper = STEPPER.write().take().expect("it was put there above");
+    stepper.settle(&mut ())?;
+    let [first, second] = [0, 1].map(|worker| stepper.worker_counts(worker).events);
+    let counts = stepper.counts();
     println!(
         "{protocol} {} events {first} {second} nulls {} recoveries {} rollbacks {}",
-        Summary(engine.view()),
+        Summary(stepper.view()),
         counts.null_messages,
         counts.deadlock_recoveries,
         counts.rollbacks,

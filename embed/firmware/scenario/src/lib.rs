@@ -5,8 +5,8 @@
 use core::fmt;
 
 use causeway_kernel::{Capacities, ProcessId, Setup, Time, View};
-use causeway_models::queueing::Queueing;
-pub use causeway_models::queueing::{CentralServer, Job};
+use causeway_models::Queueing;
+pub use causeway_models::{CentralServer, Job};
 
 /// The model's type.
 pub type Network = Queueing<'static, false>;

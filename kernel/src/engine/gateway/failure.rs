@@ -35,7 +35,7 @@ impl Failure {
                 (0_u64, place.unwrap_or(0) as u64).encode(put);
             }
             Cause::Declaration(text) => encode_text(1, text, put),
-            Cause::Plan(text) => encode_text(2, text, put),
+            Cause::Usage(text) => encode_text(2, text, put),
             Cause::NoLink(to) => (3_u64, *to).encode(put),
             Cause::Lookahead {
                 to,
@@ -62,7 +62,7 @@ impl Failure {
         let cause = match take()? {
             0 => Cause::Memory(*STORES.get(take()? as usize)?),
             1 => Cause::Declaration(keep(decode_text(take)?.as_str())),
-            2 => Cause::Plan(keep(decode_text(take)?.as_str())),
+            2 => Cause::Usage(keep(decode_text(take)?.as_str())),
             3 => Cause::NoLink(Portable::decode(take)?),
             4 => {
                 let (to, arrival, earliest) = Portable::decode(take)?;

@@ -8,7 +8,7 @@ use crate::{Cause, Model, Portable, Time};
 
 /// The most packets of one step.
 const PACKETS: usize = 64;
-const GARBLED: Cause = Cause::Plan("a message from another rank cannot be decoded");
+const GARBLED: Cause = Cause::Usage("a message from another rank cannot be decoded");
 
 impl<M: Model> Relay<'_, '_, M> {
     /// Takes in the packets that have come, and says whether there were any.

@@ -217,7 +217,7 @@ impl<M: Model> Relay<'_, '_, M> {
             if !fits {
                 peer.events.clear();
                 peer.notes.clear();
-                self.break_down(Cause::Plan("a message is too long to go to another rank"));
+                self.break_down(Cause::Usage("a message is too long to go to another rank"));
             }
         }
     }

@@ -25,6 +25,7 @@ pub struct Percentiles {
 
 /// The number of jobs whose time lay in a range.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Bar {
     /// The start of the range.
     pub from: f64,

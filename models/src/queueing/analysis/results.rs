@@ -77,8 +77,8 @@ pub struct Measures {
 
 impl Measures {
     /// Each estimate with the name that it has in JSON.
-    pub fn named(&self) -> [(&'static str, Estimate); 8] {
-        [
+    pub fn named(&self) -> Vec<(&'static str, Estimate)> {
+        std::vec![
             ("utilization", self.utilization),
             ("throughput", self.throughput),
             ("mean_jobs", self.mean_jobs),

@@ -1,5 +1,6 @@
 //! Brings what the ranks hold together on rank 0, in the order of the processes.
 
+use causeway_kernel::internal::Inspect;
 use causeway_kernel::{Model, Portable, ProcessId, View};
 
 use super::team::Team;

@@ -9,7 +9,8 @@ mod team;
 
 use std::time::Instant;
 
-use causeway_kernel::{Engine, Model, Part, Portable, Setup};
+use causeway_kernel::internal::{Engine, Part};
+use causeway_kernel::{Model, Portable, Setup};
 
 use super::conductor::Conductor;
 use super::{Run, stray_panic};

@@ -2,7 +2,8 @@
 
 use std::hash::{Hash, Hasher};
 
-use causeway_kernel::{Links, Model, ProcessId, Protocol};
+use causeway_kernel::internal::each_link;
+use causeway_kernel::{Model, ProcessId, Protocol};
 
 use crate::cluster::Cluster;
 use crate::layout::{Brief, Layout};
@@ -55,14 +56,11 @@ impl<M: Model> Hash for Declarations<'_, M> {
             .hash(hasher);
         for process in (0..model.processes()).map(ProcessId::new) {
             (model.needs(process), model.load(process).to_bits()).hash(hasher);
-            model.links(
-                process,
-                &mut Links::new(&mut |link| {
-                    let delays = [link.lookahead.ticks(), link.notice.ticks()];
-                    let share = link.share.map(f64::to_bits);
-                    (link.receivers, delays, share, link.adjustable, link.open).hash(hasher);
-                }),
-            );
+            each_link(model, process, |link| {
+                let delays = [link.lookahead.ticks(), link.notice.ticks()];
+                let share = link.share.map(f64::to_bits);
+                (link.receivers, delays, share, link.adjustable, link.open).hash(hasher);
+            });
         }
     }
 }

@@ -3,9 +3,8 @@
 use std::cell::OnceCell;
 use std::time::Duration;
 
-use causeway_kernel::{
-    Cause, Engine, Failure, Model, Note, Plan, Portable, ProcessId, Step, Time, Wire,
-};
+use causeway_kernel::internal::{Engine, Inspect, Plan, Wire};
+use causeway_kernel::{Cause, Failure, Model, Note, Portable, ProcessId, Step, Time};
 
 use super::placement::Placement;
 use crate::cluster::Cluster;

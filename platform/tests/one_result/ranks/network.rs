@@ -5,8 +5,10 @@ use std::collections::VecDeque;
 use std::sync::{Arc, Condvar, Mutex};
 use std::thread;
 
-use causeway_kernel::{Share, Stream, Wire};
-use causeway_platform::{Cluster, Transport};
+use causeway_kernel::Stream;
+use causeway_kernel::internal::{Share, Wire};
+use causeway_platform::Cluster;
+use causeway_platform::internal::{Transport, cluster_over};
 
 /// What is on its way from one rank to another.
 #[derive(Clone, Default)]
@@ -124,7 +126,7 @@ pub fn on_ranks<T, U: Send>(
             stream,
             result: Vec::new(),
         };
-        Cluster::over(Box::new(station))
+        cluster_over(Box::new(station))
     };
     let results = thread::scope(|scope| {
         let (join, others) = (&join, &others);
