@@ -50,12 +50,8 @@ counts! {
     false_deadlocks,
     /// Global minima taken, other than by a recovery.
     global_computations,
-    /// Turns of a timeline, with or without events.
+    /// Times that a worker took a timeline from a run queue.
     turns,
-    /// The turns with events.
-    busy_turns,
-    /// The sum over those of the timeline's pending events: those that it ran, and those left.
-    backlog,
     /// Times that a worker ran events of another timeline than the last.
     timeline_switches,
     /// Times that a timeline's events ran on another worker than the last.

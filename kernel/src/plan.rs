@@ -80,7 +80,7 @@ choice! {
 choice! {
     /// When null messages are sent.
     Nulls {
-        /// At the end of a timeline's turn.
+        /// When a worker leaves the timeline.
         Lazy = "lazy",
         /// After every event.
         Eager = "eager",
@@ -112,7 +112,7 @@ choice! {
         SharedLowestTime = "shared-lowest-time",
         /// An idle worker moves to the first partition with work.
         FixedList = "fixed-list",
-        /// An idle worker moves to the next partition with work after the last that was chosen.
+        /// As `FixedList`, but each move puts the list's first partition at its end.
         CircularList = "circular-list",
         /// An idle worker moves to the partition with the most ready timelines.
         LongestQueue = "longest-queue",
@@ -127,6 +127,16 @@ choice! {
         StaticLowestTime = "static-lowest-time",
     }
 }
+
+impl Scheduler {
+    /// Whether its run queues are ordered by time, not by arrival.
+    pub(crate) fn is_by_time(self) -> bool {
+        !matches!(self, Self::Static | Self::Shared | Self::SharedWaiting)
+    }
+}
+
+/// The most events for which a worker keeps a timeline from one short turn to the next.
+const STINT: u32 = 64;
 
 /// How the engine's processes are arranged into timelines and run.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -146,6 +156,9 @@ pub struct Plan {
     pub nulls: Nulls,
     /// When Time Warp cancels.
     pub cancellation: Cancellation,
+    /// The most uncommitted events of a timeline under Time Warp, memory permitting. `None` lets
+    /// that bound tune itself.
+    pub optimism: Option<u32>,
     /// How many times the guardian checks again before it calls a deadlock.
     pub backoff: u32,
     /// Whether some thread calls [`Engine::guard`](crate::Engine::guard). If none does, idle
@@ -176,6 +189,7 @@ impl Plan {
             scheduler: Scheduler::Static,
             nulls: Nulls::Lazy,
             cancellation: Cancellation::Aggressive,
+            optimism: None,
             backoff: 2,
             guardian_thread: false,
             turn: 1024,
@@ -207,6 +221,15 @@ impl Plan {
         }
         plan.windows &= plan.bounded_queue.is_none() && plan.grain == Grain::Partition;
         plan
+    }
+
+    /// How many turns in a row a worker may give one timeline. Reed et al. and Bagrodia et al. run
+    /// a process while it has safe events, although they post each message at once.
+    pub(crate) fn stint(&self) -> u32 {
+        let keeps = self.grain == Grain::Process
+            && self.protocol != Protocol::Optimistic
+            && !self.scheduler.is_by_time();
+        if keeps { STINT / self.turn } else { 1 }
     }
 
     pub(crate) fn sends_nulls(&self) -> bool {

@@ -1,7 +1,7 @@
 //! A way to run a model: the kernel's plan, and each process's partition.
 
-use causeway_kernel::internal::Plan;
-use causeway_kernel::{Grain, ProcessId, Protocol, Stream};
+use causeway_kernel::internal::{Engine, Plan};
+use causeway_kernel::{Failure, Grain, Model, ProcessId, Protocol, Scheduler, Stream};
 
 use crate::explain::Vocabulary;
 use crate::partition::{self, Graph};
@@ -11,6 +11,8 @@ pub(crate) struct Layout {
     pub plan: Plan,
     /// Empty if there is one partition.
     pub partition: Vec<u32>,
+    /// The partition at which each worker starts, unless they are dealt out evenly.
+    pub posts: Option<Vec<u32>>,
 }
 
 /// What a layout is made from.
@@ -27,6 +29,7 @@ impl Layout {
         Self {
             plan: Plan::new(protocol, 1),
             partition: Vec::new(),
+            posts: None,
         }
     }
 
@@ -39,6 +42,7 @@ impl Layout {
         plan.scheduler = settings.scheduler;
         plan.nulls = settings.nulls.unwrap_or_default();
         plan.cancellation = settings.cancellation.unwrap_or_default();
+        plan.optimism = settings.optimism;
         plan.backoff = settings.backoff.unwrap_or(plan.backoff);
         let cores = settings
             .cores
@@ -58,11 +62,22 @@ impl Layout {
         if let Some(turn) = settings.turn {
             (plan.turn, plan.windows) = (turn, false);
         }
-        let layout = Self { plan, partition };
+        let counts = settings.workers_per_partition.as_deref();
+        let layout = Self {
+            posts: counts.map(|counts| posts(counts, &plan)).transpose()?,
+            plan,
+            partition,
+        };
         if protocol == Protocol::Null {
             layout.refuse_split_cycle(brief)?;
         }
         Ok(layout)
+    }
+
+    pub fn arrange<M: Model>(&self, engine: &mut Engine<'_, M>) -> Result<(), Failure> {
+        engine.arrange(&self.plan, &|process| self.partition_of(process))?;
+        let posts = self.posts.as_ref();
+        posts.map_or(Ok(()), |posts| engine.distribute_workers(posts))
     }
 
     pub fn partition_of(&self, process: ProcessId) -> u32 {
@@ -99,4 +114,51 @@ impl Layout {
              or keep the cycle on one timeline with --partition auto and --grain partition",
         ))
     }
+}
+
+/// The partition at which each worker starts, from how many start at each: Ma's initial processor
+/// distribution.
+fn posts(counts: &[u32], plan: &Plan) -> Result<Vec<u32>, Error> {
+    use Scheduler::{Shared, SharedLowestTime, SharedWaiting, Static, StaticLowestTime};
+    let refuse = |problem: String, help| {
+        Err(Error::usage(
+            format!("--workers-per-partition {problem}"),
+            help,
+        ))
+    };
+    let (scheduler, partitions, workers) = (plan.scheduler, plan.partitions, plan.workers);
+    if matches!(
+        scheduler,
+        Static | Shared | SharedWaiting | SharedLowestTime
+    ) {
+        return refuse(
+            format!("does not apply to the scheduler `{scheduler}`"),
+            "give --scheduler static-lowest-time, or one that moves workers between partitions",
+        );
+    }
+    if counts.len() > partitions as usize {
+        return refuse(
+            format!(
+                "has {} numbers, but the partitions are {partitions}",
+                counts.len()
+            ),
+            "give one number for each partition, or more --partitions",
+        );
+    }
+    let sum: u64 = counts.iter().copied().map(u64::from).sum();
+    if sum != u64::from(workers) {
+        return refuse(
+            format!("adds up to {sum}, but the workers are {workers}"),
+            "change the numbers, or the number of workers",
+        );
+    }
+    if scheduler == StaticLowestTime && (counts.len() < partitions as usize || counts.contains(&0))
+    {
+        return refuse(
+            "leaves a partition without a worker".to_owned(),
+            "give each at least one, or choose a --scheduler that moves workers between partitions",
+        );
+    }
+    let each = |(partition, &count)| std::iter::repeat_n(partition, count as usize);
+    Ok((0..).zip(counts).flat_map(each).collect())
 }

@@ -55,12 +55,18 @@ pub struct Settings {
     pub grain: Grain,
     /// Which timeline a worker runs next.
     pub scheduler: Scheduler,
+    /// How many workers start at each partition, under a scheduler that orders a queue for each by
+    /// time; partitions left out get none. By default the workers are dealt out evenly.
+    pub workers_per_partition: Option<Vec<u32>>,
     /// When `Null` and `Accelerated` send null messages.
     pub nulls: Option<Nulls>,
     /// How many times the guardian of `Recovery` checks again.
     pub backoff: Option<u32>,
     /// When `Optimistic` cancels messages.
     pub cancellation: Option<Cancellation>,
+    /// The most uncommitted events of a timeline under `Optimistic`, memory permitting. By default
+    /// that bound tunes itself.
+    pub optimism: Option<u32>,
     /// The most events that a timeline runs before it posts what they sent. By default that is
     /// about a thousand, or a whole window.
     pub turn: Option<u32>,
@@ -89,9 +95,11 @@ impl Default for Settings {
             partitions: None,
             grain: Grain::Partition,
             scheduler: Scheduler::Static,
+            workers_per_partition: None,
             nulls: None,
             backoff: None,
             cancellation: None,
+            optimism: None,
             turn: None,
             rebalance: Rebalance::Auto,
             memory: None,
@@ -116,7 +124,13 @@ impl Settings {
             Optimistic,
             Ideal,
         ];
-        let options: [(&str, bool, &[Protocol]); 10] = [
+        let options: [(&str, bool, &[Protocol]); 12] = [
+            ("--optimism", self.optimism.is_some(), &[Optimistic]),
+            (
+                "--workers-per-partition",
+                self.workers_per_partition.is_some(),
+                &PARALLEL[1..],
+            ),
             ("--turn", self.turn.is_some(), PARALLEL),
             ("--nulls", self.nulls.is_some(), &[Null, Accelerated]),
             ("--backoff", self.backoff.is_some(), &[Recovery]),

@@ -29,6 +29,7 @@ pub(super) fn lineup(given: &Settings) -> Vec<Settings> {
         settings.cancellation = given
             .cancellation
             .filter(|_| protocol == Protocol::Optimistic);
+        settings.optimism = given.optimism.filter(|_| protocol == Protocol::Optimistic);
         if protocol == Protocol::Ideal {
             settings.rebalance = Settings::default().rebalance;
         }

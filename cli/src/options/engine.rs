@@ -58,6 +58,10 @@ pub struct EngineOptions {
     #[arg(long, value_parser = one_of!(Scheduler), ignore_case = true)]
     scheduler: Option<Scheduler>,
 
+    /// How many workers start at each partition: 8,8,0,0 [default: as even as can be]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', action = clap::ArgAction::Set)]
+    workers_per_partition: Option<Vec<u32>>,
+
     /// When null messages are sent
     #[arg(long, value_parser = one_of!(Nulls), ignore_case = true)]
     nulls: Option<Nulls>,
@@ -69,6 +73,10 @@ pub struct EngineOptions {
     /// When `optimistic` takes back what an undone event sent
     #[arg(long, value_parser = one_of!(Cancellation), ignore_case = true)]
     cancellation: Option<Cancellation>,
+
+    /// The most uncommitted events of a timeline under `optimistic` [default: tunes itself]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(2..))]
+    optimism: Option<u32>,
 
     /// The most events that a timeline runs before it posts what they sent
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
@@ -107,6 +115,8 @@ impl EngineOptions {
         settings.nulls = self.nulls;
         settings.backoff = self.backoff;
         settings.cancellation = self.cancellation;
+        settings.optimism = self.optimism;
+        settings.workers_per_partition = self.workers_per_partition.clone();
         settings.turn = self.turn;
         settings.rebalance = self.rebalance.unwrap_or(settings.rebalance);
         settings.memory = self.memory;

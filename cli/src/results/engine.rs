@@ -20,8 +20,6 @@ pub fn counts(engine: &Execution) -> Vec<(&'static str, u64)> {
         false_deadlocks,
         global_computations,
         timeline_switches,
-        busy_turns,
-        backlog,
         rollbacks,
         events_undone,
         anti_messages,

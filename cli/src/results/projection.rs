@@ -12,6 +12,8 @@ pub(super) fn add_to_json(projected: &Projected, engine: &mut Value) {
     engine["projected_seconds"] = projected.seconds.into();
     engine["critical_path_bound"] = json!(projected.critical_path_bound);
     engine["projected_lock_seconds"] = projected.lock_seconds.into();
+    engine["projected_queue_length"] = projected.queue_length.into();
+    engine["projected_crowd"] = projected.crowd.into();
     engine["projected_loads"] = loads_to_json(&projected.loads);
     let costs = projected.basis.costs.iter();
     engine["projection_costs"] = costs.map(|(cost, value)| (cost.name(), *value)).collect();

@@ -1,6 +1,9 @@
 //! Bagrodia, Takai and Jha: three conservative protocols against the ideal one, on closed networks.
 
-use super::measure::{EFFICIENCY, NULL_RATIO, SPEEDUP, SWITCHES, TIME_CHANGE, WINDOW};
+use super::measure::{
+    EFFICIENCY, GLOBAL_GROWTH, NULL_GROWTH, NULL_RATIO, OVER_SEQUENTIAL, SPEEDUP, SWITCHES,
+    TIME_CHANGE, WINDOW,
+};
 use super::{Experiment, Size, Study};
 
 pub(super) const STUDY: Study = Study {
@@ -12,9 +15,10 @@ pub(super) const STUDY: Study = Study {
 };
 
 const PROTOCOLS: [&str; 3] = ["null", "conditional", "accelerated"];
+const PREEMPTIVE: &str = " --set discipline=preemptive";
 const SWITCH_COUNTS: [u32; 3] = [16, 32, 64];
 
-/// Table 2, in thousands: the messages, and the context switches of `ideal`, `sequential` and the
+/// Table 2, in thousands: the messages, and the context switches of `ideal`, the event list and the
 /// three protocols.
 const CONTEXT_SWITCHES: [(f64, [f64; 5]); 3] = [
     (1_177.0, [33.0, 1_266.0, 95.0, 1_127.0, 271.0]),
@@ -25,14 +29,15 @@ const CONTEXT_SWITCHES: [(f64, [f64; 5]); 3] = [
 fn network(switches: u32, size: Size) -> String {
     format!(
         "cqn --set switches={switches} --until {}",
-        size.pick(250, 2_000)
+        size.pick(250, 1_000)
     )
 }
 
-/// Blocks keep each switch with its tandem, as the paper does.
+/// As in the paper, a process runs while it has safe events, sends each message at once, and sends
+/// null messages when it has no more. Blocks keep each switch with its tandem.
 fn line(network: &str, workers: u32, protocol: &str) -> String {
     format!(
-        "{network} --virtual-workers {workers} --protocol {protocol} --grain process --partition blocks"
+        "{network} --virtual-workers {workers} --protocol {protocol} --grain process --turn 1 --partition blocks"
     )
 }
 
@@ -48,6 +53,7 @@ fn experiments(size: Size) -> Vec<Experiment> {
         lookahead,
         priority,
         granularity,
+        null_policies,
     ]
     .map(|experiment: fn(Size) -> Experiment| experiment(size))
     .into()
@@ -62,12 +68,16 @@ fn one_worker(size: Size) -> Experiment {
     );
     for (switches, (messages, paper)) in SWITCH_COUNTS.into_iter().zip(CONTEXT_SWITCHES) {
         let network = network(switches, size);
-        // The event list has one timeline here, so it has no switches to count.
-        let protocols = [(0, "ideal")].into_iter().chain((2..).zip(PROTOCOLS));
-        for (column, protocol) in protocols {
-            let figure = (1_000.0 * paper[column] / messages).round() / 1_000.0;
+        let protocols = ["ideal", "event list"].into_iter().chain(PROTOCOLS);
+        for (protocol, switched) in protocols.zip(paper) {
+            let figure = (1_000.0 * switched / messages).round() / 1_000.0;
+            let run = match protocol {
+                // `sequential` has one timeline, and so no switches. This takes the same order.
+                "event list" => line(&network, 1, "ideal") + " --scheduler static-lowest-time",
+                _ => line(&network, 1, protocol),
+            };
             experiment
-                .row(&[&protocol, &switches], line(&network, 1, protocol))
+                .row(&[&protocol, &switches], run)
                 .against(line(&network, 1, "ideal"))
                 .paper("paper's switches/event", Some(figure));
         }
@@ -78,16 +88,19 @@ fn one_worker(size: Size) -> Experiment {
 fn ideal(size: Size) -> Experiment {
     let mut experiment = Experiment::new(
         "The parallelism in the model: speedup of the ideal protocol",
-        "it hardly depends on the number of links, and is a little less with 64 switches.",
-        &["switches", "workers"],
+        "it hardly depends on the number of links, is a little less with 64 switches, and a little more with priority (Figures 5 and 17).",
+        &["discipline", "switches", "workers"],
         &[SPEEDUP],
     );
-    for switches in SWITCH_COUNTS {
-        let network = network(switches, size);
-        for &workers in size.pick(&[2, 8][..], &[1, 2, 4, 8]) {
-            experiment
-                .row(&[&switches, &workers], line(&network, workers, "ideal"))
-                .against(line(&network, 1, "ideal"));
+    for (discipline, change) in [("fcfs", ""), ("preemptive", PREEMPTIVE)] {
+        for switches in SWITCH_COUNTS {
+            let network = network(switches, size) + change;
+            for workers in size.pick(&[8][..], &[2, 4, 8]) {
+                let run = line(&network, *workers, "ideal");
+                experiment
+                    .row(&[&discipline, &switches, workers], run)
+                    .against(line(&network, 1, "ideal"));
+            }
         }
     }
     experiment
@@ -128,16 +141,15 @@ fn connectivity(size: Size) -> Experiment {
 fn lookahead(size: Size) -> Experiment {
     let mut experiment = Experiment::new(
         "Lookahead: service times no longer drawn in advance",
-        "null slows the most where links are dense, accelerated less, and conditional hardly; with 16 switches some runs even get faster.",
+        "null slows the most where links are dense, accelerated less, and conditional hardly; accelerated trades null messages for global minima; with 16 switches some runs even get faster (Figures 13 to 16).",
         &["switches", "protocol", "workers"],
-        &[TIME_CHANGE, NULL_RATIO, WINDOW],
+        &[TIME_CHANGE, NULL_GROWTH, GLOBAL_GROWTH],
     );
     grid(&mut experiment, size, " --set precompute=false", &line);
     experiment
 }
 
 fn priority(size: Size) -> Experiment {
-    const PREEMPTIVE: &str = " --set discipline=preemptive";
     let mut experiment = Experiment::new(
         "Preemptive priority for a quarter of the jobs",
         "conditional is as efficient as before and the others much less, so that it already wins with 32 switches.",
@@ -155,7 +167,7 @@ fn granularity(size: Size) -> Experiment {
         "Events 1,200 times as dear, with 32 switches",
         "ideal is nearly linear, null and accelerated come close to it, and conditional falls to 54% on 8 processors.",
         &["protocol", "workers"],
-        &[EFFICIENCY, super::measure::OVER_SEQUENTIAL],
+        &[EFFICIENCY, OVER_SEQUENTIAL],
     );
     let network = format!("{} --cost event={}", network(32, size), 1_200 * STUDY.event);
     for protocol in ["ideal"].into_iter().chain(PROTOCOLS) {
@@ -165,6 +177,25 @@ fn granularity(size: Size) -> Experiment {
                 .row(&[&protocol, &workers], line(&network, workers, protocol))
                 .against(line(&network, workers, "ideal"))
                 .paper("paper's efficiency", figure);
+        }
+    }
+    experiment
+}
+
+fn null_policies(size: Size) -> Experiment {
+    let mut experiment = Experiment::new(
+        "When null messages are sent, on 8 workers",
+        "it takes from Su and Seitz that lazy ones are marginally best, and demand-driven ones poor (4.3).",
+        &["nulls", "switches"],
+        &[EFFICIENCY, NULL_RATIO],
+    );
+    for &switches in size.pick(&SWITCH_COUNTS[1..2], &SWITCH_COUNTS) {
+        let network = network(switches, size);
+        for nulls in ["lazy", "eager", "demand"] {
+            let run = format!("{} --nulls {nulls}", line(&network, 8, "null"));
+            experiment
+                .row(&[&nulls, &switches], run)
+                .against(line(&network, 8, "ideal"));
         }
     }
     experiment

@@ -116,9 +116,13 @@ impl Runner {
             return Ok(None);
         };
         check(finished.digest, expected)?;
+        let until = subject.unit.count(finished.end);
+        let network = finished.results.network();
+        let throughput = network.and_then(|network| network.system.throughput.mean);
         Ok(finished.engine.projected.clone().map(|projected| Sample {
             events: finished.events,
-            until: subject.unit.count(finished.end),
+            until,
+            departures: throughput.map(|rate| rate * until),
             engine: finished.engine,
             projected,
         }))

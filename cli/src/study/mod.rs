@@ -117,3 +117,18 @@ impl Row {
         self
     }
 }
+
+/// `--partition` lists that cut a `tandem` of 10 to 99 stations, source and sink included, into
+/// runs of these sizes.
+fn tandem_lists(stations: u32, sizes: &[usize]) -> String {
+    let stations = (1..=stations).map(|station| format!("s{station:02}"));
+    let mut names = ["arrivals".into()]
+        .into_iter()
+        .chain(stations)
+        .chain(["sink".into()]);
+    let list = |&size: &usize| {
+        let members: Vec<String> = names.by_ref().take(size).collect();
+        format!("({})", members.join(" "))
+    };
+    sizes.iter().map(list).collect()
+}

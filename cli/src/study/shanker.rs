@@ -1,9 +1,10 @@
 //! Shanker, Kelton and Padman: a fixed against an adaptive assignment, when the load shifts.
 
 use super::measure::{
-    CONGESTION, DEVIATION, FIXED_DEVIATION, MIGRATIONS, OVER_SEQUENTIAL, TIME_CHANGE,
+    CONGESTION, DEPARTURE_RATE, DEVIATION, FIXED_CONGESTION, FIXED_DEVIATION, MIGRATIONS,
+    OVER_SEQUENTIAL, QUEUE_LENGTH, TIME_CHANGE,
 };
-use super::{Experiment, Size, Study};
+use super::{Experiment, Size, Study, tandem_lists};
 
 pub(super) const STUDY: Study = Study {
     name: "shanker",
@@ -44,12 +45,13 @@ fn experiments(size: Size) -> Vec<Experiment> {
 fn shifting_load(size: Size) -> Experiment {
     let mut experiment = Experiment::new(
         "One process's events become dearer, on four workers: adaptive against fixed",
-        "adapting changes the run time by -20 to -44% on its second system and -30 to -50% on its third; on the pipeline it gains less and sometimes loses; it lowers the deviation of the load (7.1).",
+        "adapting changes the run time by -20 to -44% on its second system and -30 to -50% on its third; on the pipeline it gains less and sometimes loses; it lowers the deviation of the load, and on two systems raises its mean (7.1).",
         &["system", "factor, time, place"],
         &[
             TIME_CHANGE,
             MIGRATIONS,
             CONGESTION,
+            FIXED_CONGESTION,
             DEVIATION,
             FIXED_DEVIATION,
         ],
@@ -78,33 +80,24 @@ fn shifting_load(size: Size) -> Experiment {
 
 fn dear_messages(size: Size) -> Experiment {
     let mut experiment = Experiment::new(
-        "The pipeline when a message takes nine times as long as an event",
-        "two processors with 9 and 7 processes beat 8 and 8, and also 4 and 8 processors, whose channels fill up (7.2).",
+        "The pipeline when an event takes 0.325 ms and a message 3 ms",
+        "two processors with 9 and 7 processes beat 8 and 8, and also 4 and 8 processors, whose channels fill up; one processor passes 0.1923 messages a millisecond, and no channel more than 0.3333 (7.2).",
         &["assignment"],
-        &[OVER_SEQUENTIAL, CONGESTION],
+        &[DEPARTURE_RATE, OVER_SEQUENTIAL, CONGESTION, QUEUE_LENGTH],
     );
-    let stations = (1..=14).map(|station| format!("s{station:02}"));
-    let names: Vec<_> = ["arrivals".into()]
-        .into_iter()
-        .chain(stations)
-        .chain(["sink".into()])
-        .collect();
-    for (name, each) in [
-        ("one", 16),
-        ("two, even", 8),
-        ("two, uneven", 9),
-        ("four", 4),
-        ("eight", 2),
+    for (name, sizes) in [
+        ("one", &[16][..]),
+        ("two, even", &[8, 8]),
+        ("two, uneven", &[9, 7]),
+        ("four", &[4; 4]),
+        ("eight", &[2; 8]),
     ] {
-        let lists: String = names
-            .chunks(each)
-            .map(|list| format!("({})", list.join(" ")))
-            .collect();
         let line = format!(
-            "{} --until {} --virtual-workers {} --protocol null --turn 8 --partition '{lists}' --cost event=325,message=3000",
+            "{} --until {} --warmup 0 --virtual-workers {} --protocol null --turn 8 --partition '{}' --cost event=325000,message=3000000",
             SYSTEMS[0].1,
             size.pick(2_000, 20_000),
-            names.len().div_ceil(each),
+            sizes.len(),
+            tandem_lists(14, sizes),
         );
         experiment.row(&[&name], line);
     }

@@ -48,12 +48,27 @@ fn what_cannot_be_projected_is_refused() {
         ("--virtual-workers 4 --cost nul=3", &["hand-over"]),
         ("--virtual-workers 4 --cost turn=0", &["turn"]),
         ("--virtual-workers 4 --burden s99=5", &["s99"]),
+        ("--protocol null --optimism 8", &["optimistic"]),
+        ("--workers-per-partition 1,1", &["auto"]),
+        ("--protocol null --workers-per-partition 1,1", &["`static`"]),
+        (
+            "--protocol null --virtual-workers 2 --scheduler lowest-time --workers-per-partition 2,1",
+            &["adds up to 3"],
+        ),
+        (
+            "--protocol null --virtual-workers 2 --scheduler lowest-time --workers-per-partition 0,1,1",
+            &["3 numbers"],
+        ),
+        (
+            "--protocol null --virtual-workers 2 --scheduler static-lowest-time --workers-per-partition 2",
+            &["without a worker"],
+        ),
         ("--cost event=5", &["--virtual-workers"]),
     ] {
         folder.fails(&format!("run tandem {options}"), 2, words);
     }
     folder.fails("study read", 2, &["reed"]);
-    folder.fails("study reed --only 99", 2, &["1 to 7"]);
+    folder.fails("study reed --only 99", 2, &["1 to 10"]);
 }
 
 #[test]

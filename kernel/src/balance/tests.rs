@@ -164,6 +164,31 @@ fn channels_of_rate_a_tenth_let_a_tenth_through_each_branch() {
 }
 
 #[test]
+fn the_first_worker_of_the_pipeline_passes_what_table_9_gives() {
+    let mut system = System::ring(&[0.325; 16], &[0; 16]);
+    system.flows.pop();
+    (system.tasks[0].generated, system.tasks[15].departed) = (1.0, 1.0);
+    let machine = Machine {
+        speeds: &[1.0; 8],
+        channel_rate: 1.0 / 3.0,
+        ..IDENTICAL
+    };
+    let table: [(u32, f64); 5] = [
+        (16, 0.1923),
+        (8, 0.3846),
+        (9, 0.3419),
+        (4, 0.7692),
+        (2, 1.5385),
+    ];
+    for (each, expected) in table {
+        let assignment: Vec<_> = (0..16).map(|task| task / each).collect();
+        let (prediction, loads) = system.predict(machine, &assignment);
+        assert_near([loads[0].departure_rate()], &[expected], 1e-3);
+        assert_near(prediction.departure_rate, &[expected.min(1.0 / 3.0)], 1e-3);
+    }
+}
+
+#[test]
 fn a_moved_process_takes_its_time_by_the_ratio_of_the_speeds() {
     let machine = Machine {
         speeds: &[1.0, 3.0, 1.0, 1.0],

@@ -44,6 +44,8 @@ pub(crate) struct Arrangement<M: Model> {
     /// The way to the other ranks, if this engine holds only a part of the model.
     pub border: Option<Border<M>>,
     pub(super) cut: Cut,
+    /// The events in all queues and inboxes, if turns are split.
+    pub(super) queued: AtomicU32,
     pub(super) finished: AtomicU32,
     pub(super) is_over: AtomicBool,
 }
@@ -107,6 +109,23 @@ impl<M: Model> Engine<'_, M> {
         self.arrangement = Some(arrangement);
         self.deal_out()
             .map_err(|Full| self.exhausted(Store::Events))
+    }
+
+    /// Starts each worker at the partition given for it, until the next [`arrange`](Self::arrange).
+    /// The scheduler must keep a run queue for each partition.
+    ///
+    /// # Errors
+    /// If there is no such run queue, or one would never be served.
+    pub fn distribute_workers(&mut self, partitions: &[u32]) -> Result<(), Failure> {
+        let run = self.arrangement.as_mut().filter(|run| {
+            partitions.len() == run.workers.len()
+                && run.schedule.is_served_from(partitions.iter().copied())
+        });
+        let run = run.ok_or(Cause::Usage("the workers do not fit the run queues"))?;
+        for (worker, &partition) in run.workers.iter_mut().zip(partitions) {
+            worker.get_mut().post.queue = partition;
+        }
+        Ok(())
     }
 
     /// Records that the run cannot go on for lack of room.
@@ -183,6 +202,7 @@ impl<M: Model> Engine<'_, M> {
             guardian: CachePadded::new(Guardian::new(plan.workers, plan.backoff)),
             border,
             cut: Cut::new(plan.workers),
+            queued: AtomicU32::new(0),
             finished: AtomicU32::new(0),
             is_over: AtomicBool::new(true),
             plan,
@@ -220,7 +240,7 @@ impl<M: Model> Engine<'_, M> {
         timeline.clock = self.now;
         timeline
             .history
-            .allow(plan.allowance, self.pool.size() / 16 / count as usize);
+            .allow(plan, self.pool.size() / 16 / count as usize);
         timeline
             .queue
             .reserve(plan.bounded_queue.unwrap_or(0) as usize)?;

@@ -45,11 +45,23 @@ impl<M: Model> Engine<'_, M> {
             worker.get_mut().cut_ticket = None;
             run.idlers.set(index, false);
         }
+        let mut queued = 0;
         for timeline in run.timelines.iter_mut() {
             let timeline = timeline.get_mut();
             (timeline.finished, timeline.reported, timeline.announced) = (false, 0, None);
+            queued += timeline.balance + timeline.queue.len() as i64;
         }
-        run.schedule.wake_all(false);
+        run.queued = AtomicU32::new(queued as u32);
+        if run.plan.protocol == Protocol::Optimistic
+            && run.plan.scheduler.is_by_time()
+            && run.border.is_none()
+        {
+            // A timeline without events has no clocks to advance, and a round will summon it.
+            let next_of = |id: u32| run.timelines[id as usize].get_mut().queue.next_time();
+            run.schedule.restart(next_of);
+        } else {
+            run.schedule.wake_all(false);
+        }
     }
 
     /// Closes a finished stretch, and returns its end. That is earlier than was asked for after a
@@ -104,6 +116,7 @@ impl<M: Model> Engine<'_, M> {
                 awaited: self.awaited.get(id).copied().unwrap_or_default(),
                 budget: 0,
                 summoned: false,
+                goes_on: false,
             };
             turn.allow_folding_before(self.now);
             if is_optimistic {

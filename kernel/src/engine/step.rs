@@ -7,9 +7,9 @@ use crate::memory::Full;
 use crate::protocol::null::Waiting;
 use crate::protocol::recovery::{Answer, Order};
 use crate::protocol::{Progress, Turn};
-use crate::schedule::{Claim, Post};
+use crate::schedule::{Claim, Post, Schedule};
 use crate::sync::{Ordering, Ticket};
-use crate::timeline::{Desk, Lane};
+use crate::timeline::{Desk, Lane, Timeline};
 use crate::{Cause, Counts, Failure, Host, Model, Protocol, Store};
 
 /// What a worker's step came to.
@@ -26,9 +26,19 @@ pub enum Step {
     Finished,
 }
 
+/// What a turn is for.
+#[derive(Clone, Copy, PartialEq)]
+enum Part {
+    Events,
+    /// Only to exchange news.
+    News,
+    /// To post what the first half of a split turn has sent.
+    SecondHalf,
+}
+
 pub(super) struct Worker<M: Model> {
     pub desk: Desk<M>,
-    post: Post,
+    pub post: Post,
     pub waiting: Waiting,
     pub answer: Answer,
     pub cut_ticket: Option<Ticket>,
@@ -40,6 +50,9 @@ pub(super) struct Worker<M: Model> {
     last_timeline: Option<u32>,
     /// The timeline whose split turn it has yet to end.
     held: Option<Claim>,
+    /// The timeline that it keeps for another turn, and how many it has given it.
+    kept: Option<Claim>,
+    stint: u32,
 }
 
 impl<M: Model> Worker<M> {
@@ -55,7 +68,20 @@ impl<M: Model> Worker<M> {
             was_recovering: false,
             last_timeline: None,
             held: None,
+            kept: None,
+            stint: 0,
         }
+    }
+
+    fn next_claim(&mut self, schedule: &Schedule) -> Option<Claim> {
+        if self.kept.is_some() {
+            self.stint += 1;
+            return self.kept.take();
+        }
+        let claim = schedule.pick(&mut self.post, &mut self.desk.counts)?;
+        self.desk.counts.turns += 1;
+        self.stint = 1;
+        Some(claim)
     }
 }
 
@@ -78,7 +104,7 @@ impl<M: Model> Engine<'_, M> {
         };
         let own = &mut *own;
         if let Some(claim) = own.held.take() {
-            let progress = self.take_turn(run, worker, own, claim, 0, host);
+            let progress = self.take_turn(run, worker, own, claim, Part::SecondHalf, host);
             return progress.map_or(Step::Finished, |_| Step::Polled);
         }
         match run.cut.attend(
@@ -107,14 +133,13 @@ impl<M: Model> Engine<'_, M> {
             }
         }
 
-        if let Some(claim) = run.schedule.pick(&mut own.post, &mut own.desk.counts) {
-            own.desk.counts.turns += 1;
-            let budget = if order != Order::Run {
-                0
+        if let Some(claim) = own.next_claim(&run.schedule) {
+            let part = if order == Order::Run {
+                Part::Events
             } else {
-                run.plan.turn
+                Part::News
             };
-            let Some(progress) = self.take_turn(run, worker, own, claim, budget, host) else {
+            let Some(progress) = self.take_turn(run, worker, own, claim, part, host) else {
                 return Step::Finished;
             };
             if progress.events > 0 {
@@ -144,10 +169,13 @@ impl<M: Model> Engine<'_, M> {
         worker: u32,
         own: &mut Worker<M>,
         claim: Claim,
-        budget: u32,
+        part: Part,
         host: &mut impl Host<M>,
     ) -> Option<Progress> {
         let mut timeline = run.timelines[claim.timeline as usize].lock();
+        let queued = |timeline: &Timeline<M>| timeline.balance + timeline.queue.len() as i64;
+        let queued_before = run.plan.split_turns.then(|| queued(&timeline));
+        let goes_on = own.stint < run.plan.stint();
         let mut turn = Turn {
             lane: Lane {
                 model: self.model,
@@ -165,8 +193,9 @@ impl<M: Model> Engine<'_, M> {
                 .get(claim.timeline as usize)
                 .copied()
                 .unwrap_or_default(),
-            budget,
+            budget: run.plan.turn * u32::from(part == Part::Events),
             summoned: claim.summoned,
+            goes_on,
         };
         let progress = match run.plan.protocol {
             Protocol::Optimistic => turn.optimistic(host),
@@ -191,17 +220,21 @@ impl<M: Model> Engine<'_, M> {
         };
         let counts = &mut own.desk.counts;
         if progress.events > 0 {
-            counts.busy_turns += 1;
-            counts.backlog += u64::from(progress.events) + timeline.queue.len() as u64;
             let last_timeline = own.last_timeline.replace(claim.timeline);
             counts.timeline_switches +=
                 u64::from(last_timeline.is_some_and(|last| last != claim.timeline));
             let last_worker = timeline.last_worker.replace(worker);
             counts.timeline_moves += u64::from(last_worker.is_some_and(|last| last != worker));
         }
+        if let Some(before) = queued_before {
+            let change = queued(&timeline) - before;
+            run.queued.fetch_add(change as u32, Ordering::Relaxed);
+        }
         drop(timeline);
         if run.plan.split_turns && progress.events > 0 {
             own.held = Some(claim);
+        } else if goes_on && (progress.events > 0 || part == Part::SecondHalf) {
+            own.kept = Some(claim);
         } else {
             run.schedule.put_back(claim, &progress.standing, counts);
         }
@@ -238,6 +271,12 @@ impl<M: Model> Engine<'_, M> {
         own.map_or(0, |own| own.lock().post.queue)
     }
 
+    /// The events and anti-messages that wait to be run. It is kept up only if turns are split.
+    pub fn queued(&self) -> u32 {
+        let run = self.arrangement.as_ref();
+        run.map_or(0, |run| run.queued.load(Ordering::Relaxed))
+    }
+
     /// What a worker has done under the present arrangement. It must not be in a step.
     pub fn worker_counts(&self, worker: u32) -> Counts {
         let own = self
@@ -260,6 +299,8 @@ impl<M: Model> Arrangement<M> {
                 }
                 false
             }
+            // A round would wake every timeline, and one that needs a round opens it by itself.
+            Protocol::Optimistic if !self.schedule.polls() => self.idlers.all(),
             Protocol::Conditional | Protocol::Accelerated | Protocol::Optimistic => true,
             _ => waiting.has_waited_enough(self.idlers.all(), news),
         };

@@ -36,6 +36,8 @@ pub(crate) struct Turn<'a, M: Model> {
     /// Whether the turn comes ahead of its time, for a global computation. It still runs what is
     /// safe, since computations may follow each other with no other turn between.
     pub summoned: bool,
+    /// Whether the worker will give the timeline another turn at once, if this one runs events.
+    pub goes_on: bool,
 }
 
 /// What a turn did.

@@ -86,7 +86,12 @@ impl<M: Model> Turn<'_, M> {
     ) -> bool {
         let run = self.run;
         let on_demand = run.plan.sends_nulls() && run.plan.nulls == Nulls::Demand;
-        let unchanged = self.lane.timeline.announced.replace(progress) == Some(progress) && !ran;
+        // A turn with no budget is the second half of one that ran events.
+        let defers = self.goes_on && (ran || self.budget == 0) && run.plan.nulls == Nulls::Lazy;
+        let volunteers = run.plan.sends_nulls() && !on_demand && !defers;
+        let announced = &mut self.lane.timeline.announced;
+        let unchanged = *announced == Some(progress) && !ran;
+        *announced = (!defers).then_some(progress);
         if unchanged && !on_demand {
             return false;
         }
@@ -95,7 +100,7 @@ impl<M: Model> Turn<'_, M> {
             let carried = self.lane.desk.outbox.has_written_to(link.to);
             let wanted = on_demand && link.clock.wanted.load(Ordering::Relaxed);
             let old = link.clock.time.get();
-            if old >= until || !(carried || wanted || (run.plan.sends_nulls() && !on_demand)) {
+            if old >= until || !(carried || wanted || volunteers) {
                 continue;
             }
             let time = run

@@ -7,9 +7,9 @@
 use super::RunQueue;
 use crate::sync::CachePadded;
 
-/// On a tie the worker stays `here`.
-pub(super) fn choose(queues: &[CachePadded<RunQueue>], here: usize) -> Option<usize> {
+/// A tie goes to the first in the list.
+pub(super) fn choose(queues: &[CachePadded<RunQueue>]) -> Option<usize> {
     (0..queues.len())
         .filter(|&queue| queues[queue].ready() > 0)
-        .min_by_key(|&queue| (queues[queue].first_rank(), queue != here))
+        .min_by_key(|&queue| queues[queue].first_rank())
 }

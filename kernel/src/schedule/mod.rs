@@ -87,6 +87,20 @@ impl Schedule {
         }
     }
 
+    /// Whether every queue is served if the workers start at these.
+    pub fn is_served_from(&self, posts: impl Iterator<Item = u32> + Clone) -> bool {
+        let count = self.queues.len() as u32;
+        let has_worker = |queue| posts.clone().any(|post| post == queue);
+        posts.clone().all(|post| post < count) && (!self.stays() || (0..count).all(has_worker))
+    }
+
+    fn stays(&self) -> bool {
+        matches!(
+            self.scheduler,
+            Scheduler::Static | Scheduler::StaticLowestTime
+        )
+    }
+
     /// Whether blocked timelines stay in their queue, so that nobody needs waking.
     #[inline]
     pub fn polls(&self) -> bool {
@@ -99,11 +113,7 @@ impl Schedule {
     }
 
     pub fn pick(&self, post: &mut Post, counts: &mut Counts) -> Option<Claim> {
-        let stays = matches!(
-            self.scheduler,
-            Scheduler::Static | Scheduler::StaticLowestTime
-        );
-        let relocates = !stays && self.queues.len() > 1;
+        let relocates = !self.stays() && self.queues.len() > 1;
         if relocates
             && let Some(queue) = self.relocation(post)
             && queue != post.queue as usize
@@ -119,15 +129,15 @@ impl Schedule {
         let queues = &*self.queues;
         if core::mem::take(&mut post.restless) {
             // Null messages alone can keep a partition busy for ever, while another has the events.
-            return circular_list::next_after(queues, here);
+            return circular_list::first_from(queues, here + 1);
         }
         match self.scheduler {
-            Scheduler::Continuous => lowest_time::choose(queues, here),
+            Scheduler::Continuous => lowest_time::choose(queues),
             _ if queues[here].ready() > 0 => None,
             Scheduler::FixedList => fixed_list::choose(queues),
             Scheduler::CircularList => circular_list::choose(queues, &self.rotation),
             Scheduler::LongestQueue => longest_queue::choose(queues),
-            _ => lowest_time::choose(queues, here),
+            _ => lowest_time::choose(queues),
         }
     }
 
@@ -144,6 +154,13 @@ impl Schedule {
             if let Some(queue) = self.queues.get(queue as usize) {
                 queue.wake(seat, time);
             }
+        }
+    }
+
+    /// Queues only the timelines that have an event, by its time. None may be running.
+    pub fn restart(&self, mut next_of: impl FnMut(u32) -> Time) {
+        for queue in self.queues.iter() {
+            queue.restart(&mut next_of);
         }
     }
 

@@ -129,10 +129,24 @@ impl RunQueue {
         self.change(&mut 0, |seats| seats.wake(seat, time));
     }
 
+    pub fn restart(&self, next_of: &mut impl FnMut(u32) -> Time) {
+        self.change(&mut 0, |seats| {
+            seats.len = 0;
+            for seat in 0..self.timelines {
+                let entry = &mut seats.seats[seat as usize];
+                let next = next_of(entry.timeline);
+                (entry.state, entry.summoned, entry.next) = (State::Waiting, false, next);
+                if next != Time::NEVER {
+                    seats.wake(seat, next);
+                }
+            }
+        });
+    }
+
     pub fn wake_all(&self, summon: bool) {
         self.change(&mut 0, |seats| {
             for seat in 0..self.timelines {
-                seats.seats[seat as usize].summoned |= summon && seats.is_by_time();
+                seats.seats[seat as usize].summoned |= summon && seats.scheduler.is_by_time();
                 seats.wake(seat, Time::NEVER);
             }
         });
@@ -140,23 +154,20 @@ impl RunQueue {
 }
 
 impl Seats {
-    fn is_by_time(&self) -> bool {
-        !polls(self.scheduler) && self.scheduler != Scheduler::SharedWaiting
-    }
-
     fn rank(&self, seat: &Seat) -> u64 {
         if seat.summoned {
             FIRST
         } else if self.scheduler == Scheduler::EstimatedTime {
             // An event that is early for its timeline is the least likely to be overtaken.
-            ((1 << 63) + seat.next.ticks() / 2 - seat.expected.ticks() / 2).max(FIRST + 1)
+            let ahead = i128::from(seat.next.ticks()) - i128::from(seat.expected.ticks());
+            ((1 << 63) + ahead).clamp((FIRST + 1).into(), u64::MAX.into()) as u64
         } else {
             seat.next.ticks().saturating_add(1)
         }
     }
 
     fn wake(&mut self, seat: u32, time: Time) {
-        let by_time = self.is_by_time();
+        let by_time = self.scheduler.is_by_time();
         let entry = &mut self.seats[seat as usize];
         entry.next = entry.next.min(time);
         let place = match entry.state {

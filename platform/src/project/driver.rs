@@ -8,8 +8,9 @@ use std::collections::BinaryHeap;
 use std::time::Duration;
 
 use causeway_kernel::internal::Plan;
-use causeway_kernel::{Counts, Model, Note, Scheduler, Step};
+use causeway_kernel::{Counts, Model, Note, Protocol, Scheduler, Step};
 
+use super::census::Census;
 use super::{Cost, Projected, Projection};
 use crate::Execution;
 use crate::drive::{Chore, Driver, Stage};
@@ -56,6 +57,7 @@ pub(crate) struct VirtualWorkers<'a, 'b, M: Model> {
     locks: Vec<f64>,
     /// The nanoseconds that all workers together have waited for those.
     lock_wait: f64,
+    census: Census,
 }
 
 impl<'a, 'b, M: Model> VirtualWorkers<'a, 'b, M> {
@@ -69,6 +71,7 @@ impl<'a, 'b, M: Model> VirtualWorkers<'a, 'b, M> {
             dozing: Vec::with_capacity(stage.workers()),
             locks: vec![0.0; queues],
             lock_wait: 0.0,
+            census: Census::new(stage.workers(), queues),
         }
     }
 
@@ -80,7 +83,11 @@ impl<'a, 'b, M: Model> VirtualWorkers<'a, 'b, M> {
             .choice
             .take()
             .map(|choice| choice + " (projected)");
+        let processes = self.stage.shared().model().processes().max(1);
+        let [queued, crowd] = self.census.means();
         execution.projected = Some(Projected {
+            queue_length: queued / f64::from(processes),
+            crowd,
             seconds: execution.seconds,
             speedup: alone / 1e9 / execution.seconds.max(1e-9),
             lock_seconds: self.lock_wait / 1e9 / execution.workers as f64,
@@ -147,12 +154,16 @@ impl<'a, 'b, M: Model> VirtualWorkers<'a, 'b, M> {
             };
             self.dozing.push(index);
         }
+        let queues = (0..plan.workers).map(|index| engine.queue_of(index));
+        self.census.start(queues);
         let (mut latest, mut effort) = (0.0_f64, 0);
         loop {
             let Some(Reverse((_, index))) = self.awake.pop() else {
                 self.wake_all(latest);
                 continue;
             };
+            self.census
+                .advance(self.workers[index as usize].clock, engine.queued());
             let mut host = self.stage.host(index as usize);
             let step = engine.step(index, &mut *host);
             if step == Step::Finished {
@@ -163,12 +174,19 @@ impl<'a, 'b, M: Model> VirtualWorkers<'a, 'b, M> {
             let (events, handlers) = host.sampler.take_charge();
             let has_posted = std::mem::replace(&mut worker.is_posting, step == Step::Ran);
             let overheads = self.overheads(plan, &before, &worker.counts);
-            let has_news = has_posted || news(&worker.counts) > news(&before);
+            if worker.counts.relocations > before.relocations {
+                self.census.relocate(index, engine.queue_of(index));
+            }
+            // A turn without events under Time Warp is part of a round, which has work for all.
+            let is_round = shares_queues && plan.protocol == Protocol::Optimistic;
+            let has_news = has_posted
+                || news(&worker.counts) > news(&before)
+                || (is_round && step == Step::Polled);
             let mut cost = handlers + events as f64 * crowding + overheads;
             if !has_posted {
                 cost += self.cost(Cost::Turn);
                 if shares_queues && worker.counts.turns > before.turns {
-                    worker.clock = self.lock(engine.queue_of(index) as usize, worker.clock);
+                    worker.clock = self.lock(self.census.queue_of(index), worker.clock);
                 }
             }
             if step == Step::Ran && worker.idle_steps > 0 && is_parallel {

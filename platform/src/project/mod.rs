@@ -4,6 +4,7 @@
 //! charges. The result is that of any other execution; only the times are modelled.
 
 mod calibration;
+mod census;
 mod critical_path;
 mod driver;
 mod weights;
@@ -154,6 +155,10 @@ pub struct Projected {
     pub loads: Vec<WorkerLoad>,
     /// The time that a worker would wait for a run queue's lock, on average.
     pub lock_seconds: f64,
+    /// The events that wait for a process, on average over the processes and the time.
+    pub queue_length: f64,
+    /// The workers at the run queue that has the most, on average over the time.
+    pub crowd: f64,
     /// The projection with every cost filled in, for further runs of the same model.
     pub basis: Projection,
 }

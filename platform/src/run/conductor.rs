@@ -98,10 +98,7 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
     pub fn arrange(&mut self) -> Result<(), Error> {
         let layout = &self.layouts[self.chooser.current()];
         let start = Instant::now();
-        let arranged = self
-            .stage
-            .engine()
-            .arrange(&layout.plan, &|process| layout.partition_of(process));
+        let arranged = layout.arrange(&mut self.stage.engine());
         let took = self.projected_arrangement().unwrap_or(start.elapsed());
         if self.accounts.iter().any(|account| account.seconds > 0.0) {
             self.arranging += took;

@@ -1,5 +1,7 @@
-//! Balancing and projection, on a model small enough to reason about.
+//! Balancing, scheduling and projection, on models small enough to reason about.
 
 mod balancing;
 mod projection;
 mod ring;
+mod scheduling;
+mod script;

@@ -9,10 +9,10 @@ use causeway_platform::{
 use crate::ring::Ring;
 
 const HOPS: u64 = 200;
-const EVENT: f64 = 10_000.0;
+pub const EVENT: f64 = 10_000.0;
 
 /// Workers on which nothing but events takes any time to speak of.
-fn frictionless(protocol: Protocol, workers: usize) -> Settings {
+pub fn frictionless(protocol: Protocol, workers: usize) -> Settings {
     let mut projection = Projection::default();
     projection.costs = Cost::ALL.iter().map(|&cost| (cost, 0.0)).collect();
     projection
@@ -36,7 +36,7 @@ fn project(ring: &Ring, settings: Settings) -> Projected {
 }
 
 #[track_caller]
-fn assert_near(found: f64, expected: f64) {
+pub fn assert_near(found: f64, expected: f64) {
     assert!(
         (found / expected - 1.0).abs() < 0.02,
         "{found} is not {expected}"

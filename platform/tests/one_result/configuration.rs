@@ -43,8 +43,27 @@ pub fn settings(protocol: Protocol, processes: u32, choices: &mut Choices) -> Se
     match protocol {
         Protocol::Null | Protocol::Accelerated => settings.nulls = Some(choices.pick(Nulls::ALL)),
         Protocol::Recovery => settings.backoff = Some(choices.pick(&[0, 1, 5])),
-        Protocol::Optimistic => settings.cancellation = Some(choices.pick(Cancellation::ALL)),
+        Protocol::Optimistic => {
+            settings.cancellation = Some(choices.pick(Cancellation::ALL));
+            settings.optimism = choices.pick(&[None, None, None, Some(2), Some(300)]);
+        }
         _ => {}
     }
+    if protocol != Protocol::Auto && choices.one_in(3) {
+        settings.workers_per_partition = distribution(&settings, workers as u32);
+    }
     settings
+}
+
+/// As many of the workers at one partition as the scheduler allows.
+fn distribution(settings: &Settings, workers: u32) -> Option<Vec<u32>> {
+    use Scheduler::{Shared, SharedLowestTime, SharedWaiting, Static, StaticLowestTime};
+    let mut counts = vec![0; settings.partitions?];
+    match settings.scheduler {
+        Static | Shared | SharedWaiting | SharedLowestTime => return None,
+        StaticLowestTime => counts.fill(1),
+        _ => {}
+    }
+    *counts.last_mut()? += workers.checked_sub(counts.iter().sum())?;
+    Some(counts)
 }

@@ -50,6 +50,9 @@ fn interleaved(protocol: &'static [Protocol; 1]) -> Option<Evidence> {
         "did a worker relocate among more partitions",
         |settings, run| settings.partitions > settings.workers && run.counts.relocations > 0,
     );
+    evidence.shows("did the workers start in a bunch", |settings, run| {
+        settings.workers_per_partition.is_some() && busy_workers(run) > 1
+    });
     assert!(evidence.stopped_early > 0);
     Some(evidence)
 }
@@ -113,6 +116,9 @@ fn time_warp_gives_the_reference_result_through_deep_and_cascading_rollbacks() {
             is_used(settings) && run.counts.cascaded_rollbacks > 10
         });
     }
+    evidence.shows("was a fixed optimism too great", |settings, run| {
+        settings.optimism.is_some() && run.counts.rollbacks > 0
+    });
     evidence.shows("did laziness save a message", |_, run| {
         run.counts.lazy_saved > 0
     });

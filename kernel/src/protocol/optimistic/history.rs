@@ -7,7 +7,7 @@ use super::optimism::Optimism;
 use crate::event::{Event, Key};
 use crate::memory::{Buffer, Place, Pool, Ring};
 use crate::world::Record;
-use crate::{Model, ProcessId, Time};
+use crate::{Model, Plan, ProcessId, Time};
 
 /// How to undo a change to a process's words or lines.
 #[derive(Clone, Copy)]
@@ -80,7 +80,7 @@ impl<M: Model> History<M> {
             changes: Ring::new(pool),
             observed: Ring::new(pool),
             doubtful: Buffer::new(pool),
-            optimism: Optimism::new(0),
+            optimism: Optimism::tuned(0),
             stuck: None,
             is_starving: false,
             starved: 0,
@@ -88,10 +88,14 @@ impl<M: Model> History<M> {
         }
     }
 
-    /// Bounds speculation by a count of events, and by the bytes that their history may take.
-    pub fn allow(&mut self, events: u32, bytes: usize) {
+    /// Bounds speculation by the plan, and by the bytes that the history may take.
+    pub fn allow(&mut self, plan: &Plan, bytes: usize) {
         let each = size_of::<Entry<M>>() + size_of::<Event<M::Message>>();
-        self.optimism = Optimism::new(u32::try_from(bytes / each).unwrap_or(u32::MAX).min(events));
+        let fitting = u32::try_from(bytes / each).unwrap_or(u32::MAX);
+        self.optimism = match plan.optimism {
+            Some(events) => Optimism::fixed(events.min(fitting)),
+            None => Optimism::tuned(plan.allowance.min(fitting)),
+        };
     }
 
     #[inline]

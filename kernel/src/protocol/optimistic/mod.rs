@@ -50,6 +50,9 @@ impl<M: Model> Turn<'_, M> {
         let only_safe = pressed || is_early;
         let (events, ready) =
             self.speculate(safe, until, budget, only_safe, may_give_back, host)?;
+        if events > 0 && !run.schedule.polls() {
+            run.idlers.set(self.worker, false);
+        }
         if let Some(progress) = self.interrupt(events) {
             return Ok(progress);
         }
@@ -97,6 +100,8 @@ impl<M: Model> Turn<'_, M> {
             self.report(round, report);
         }
         self.conclude(bound.time.min(next.time), until);
+        // A turn that used its budget on the last event leaves nothing for a run queue to count.
+        let ready = ready && next.time < until;
         Ok(Progress {
             events,
             news: round.is_some() || committed,

@@ -1,10 +1,13 @@
-//! The self-tuning bound on optimism: how many uncommitted events a timeline may hold.
+//! The bound on optimism: how many uncommitted events a timeline may hold.
 //!
-//! The bound shrinks while much work is undone, and grows while little is and it holds work back.
+//! Unless the plan fixes it, the bound shrinks while much work is undone, and grows while little is
+//! and it holds work back.
 
 use crate::memory::Pool;
 
 const LEAST: u32 = 2;
+/// Multiples of a bound must fit in 32 bits.
+const MOST: u32 = 1 << 28;
 
 /// Whether so little of the pool is free that only safe events may run.
 pub(super) fn is_short(pool: Pool) -> bool {
@@ -13,6 +16,7 @@ pub(super) fn is_short(pool: Pool) -> bool {
 
 pub(super) struct Optimism {
     bound: u32,
+    least: u32,
     most: u32,
     /// Since the bound was last tuned: the events run and undone, and whether it held any back.
     pub ran: u32,
@@ -21,10 +25,19 @@ pub(super) struct Optimism {
 }
 
 impl Optimism {
-    pub fn new(most: u32) -> Self {
-        let most = most.max(LEAST);
+    pub fn tuned(most: u32) -> Self {
+        Self::between(LEAST, most.clamp(LEAST, MOST))
+    }
+
+    pub fn fixed(bound: u32) -> Self {
+        let bound = bound.clamp(LEAST, MOST);
+        Self::between(bound, bound)
+    }
+
+    fn between(least: u32, most: u32) -> Self {
         Self {
-            bound: most.min(64),
+            bound: 64.clamp(least, most),
+            least,
             most,
             ran: 0,
             undone: 0,
@@ -55,7 +68,7 @@ impl Optimism {
             return;
         }
         if self.undone > self.ran / 8 {
-            self.bound = (self.bound - self.bound.div_ceil(4)).max(LEAST);
+            self.bound = (self.bound - self.bound.div_ceil(4)).max(self.least);
         } else if self.held_back && self.undone < self.ran / 32 {
             self.bound = (self.bound + self.bound.div_ceil(4)).min(self.most);
         }

@@ -73,6 +73,11 @@ pub const ALL: &[Builtin] = &[
         parameters: &[
             Parameter::new("jobs", "10", "the number of jobs"),
             Parameter::new(
+                "repeat",
+                "0.1",
+                "the chance of going straight back to the processor",
+            ),
+            Parameter::new(
                 "routers",
                 "false",
                 "whether routing has nodes of its own, which makes the paper's five",

@@ -144,7 +144,9 @@ impl Sketch {
         let processor = server(values, 1.0, values.whole("jobs", 1..=MOST_JOBS)?)?;
         let routers = values.flag("routers")?;
         let back = if routers { "merge" } else { "cpu" };
-        let onward = [(back, 0.1), ("disk1", 0.45), ("disk2", 0.45)];
+        let repeat = values.number("repeat", 0.0..=1.0)?;
+        let disk = (1.0 - repeat) / 2.0;
+        let onward = [(back, repeat), ("disk1", disk), ("disk2", disk)];
         if routers {
             self.add("merge", Kind::Merge, &[("cpu", 1.0)]);
             self.add("cpu", processor, &[("fork", 1.0)]);

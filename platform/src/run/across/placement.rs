@@ -32,6 +32,12 @@ pub(super) fn allow(settings: &Settings) -> Result<(), Error> {
             "leave it out, or run in one process",
         ));
     }
+    if settings.workers_per_partition.is_some() {
+        return Err(Error::usage(
+            "--workers-per-partition cannot be used across ranks, since each has workers of its own",
+            "leave it out, or run in one process",
+        ));
+    }
     if settings.projection.is_some() {
         return Err(Error::usage(
             "--virtual-workers cannot be used across ranks, since they all run on one thread",

@@ -57,7 +57,7 @@ fn spread(
 fn campaign(cases: u64) -> Campaign {
     Campaign {
         adjust: |settings| {
-            settings.rebalance = Rebalance::Auto;
+            (settings.rebalance, settings.workers_per_partition) = (Rebalance::Auto, None);
             settings.workers = settings.workers.map(|workers| 1 + workers % 3);
         },
         execute: spread,
@@ -92,7 +92,7 @@ fn ranks_of_threads_give_the_reference_result() {
     let campaign = Campaign {
         adjust: |settings| {
             (settings.rebalance, settings.interleave) = (Rebalance::Auto, None);
-            settings.workers = Some(2);
+            (settings.workers, settings.workers_per_partition) = (Some(2), None);
         },
         ..campaign(4)
     };
