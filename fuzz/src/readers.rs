@@ -2,10 +2,10 @@
 
 use causeway_kernel::internal::{Engine, Plan};
 use causeway_kernel::{Cause, Model, Protocol, Setup, Time};
+use causeway_models::Problem;
 use causeway_models::internal::circuit::Testbench;
 use causeway_models::internal::queueing::file::{Loaded, read_bytes, to_toml};
 use causeway_models::internal::queueing::{Options, compile};
-use causeway_models::Problem;
 
 /// Gives what was read, or checks that the refusal can be shown.
 pub fn accepted<T>(read: Result<T, Problem>) -> Option<T> {

@@ -5,9 +5,12 @@
 
 use core::convert::Infallible;
 
-use crate::Portable;
+use crate::{Delay, Portable};
 
-/// A stream of random numbers. It implements [`rand_core::Rng`], so `rand_distr` can draw from it.
+/// A stream of random numbers. Keep it in a process's state, so that a rollback takes draws back.
+///
+/// It implements [`rand_core::Rng`] of version 0.10, so `rand_distr` can draw from it. That gives
+/// the same bits on every processor only without its feature `std_math`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Stream([u64; 2]);
 
@@ -79,6 +82,13 @@ impl Stream {
     #[inline]
     pub fn unit(&mut self) -> f64 {
         (self.bits() >> 11) as f64 / (1_u64 << 53) as f64
+    }
+
+    /// Draws an exponential delay with a mean of so many ticks, to the nearest tick. It is the same
+    /// on every processor, which one made with `f64::ln` is not.
+    #[inline]
+    pub fn exponential(&mut self, mean_ticks: f64) -> Delay {
+        Delay::from_ticks((0.5 - mean_ticks * libm::log(1.0 - self.unit())) as u64)
     }
 }
 

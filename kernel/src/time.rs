@@ -1,6 +1,7 @@
 //! Simulated time: whole ticks, with arithmetic that cannot wrap unnoticed.
 
 use core::fmt;
+use core::ops::{Add, Mul};
 
 /// An instant of simulated time, in ticks since the start of the run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -62,6 +63,26 @@ impl Delay {
     #[inline]
     pub const fn ticks(self) -> u64 {
         self.0
+    }
+}
+
+/// A sum that is too long for the clock is [`Delay::FOREVER`], and a send with that fails the run.
+impl Add for Delay {
+    type Output = Self;
+
+    #[inline]
+    fn add(self, other: Self) -> Self {
+        Self(self.0.saturating_add(other.0))
+    }
+}
+
+/// A product that is too long for the clock is [`Delay::FOREVER`].
+impl Mul<u64> for Delay {
+    type Output = Self;
+
+    #[inline]
+    fn mul(self, factor: u64) -> Self {
+        Self(self.0.saturating_mul(factor))
     }
 }
 

@@ -1,7 +1,6 @@
 //! Tokens that go round a ring of processes.
 
-use causeway_kernel::{Context, Delay, Link, Links, Model, ProcessId, Time};
-use causeway_platform::{Error, Simulation};
+use causeway_platform::{Context, Delay, Error, Link, Links, Model, ProcessId, Simulation, Time};
 
 const HOP: Delay = Delay::from_ticks(10);
 
@@ -42,8 +41,7 @@ impl Model for Ring {
     }
 }
 
-/// Runs the ring, and prints what happened.
-pub fn main() -> Result<(), Error> {
+fn main() -> Result<(), Error> {
     let end = Time::from_ticks(10_000);
     let outcome = Simulation::new(Ring(1000)).until(end).run()?;
     assert_eq!(*outcome.state(ProcessId::new(0)), 999);

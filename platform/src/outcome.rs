@@ -94,6 +94,16 @@ impl<M: Model> Outcome<M> {
         &self.states[self.place(process).expect("there is no such process here")]
     }
 
+    /// The final state of each process that it [holds](Self::holds), in the order of their ids.
+    pub fn states(&self) -> &[M::State] {
+        &self.states
+    }
+
+    /// The statistics of one process after another.
+    pub fn all_tallies(&self) -> &[M::Tally] {
+        &self.tallies.items
+    }
+
     /// A process's statistics.
     ///
     /// # Panics

@@ -1,8 +1,5 @@
 //! The README and the manual of the command line say what is so.
 
-#[path = "../../../platform/examples/ring.rs"]
-mod ring;
-
 use crate::support::*;
 
 const README: &str = include_str!("../../../README.md");
@@ -20,12 +17,7 @@ fn blocks<'a>(document: &'a str, language: &str) -> Vec<&'a str> {
 fn the_run_command_prints_the_output_that_is_shown() {
     let command = blocks(README, "sh")[0].lines().next().unwrap();
     let line = command.strip_prefix("cargo run --release -- ").unwrap();
-    let folder = Folder::new();
-    let mut command = folder.command(line);
-    let checkout = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
-    let printed = folder
-        .finish(command.current_dir(checkout).spawn().unwrap())
-        .output;
+    let printed = Folder::new().succeeds(line).output;
     // The last line is on the speed of one execution.
     let fixed = |text: &str| text.trim_end().rsplit_once('\n').unwrap().0.to_owned();
     assert_eq!(fixed(&printed), fixed(blocks(README, "text")[0]));
@@ -33,32 +25,37 @@ fn the_run_command_prints_the_output_that_is_shown() {
 
 #[test]
 fn every_command_in_a_code_block_works() {
-    for document in [README, MANUAL] {
+    // The manual's runs at full length would make the tests slow.
+    for (document, options) in [(README, ""), (MANUAL, "--set run.until=100 --warmup 0")] {
         let folder = Folder::new();
         let lines = blocks(document, "sh").into_iter().flat_map(str::lines);
-        let lines: Vec<&str> = lines
-            .flat_map(|line| line.strip_prefix("causeway "))
-            .collect();
+        // `.ci/run` runs the test command, and `ci/install` cargo's others.
+        let lines = Vec::from_iter(lines.filter(|line| !line.starts_with("cargo ")));
         assert!(!lines.is_empty());
         for line in lines {
+            let line = line.strip_prefix("causeway ").expect(line);
             let line = line.split(" #").next().unwrap();
             match line.split_once(" > ") {
                 Some((line, file)) => folder.write(file.trim(), folder.succeeds(line).output),
-                // Full-length runs would make the tests slow.
-                None => drop(folder.succeeds(&format!("{line} --set run.until=100 --warmup 0"))),
+                None => drop(folder.succeeds(&format!("{line} {options}"))),
             }
         }
     }
 }
 
 #[test]
-fn the_rust_model_is_the_example_and_runs() {
+fn the_readme_has_no_code_block_that_is_not_tested() {
+    let tested = blocks(README, "sh").len() + ["text", "rust"].len();
+    assert_eq!(README.matches("```").count(), 2 * tested);
+}
+
+#[test]
+fn the_rust_model_is_the_example_that_the_tests_run() {
     let example = include_str!("../../../platform/examples/ring.rs");
     assert_eq!(
         blocks(README, "rust"),
         [example.split_once("\n\n").unwrap().1]
     );
-    ring::main().unwrap();
 }
 
 #[test]

@@ -156,7 +156,7 @@ pub extern "C" fn causeway_random_unit(cx: Option<&mut CausewayContext>) -> f64 
 /// made with the C library's `log` is not.
 #[unsafe(no_mangle)]
 pub extern "C" fn causeway_random_exponential(cx: Option<&mut CausewayContext>, mean: f64) -> u64 {
-    (0.5 - mean * libm::log(1.0 - causeway_random_unit(cx))) as u64
+    cx.map_or(0, |cx| cx.stream.exponential(mean).ticks())
 }
 
 /// Ends the run at the end of this tick.

@@ -38,6 +38,9 @@ pub trait Model: Sync + Sized {
 
     /// Declares where a process sends. By default it may send anywhere with no delay, which is
     /// always correct; lookahead only buys speed. A process needs no link to itself.
+    ///
+    /// Single links let neighbours be kept on one core, and take memory and time to set up. Where a
+    /// large model has no neighbourhoods, one [link to all](Link::to_all) with a lookahead is faster.
     fn links(&self, from: ProcessId, links: &mut Links) {
         let _ = from;
         links.add(Link::to_all());
@@ -49,7 +52,8 @@ pub trait Model: Sync + Sized {
         Needs::NOTHING
     }
 
-    /// Adds a committed observation, made for `time`, to the process's tallies.
+    /// Adds a committed observation, made for `time`, to the process's tallies. There are as many
+    /// as [`Needs::tallies`] declares, and so none by default.
     fn fold(
         &self,
         process: ProcessId,

@@ -230,9 +230,9 @@ impl Model for Butterfly {
         if column == 0 {
             links.add(Link::to(self.at(row, 1)).lookahead(self.node_delay));
         } else if column <= self.stages {
-            let hop = Time::ZERO.after(self.conflict_delay).after(self.node_delay);
+            let hop = self.conflict_delay + self.node_delay;
             for next in [row, row ^ (1 << (column - 1))] {
-                links.add(Link::to(self.at(next, column + 1)).lookahead(hop.since(Time::ZERO)));
+                links.add(Link::to(self.at(next, column + 1)).lookahead(hop));
             }
         } else if let Some(loop_delay) = self.loop_delay {
             // A link from each probe to each input would make the links quadratic in number.

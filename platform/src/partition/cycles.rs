@@ -59,6 +59,11 @@ impl InstantCycles {
             .map_or(process, |&root| root) as usize
     }
 
+    /// Whether any link is instant.
+    pub(super) fn are_possible(&self) -> bool {
+        !self.component.is_empty()
+    }
+
     pub(crate) fn bound(&self) -> usize {
         self.component.len().max(self.processes as usize)
     }

@@ -1,6 +1,7 @@
 //! A model's declared links and expected loads, as a graph.
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use causeway_kernel::internal::{DeclaredLink, each_link};
@@ -38,6 +39,8 @@ pub(crate) struct Graph {
     pub fans: Vec<Fan>,
     pub links: usize,
     cycles: OnceCell<InstantCycles>,
+    /// The partitions found so far, by their number and by whether all instant cycles are whole.
+    pub(super) splits: RefCell<BTreeMap<(u32, bool), Vec<u32>>>,
 }
 
 impl Graph {

@@ -13,6 +13,9 @@ const PASSES: usize = 4;
 /// The most that a lack of lookahead, and a backward flow, multiply a message's cost by.
 const TIGHTNESS: f64 = 16.0;
 const BACKWARD: f64 = 4.0;
+/// With more edges, a pass over them can take as long as a short run. Only the row with the best
+/// first cut is then refined, and only once.
+const MANY_EDGES: usize = 1 << 18;
 
 struct Nodes {
     loads: Vec<f64>,
@@ -24,6 +27,17 @@ struct Nodes {
 /// Each process's partition. Unless `keep_all_cycles`, a cycle without lookahead is split if it
 /// alone would overload a partition.
 pub(super) fn split(graph: &Graph, partitions: u32, keep_all_cycles: bool) -> Vec<u32> {
+    // `auto` asks for each protocol that it may try, and without such cycles the answer is the same.
+    let request = (
+        partitions,
+        keep_all_cycles && graph.instant_cycles().are_possible(),
+    );
+    let mut known = graph.splits.borrow_mut();
+    let fresh = || split_afresh(graph, partitions, keep_all_cycles);
+    known.entry(request).or_insert_with(fresh).clone()
+}
+
+fn split_afresh(graph: &Graph, partitions: u32, keep_all_cycles: bool) -> Vec<u32> {
     let (node_of, loads) = contract(graph, partitions, keep_all_cycles);
     let mut lookaheads: Vec<_> = graph
         .edges
@@ -55,13 +69,19 @@ pub(super) fn split(graph: &Graph, partitions: u32, keep_all_cycles: bool) -> Ve
             nodes.by_distance(),
         ]);
     }
+    let (early_passes, late_passes) = if graph.edges.len() > MANY_EDGES {
+        (0, 1)
+    } else {
+        (PASSES, 0)
+    };
     let candidates = rows
         .iter()
-        .map(|row: &Vec<u32>| nodes.refine(nodes.cut(row)));
+        .map(|row: &Vec<u32>| nodes.refine(nodes.cut(row), early_passes));
     let best = candidates
         .map(|partition| (nodes.cost(&partition), partition))
         .min_by(|left, right| left.0.total_cmp(&right.0));
     best.map_or(Vec::new(), |(_, partition)| {
+        let partition = nodes.refine(partition, late_passes);
         node_of
             .iter()
             .map(|&node| partition[node as usize])
@@ -144,10 +164,10 @@ impl Nodes {
         loads
     }
 
-    fn refine(&self, mut partition: Vec<u32>) -> Vec<u32> {
+    fn refine(&self, mut partition: Vec<u32>, passes: usize) -> Vec<u32> {
         let mut loads = self.partition_loads(&partition);
         let most = SLACK * self.share();
-        for _ in 0..PASSES {
+        for _ in 0..passes {
             let mut moved = false;
             for node in 0..self.loads.len() as u32 {
                 let (here, load) = (partition[node as usize], self.loads[node as usize]);
