@@ -2,7 +2,8 @@
 
 macro_rules! counts {
     ($($(#[$doc:meta])* $name:ident,)*) => {
-        /// The work that a run, or one of its workers, has done.
+        /// The work that a run, or one of its workers, has done. Counts may be added, so its
+        /// encoding is only for the ranks of one run.
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
         #[non_exhaustive]
         pub struct Counts {

@@ -2,7 +2,7 @@
 //! change in any release; those crates therefore depend on this one's exact version.
 
 pub use crate::__choice as choice;
-pub use crate::engine::{Engine, Share, Wire};
+pub use crate::engine::{Engine, Share, Wire, decode_failure, encode_failure};
 pub use crate::host::Host;
 pub use crate::model::{DeclaredLink, each_link};
 pub use crate::plan::Plan;
@@ -14,6 +14,11 @@ use crate::{Context, Model, ProcessId, Time, View};
 /// Predicts how another assignment of processes would do.
 pub mod balance {
     pub use crate::balance::*;
+}
+
+/// The checksum of a run, from those of all its processes in order.
+pub fn combine_digests(digests: impl Iterator<Item = u64>) -> u64 {
+    crate::digest::combine(digests)
 }
 
 /// Ways to keep a built-in model's common path short.
@@ -49,6 +54,9 @@ impl<M: Model> Shortcuts<M> for Context<'_, M> {
 
 /// What a [`View`] shows to explain a failure, and to combine the ranks of a run.
 pub trait Inspect {
+    /// Whether the process is on this rank. If not, it has no state, tallies or digest here.
+    fn holds(&self, process: ProcessId) -> bool;
+
     /// How many items wait in a process's lines.
     fn waiting(&self, process: ProcessId) -> usize;
 
@@ -60,6 +68,10 @@ pub trait Inspect {
 }
 
 impl<M: Model> Inspect for View<'_, M> {
+    fn holds(&self, process: ProcessId) -> bool {
+        self.0.world().residence.holds(process)
+    }
+
     fn waiting(&self, process: ProcessId) -> usize {
         self.0.lines(process).iter().map(|line| line.len()).sum()
     }

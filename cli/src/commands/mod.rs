@@ -4,7 +4,6 @@ mod check;
 mod compare;
 mod completions;
 mod convert;
-mod lineup;
 mod list;
 mod new;
 mod run;

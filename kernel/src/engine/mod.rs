@@ -17,7 +17,7 @@ use core::marker::PhantomData;
 use core::mem::MaybeUninit;
 
 pub(crate) use arrange::Arrangement;
-pub use gateway::{Share, Wire};
+pub use gateway::{Share, Wire, decode_failure, encode_failure};
 pub use rest::View;
 pub use step::Step;
 

@@ -2,8 +2,8 @@
 
 use core::mem::MaybeUninit;
 
-use super::{Engine, Setup, View};
-use crate::{Cause, Failure, Host, Model, Part, ProcessId, Time, digest};
+use super::{Engine, Setup};
+use crate::{Cause, Failure, Host, Model, Part, Time};
 
 impl<'a, M: Model> Engine<'a, M> {
     /// As [`new`](Self::new), but keeps and starts only the processes of one rank. Every rank must
@@ -48,17 +48,5 @@ impl<'a, M: Model> Engine<'a, M> {
     pub fn stop_by(&mut self, time: Time) {
         let until = &mut self.ending.get_mut().until;
         *until = time.min(*until);
-    }
-}
-
-impl<M: Model> View<'_, M> {
-    /// The checksum of a run, from those of all its processes in order.
-    pub fn combine_digests(digests: impl Iterator<Item = u64>) -> u64 {
-        digest::combine(digests)
-    }
-
-    /// Whether the process is on this rank. If not, it has no state, tallies or digest here.
-    pub fn holds(&self, process: ProcessId) -> bool {
-        self.0.world().residence.holds(process)
     }
 }

@@ -4,6 +4,7 @@ mod closed;
 mod compiler;
 mod disciplines;
 mod forks;
+mod library;
 mod limits;
 mod one_result;
 mod open;

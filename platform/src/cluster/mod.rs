@@ -65,7 +65,7 @@ impl Cluster {
         Err(Error::usage(
             "this build of Causeway has no MPI",
             "install an MPI library and libclang (on Debian: libopenmpi-dev openmpi-bin \
-             libclang-dev), then build it with `cargo install --path cli --features mpi`",
+             libclang-dev), then install it again with `--features mpi`",
         ))
     }
 

@@ -1,6 +1,7 @@
 //! Errors, reports and outcomes as words, for another rank to read.
 
-use causeway_kernel::{Failure, Model, Portable, ProcessId, Protocol};
+use causeway_kernel::internal::{decode_failure, encode_failure};
+use causeway_kernel::{Model, Portable, ProcessId, Protocol};
 
 use crate::outcome::Tallies;
 use crate::{Error, Execution, Outcome, WorkerLoad};
@@ -52,7 +53,7 @@ impl Error {
         );
         put(words, &(self.is_usage(), self.failure().is_some()));
         if let Some(failure) = self.failure() {
-            failure.encode(&mut |word| words.push(word));
+            encode_failure(failure, &mut |word| words.push(word));
         }
     }
 
@@ -69,7 +70,7 @@ impl Error {
         }
         // A short text, once in a run that has failed.
         let keep: fn(&str) -> &'static str = |text| text.to_owned().leak();
-        let failure = Failure::decode(&mut || words.0.next().copied(), keep);
+        let failure = decode_failure(&mut || words.0.next().copied(), keep);
         error.caused_by(failure.expect(MISMATCH))
     }
 }

@@ -8,7 +8,7 @@ mod project;
 use std::mem::MaybeUninit;
 use std::time::Instant;
 
-use causeway_kernel::internal::{Awaited, Engine};
+use causeway_kernel::internal::{Awaited, Engine, Part};
 use causeway_kernel::{Failure, Model, Note, ProcessId, Protocol, Setup, Time};
 
 use crate::checkpoint::Origin;
@@ -70,6 +70,7 @@ impl<'a, M: Model> Run<'a, M> {
         &self,
         storage: &'b mut [MaybeUninit<u8>],
         outputs: bool,
+        part: Option<Part<'_>>,
         host: &mut WorkerHost<M>,
     ) -> Result<Engine<'b, M>, Error>
     where
@@ -79,9 +80,10 @@ impl<'a, M: Model> Run<'a, M> {
         setup.depth_limit = self.settings.depth_limit;
         setup.outputs = outputs;
         let memory = storage.len();
-        quietly(|| match self.origin {
-            Some(origin) => origin.restore(self.model, storage, &setup),
-            None => Engine::new(self.model, storage, &setup, host),
+        quietly(|| match (self.origin, part) {
+            (Some(origin), _) => origin.restore(self.model, storage, &setup),
+            (None, Some(part)) => Engine::for_part(self.model, storage, &setup, part, host),
+            (None, None) => Engine::new(self.model, storage, &setup, host),
         })
         .map_err(|note| stray_panic(&note))?
         .map_err(|failure| explain(failure, &Evidence::default(), self.model, memory))
@@ -94,7 +96,8 @@ impl<'a, M: Model> Run<'a, M> {
         let layout = &layouts[1.min(layouts.len() - 1)];
         let mut arena = Arena::new(self.settings.memory)?;
         let memory = arena.size();
-        let mut engine = self.start(arena.storage(), false, &mut WorkerHost::new(0, false))?;
+        let mut engine =
+            self.start(arena.storage(), false, None, &mut WorkerHost::new(0, false))?;
         if let Err(failure) = engine.arrange(&layout.plan, &|process| layout.partition_of(process))
         {
             return Err(self.explain(failure, &mut engine, memory));
@@ -157,7 +160,12 @@ impl<'a, M: Model> Run<'a, M> {
             .map(|worker| WorkerHost::new(worker, listeners.trace.is_some()))
             .collect();
         hosts[0].traces_dropped = listeners.traces_dropped;
-        let mut engine = self.start(arena.storage(), listeners.output.is_some(), &mut hosts[0])?;
+        let mut engine = self.start(
+            arena.storage(),
+            listeners.output.is_some(),
+            None,
+            &mut hosts[0],
+        )?;
         engine.follow(awaited);
         let resumed_events = self.origin.map(|_| engine.counts().events);
         let stage = Stage::new(engine, hosts);

@@ -99,7 +99,7 @@ impl<M: Model> Run<'_, M> {
         let mut arena = Arena::new(self.settings.memory).ok()?;
         let memory = arena.size();
         let mut host = WorkerHost::new(0, false);
-        let mut engine = self.start(arena.storage(), false, &mut host).ok()?;
+        let mut engine = self.start(arena.storage(), false, None, &mut host).ok()?;
         let plan = Layout::alone(Protocol::Null).plan;
         engine.arrange(&plan, &|_| 0).ok()?;
         host.sampler.samples.reserve_exact(SAMPLES);

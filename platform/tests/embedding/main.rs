@@ -1,6 +1,7 @@
-//! Checkpoints as files and values, and runs in real time.
+//! Checkpoints as files and values, runs in real time, and runs on the cores of a host.
 
 mod checkpoints;
+mod parallel;
 mod real_time;
 
 use causeway_kernel::{Context, Delay, Link, Links, Model, Needs, ProcessId, Resumable, Time};

@@ -10,6 +10,7 @@ mod outgoing;
 mod packet;
 mod session;
 
+pub use failure::{decode_failure, encode_failure};
 use outgoing::Peer;
 use session::Session;
 

@@ -14,6 +14,7 @@ const FEWEST_JOBS: f64 = 30.0;
 
 /// A mean and the half-width of its 95% confidence interval.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
 pub struct Estimate {
     /// `None` where the measure does not apply or nothing was observed.
     pub mean: Option<f64>,

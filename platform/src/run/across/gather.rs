@@ -1,6 +1,6 @@
 //! Brings what the ranks hold together on rank 0, in the order of the processes.
 
-use causeway_kernel::internal::Inspect;
+use causeway_kernel::internal::{Inspect, combine_digests};
 use causeway_kernel::{Model, Portable, ProcessId, View};
 
 use super::team::Team;
@@ -118,9 +118,7 @@ impl<M: Model<Tally: Portable, Observation: Portable>> Team<'_, '_, M> {
         let events = self.cluster.poll(execution.counts.events).into_iter().sum();
         self.merge_reports(&mut execution);
         let digests = self.gather_words(|view, process| view.process_digest(process));
-        let digest = self
-            .cluster
-            .poll(View::<M>::combine_digests(digests.into_iter()))[0];
+        let digest = self.cluster.poll(combine_digests(digests.into_iter()))[0];
 
         let mut engine = self.stage.engine();
         let (end, view) = (engine.now(), engine.view());

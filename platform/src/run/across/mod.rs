@@ -9,15 +9,14 @@ mod team;
 
 use std::time::Instant;
 
-use causeway_kernel::internal::{Engine, Part};
-use causeway_kernel::{Model, Portable, Setup};
+use causeway_kernel::internal::Part;
+use causeway_kernel::{Model, Portable};
 
+use super::Run;
 use super::conductor::Conductor;
-use super::{Run, stray_panic};
 use crate::cluster::{Cluster, Words, put};
 use crate::drive::{Driver, Interleaver, Stage, with_threads};
-use crate::explain::{Evidence, explain};
-use crate::host::{WorkerHost, quietly};
+use crate::host::WorkerHost;
 use crate::simulation::Listeners;
 use crate::system::Arena;
 use crate::{Error, Outcome, Simulation};
@@ -101,21 +100,12 @@ impl<M: Model<Tally: Portable, Observation: Portable>> Run<'_, M> {
         let mut hosts: Vec<_> = (0..layout.plan.workers as usize)
             .map(|worker| WorkerHost::new(worker, traces))
             .collect();
-        let mut setup = Setup::new(self.seed);
-        (setup.depth_limit, setup.outputs) = (self.settings.depth_limit, outputs);
         let part = Part {
             rank: cluster.rank() as u32,
             ranks: cluster.ranks() as u32,
             rank_of: &|process| placement.rank_of(process) as u32,
         };
-        let storage = arena.storage();
-        let started =
-            quietly(|| Engine::for_part(self.model, storage, &setup, part, &mut hosts[0]));
-        let engine = started
-            .map_err(|note| stray_panic(&note))
-            .and_then(|engine| {
-                engine.map_err(|failure| explain(failure, &Evidence::default(), self.model, memory))
-            });
+        let engine = self.start(arena.storage(), outputs, Some(part), &mut hosts[0]);
         let stage = Stage::new(cluster.all_succeed(engine)?, hosts);
 
         let plan = layout.plan.clone();
