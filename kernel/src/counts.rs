@@ -35,6 +35,8 @@ macro_rules! counts {
 counts! {
     /// Committed events.
     events,
+    /// Events that their sender handed straight to their target, past the queue.
+    relayed,
     /// Events that were run speculatively, whether or not they were undone.
     speculative_events,
     /// Events and anti-messages sent from one timeline to another.

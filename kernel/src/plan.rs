@@ -166,7 +166,7 @@ pub struct Plan {
     pub guardian_thread: bool,
     /// The most events of one turn, unless it runs a window.
     pub turn: u32,
-    /// Whether a turn may run a window of events process by process.
+    /// Whether a turn may run events out of key order: in windows, or by relays.
     pub windows: bool,
     /// How many events a timeline may add to the pool, or run speculatively, ahead of the rest.
     pub allowance: u32,

@@ -103,12 +103,11 @@ impl<M: Model> Host<M> for WorkerHost<M> {
         time: Time,
         handler: impl FnOnce(),
     ) {
-        let is_sampled = self.sampler.is_due();
-        if is_sampled {
+        if self.sampler.is_due() {
             self.sampler.start(process, sender, time);
         }
         handler();
-        if is_sampled {
+        if self.sampler.is_timing() {
             self.sampler.finish();
         }
     }

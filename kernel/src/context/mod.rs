@@ -12,7 +12,7 @@ pub(crate) use line::Items;
 pub use line::Line;
 
 use crate::protocol::optimistic::{Change, Observed};
-use crate::timeline::Lane;
+use crate::timeline::{Baton, Lane};
 use crate::world::{Belongings, Ledger};
 use crate::{Address, Cause, Model, Note, ProcessId, Store, Time};
 
@@ -28,6 +28,8 @@ pub struct Context<'a, M: Model> {
     pub(crate) speculative: bool,
     /// Whether the handler has asked to end the process.
     pub(crate) ending: bool,
+    /// Where a send to a follower may go, if the timeline runs in key order.
+    pub(crate) baton: Option<&'a mut Baton<M::Message>>,
 }
 
 impl<M: Model> Context<'_, M> {
@@ -38,6 +40,7 @@ impl<M: Model> Context<'_, M> {
             lane: self.lane.reborrow(),
             own: self.own.reborrow(),
             ledger: self.ledger,
+            baton: self.baton.as_deref_mut(),
             // Without this the compiler would pass the original, and keep that in memory.
             ending: core::hint::black_box(self.ending),
             ..*self

@@ -91,16 +91,24 @@ impl<M: Model> Context<'_, M> {
     ) -> Option<u32> {
         let (sender, now) = (self.id(), self.now);
         let (mut depth, mut index) = (0, 0);
-        let mut is_valid = time != Time::NEVER;
-        if time <= now {
-            depth = self.next_depth;
-            is_valid = time == now && depth <= self.lane.world.depth_limit.into();
-        }
-        if self.ledger.sent == now {
-            index = self.ledger.sends;
-            is_valid &= index != u32::MAX;
-        }
-        if !(is_valid && self.may_reach(target, time)) {
+        let is_valid = 'checks: {
+            if time <= now {
+                depth = self.next_depth;
+                if time < now || depth > self.lane.world.depth_limit.into() {
+                    break 'checks false;
+                }
+            } else if time == Time::NEVER {
+                break 'checks false;
+            }
+            if self.ledger.sent == now {
+                index = self.ledger.sends;
+                if index == u32::MAX {
+                    break 'checks false;
+                }
+            }
+            self.may_reach(target, time)
+        };
+        if !is_valid {
             self.aside(|cx| cx.refuse(target, time));
             return None;
         }
@@ -116,7 +124,11 @@ impl<M: Model> Context<'_, M> {
             tag,
             message,
         };
-        if !self.speculative {
+        if let Some(baton) = &mut self.baton
+            && self.lane.may_relay(&event, baton)
+        {
+            **baton = Some(event);
+        } else if !self.speculative {
             self.lane.dispatch(event);
         } else if self.lane.timeline.history.sent.push(event).is_err() {
             self.lane.desk.blame(Cause::Memory(Store::History));

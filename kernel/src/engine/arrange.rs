@@ -164,12 +164,16 @@ impl<M: Model> Engine<'_, M> {
         let (pool, now) = (self.pool, self.now);
         let survey = Survey::new(&self.world, pool, count as usize)?;
         let clocks = survey.clocks(now)?;
+        let inputs = plan.windows.then(|| survey.inputs()).transpose()?;
         let timelines = Buffer::build(pool, count as usize, |id| {
-            let timeline = self.timeline(id as u32, count, &plan, &survey, &clocks)?;
+            let mut timeline = self.timeline(id as u32, count, &plan, &survey, &clocks)?;
+            if let Some(inputs) = &inputs {
+                timeline.relays = survey.relays(id as u32, inputs)?;
+            }
             Ok(CachePadded::new(SpinLock::new(timeline)))
         })?;
         let border = self.border(&survey, &clocks, count)?;
-        drop(survey);
+        drop((survey, inputs));
         let schedule = Schedule::new(pool, &plan, count, |id| {
             let is_here = border.as_ref().is_none_or(|border| border.runs(id));
             is_here.then(|| if by_process { partition_of(id) } else { id })

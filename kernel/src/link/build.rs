@@ -17,8 +17,8 @@ const MOST_MEMBERS: u32 = 1024;
 
 /// Which processes each timeline holds.
 pub(crate) struct Survey<'a, M: Model> {
-    world: &'a World<M>,
-    pool: Pool,
+    pub(super) world: &'a World<M>,
+    pub(super) pool: Pool,
     /// The processes, by timeline and then by id.
     processes: Buffer<u32>,
     first: Buffer<u32>,
@@ -46,7 +46,7 @@ impl<'a, M: Model> Survey<'a, M> {
         })
     }
 
-    fn timelines(&self) -> u32 {
+    pub(super) fn timelines(&self) -> u32 {
         self.first.len() as u32 - 1
     }
 
@@ -62,7 +62,11 @@ impl<'a, M: Model> Survey<'a, M> {
 
     /// Shows each link of a timeline's processes: its member, its receiver or `None` for all, and
     /// its lookahead.
-    fn for_each_link(&self, timeline: u32, each: &mut dyn FnMut(Member, Option<u32>, Delay)) {
+    pub(super) fn for_each_link(
+        &self,
+        timeline: u32,
+        each: &mut dyn FnMut(Member, Option<u32>, Delay),
+    ) {
         for &number in self.processes(timeline) {
             let process = ProcessId::new(number);
             let shape = self.world.shape(process);
@@ -98,7 +102,7 @@ impl<'a, M: Model> Survey<'a, M> {
         }
     }
 
-    fn is_inside(&self, timeline: u32, to: u32) -> bool {
+    pub(super) fn is_inside(&self, timeline: u32, to: u32) -> bool {
         self.world.owners[to as usize] == timeline
     }
 

@@ -2,6 +2,7 @@
 
 mod build;
 mod clock;
+mod followers;
 mod outbox;
 
 pub(crate) use build::Survey;

@@ -140,9 +140,15 @@ impl<T> Buffer<T> {
         Ok(())
     }
 
-    /// Inserts `item` behind the last one for which `moves_up` is false, searching from the end.
+    /// Inserts `item` behind the last one for which `moves_up` is false, searching from the end
+    /// as far as `first`.
     #[inline(always)]
-    pub fn insert_from_end(&mut self, item: T, moves_up: impl Fn(&T) -> bool) -> Result<(), Full>
+    pub fn insert_from_end(
+        &mut self,
+        first: usize,
+        item: T,
+        moves_up: impl Fn(&T) -> bool,
+    ) -> Result<(), Full>
     where
         T: Copy,
     {
@@ -150,7 +156,8 @@ impl<T> Buffer<T> {
         // SAFETY: there is room at `len`, and `hole` stays between the start and there.
         unsafe {
             let mut hole = self.items.add(self.len);
-            while hole != self.items && moves_up(hole.sub(1).as_ref()) {
+            let front = self.items.add(first.min(self.len));
+            while hole != front && moves_up(hole.sub(1).as_ref()) {
                 hole.write(hole.sub(1).read());
                 hole = hole.sub(1);
             }
@@ -165,6 +172,18 @@ impl<T> Buffer<T> {
         self.len = self.len.checked_sub(1)?;
         // SAFETY: the item was initialised, and is now outside `len`.
         Some(unsafe { self.items.add(self.len).read() })
+    }
+
+    #[inline]
+    pub fn is_full(&self) -> bool {
+        self.len == self.capacity
+    }
+
+    pub fn truncate(&mut self, len: usize)
+    where
+        T: Copy,
+    {
+        self.len = self.len.min(len);
     }
 
     pub fn remove(&mut self, index: usize) -> Option<T> {

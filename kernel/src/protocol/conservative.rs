@@ -24,7 +24,7 @@ impl<M: Model> Turn<'_, M> {
                     limit
                 };
                 self.run.idlers.set(self.worker, false);
-                events = self.run_events(end, host)?;
+                events = self.run_events(end, until, host)?;
             }
         }
         if let Some(progress) = self.interrupt(events) {
@@ -135,18 +135,35 @@ impl<M: Model> Turn<'_, M> {
         }
     }
 
-    fn run_events(&mut self, limit: Moment, host: &mut impl Host<M>) -> Result<u32, Full> {
+    fn run_events(
+        &mut self,
+        limit: Moment,
+        until: Time,
+        host: &mut impl Host<M>,
+    ) -> Result<u32, Full> {
         let lane = &mut self.lane;
-        // A window is a span of whole ticks.
-        let has_room = self.run.plan.windows && lane.timeline.queue.next_time() < limit.time;
-        let events = if has_room && lane.timeline.downstream.is_some() {
-            lane.run_downstream(limit.time, host)?
-        } else if has_room && lane.timeline.queue.has_windows() {
-            lane.run_window(limit.time, host)?
-        } else {
-            lane.run_in_order(limit, self.budget, host)?
-        };
+        lane.timeline.relays.end_at(until);
+        let mut events = 0;
+        if lane.should_open_relays(until) {
+            events = lane.open_relays(until, self.budget, host)?;
+        }
+        if events == 0 {
+            // A window is a span of whole ticks.
+            let has_room = self.run.plan.windows
+                && !lane.timeline.relays.are_in_use()
+                && lane.timeline.queue.next_time() < limit.time;
+            events = if has_room && lane.timeline.downstream.is_some() {
+                lane.run_downstream(limit.time, host)?
+            } else if has_room && lane.timeline.queue.has_windows() {
+                lane.run_window(limit.time, host)?
+            } else {
+                lane.run_in_order(limit, self.budget, host)?
+            };
+        }
         lane.timeline.events += u64::from(events);
+        if lane.timeline.relays.are_in_use() {
+            lane.review_relays(self.run.plan.allowance);
+        }
         if lane.timeline.is_littered() && self.run.plan.bounded_queue.is_none() {
             lane.drop_cancelled_timers()?;
         }

@@ -8,7 +8,7 @@ use crate::memory::Full;
 impl<T: Copy> Queue<T> {
     /// Sets aside room for this many events in a bounded queue.
     pub fn reserve(&mut self, events: usize) -> Result<(), Full> {
-        self.run.reserve(events.min(1))?;
+        self.run.cleared().reserve(events.min(1))?;
         self.spill.reserve(events)
     }
 
@@ -19,7 +19,8 @@ impl<T: Copy> Queue<T> {
 
     #[inline(never)]
     pub(super) fn push_bounded(&mut self, event: Event<T>) -> Result<(), Full> {
-        if let Some(peeked) = self.run.pop() {
+        if let Some(peeked) = self.run.first().copied() {
+            self.run.advance();
             self.spill.push(peeked)?;
         }
         self.spill.push(event)

@@ -6,6 +6,7 @@
 mod bounded;
 mod calendar;
 mod heap;
+mod run;
 mod sort;
 #[cfg(test)]
 mod tests;
@@ -15,15 +16,13 @@ use core::ops::Range;
 
 use calendar::Calendar;
 pub(crate) use heap::{Heap, Ranked};
+use run::Run;
 pub(crate) use sort::{sort_by_key, sort_slice};
 pub(crate) use tuning::Tuning;
 
 use crate::event::{Event, Moment};
 use crate::memory::{Buffer, Chain, Full, Pool, Stock};
 use crate::{Delay, Time};
-
-/// How far from its end an event is still inserted into the run.
-const REACH: usize = 32;
 
 /// What a worker lends to whichever queue it is working on.
 pub(crate) struct Tools {
@@ -78,8 +77,7 @@ impl Tools {
 }
 
 pub(crate) struct Queue<T> {
-    /// The last is the earliest.
-    run: Buffer<Event<T>>,
+    run: Run<Event<T>>,
     spill: Heap<Event<T>>,
     calendar: Calendar<T>,
     pushed: u64,
@@ -90,7 +88,7 @@ pub(crate) struct Queue<T> {
 impl<T: Copy> Queue<T> {
     pub fn new(pool: Pool, tuning: Tuning) -> Self {
         Self {
-            run: Buffer::new(pool),
+            run: Run::new(pool),
             spill: Heap::new(pool),
             calendar: Calendar::off(pool),
             pushed: 0,
@@ -126,20 +124,17 @@ impl<T: Copy> Queue<T> {
         if self.tuning.is_bounded() {
             return self.push_bounded(event);
         }
-        if let Some(deep) = self.run.len().checked_sub(REACH)
-            && !event.precedes(&self.run[deep])
-        {
-            return self.spill.push(event.detached());
+        match self.run.insert(event)? {
+            true => Ok(()),
+            false => self.spill.push(event.detached()),
         }
-        self.run
-            .insert_from_end(event, |other| other.precedes(&event))
     }
 
     /// The time of the first event, or `NEVER`. It sorts nothing.
     #[inline]
     pub fn next_time(&mut self) -> Time {
         let time = |event: Option<&Event<T>>| event.map_or(Time::NEVER, |event| event.time);
-        match time(self.run.last()).min(time(self.spill.first())) {
+        match time(self.run.first()).min(time(self.spill.first())) {
             Time::NEVER => self.calendar.earliest(),
             near => near,
         }
@@ -148,18 +143,19 @@ impl<T: Copy> Queue<T> {
     /// The first event, if its time is at most `latest`; a later one may be shown too.
     #[inline(always)]
     pub fn peek(&mut self, latest: Time, tools: &mut Tools) -> Result<Option<&Event<T>>, Full> {
-        if self.run.is_empty() || self.spill.first().is_some() {
+        if self.run.first().is_none() || self.spill.first().is_some() {
             self.bring_first_to_run(latest, tools)?;
         }
-        Ok(self.run.last())
+        Ok(self.run.first())
     }
 
     #[inline(never)]
     fn bring_first_to_run(&mut self, latest: Time, tools: &mut Tools) -> Result<(), Full> {
         if let Some(&spilled) = self.spill.first() {
-            if self.run.last().is_none_or(|first| spilled.precedes(first)) {
-                self.run.push(spilled)?;
+            if self.run.first().is_none_or(|first| spilled.precedes(first)) {
+                let former = self.run.push_front(spilled)?;
                 self.spill.pop();
+                former.map_or(Ok(()), |former| self.spill.push(former))?;
             }
             return Ok(());
         }
@@ -175,11 +171,11 @@ impl<T: Copy> Queue<T> {
         let shift = bits(span).saturating_sub(bits(2 * bucket.len() as u64));
         let sorted = sort::sort_chain(
             &bucket,
-            &mut self.run,
+            self.run.cleared(),
             &mut tools.counts,
             (span >> shift) as usize + 1,
-            move |event| ((last - event.time.ticks()) >> shift) as usize,
-            |left, right| right.precedes(left),
+            move |event| ((event.time.ticks() - earliest.ticks()) >> shift) as usize,
+            Event::precedes,
         );
         bucket.clear(&mut tools.stock);
         sorted
@@ -188,9 +184,16 @@ impl<T: Copy> Queue<T> {
     /// Takes the event that [`peek`](Self::peek) has just shown.
     #[inline(always)]
     pub fn pop_peeked(&mut self) -> Option<Event<T>> {
-        let event = self.run.pop()?;
-        self.taken += 1;
+        let event = *self.run.first()?;
+        self.drop_peeked();
         Some(event)
+    }
+
+    /// Drops the event that [`peek`](Self::peek) has just shown.
+    #[inline(always)]
+    pub fn drop_peeked(&mut self) {
+        self.run.advance();
+        self.taken += 1;
     }
 
     #[inline(always)]
@@ -225,7 +228,7 @@ impl<T: Copy> Queue<T> {
             end = end.min(self.calendar.start());
             while let Some(event) = self.pop_before(Moment::start_of(end), tools)? {
                 events.push(event, &mut tools.stock)?;
-                if self.run.is_empty() && self.spill.first().is_none() {
+                if self.run.first().is_none() && self.spill.first().is_none() {
                     break;
                 }
             }
@@ -247,10 +250,30 @@ impl<T: Copy> Queue<T> {
 
     pub fn for_each(&self, mut each: impl FnMut(&Event<T>)) {
         self.run
+            .items()
             .iter()
             .chain(self.spill.items())
             .for_each(&mut each);
         self.calendar.for_each(&mut each);
+    }
+
+    /// Keeps only the events for which `keep` says so.
+    pub fn sift(
+        &mut self,
+        stock: &mut Stock,
+        mut keep: impl FnMut(&Event<T>) -> Result<bool, Full>,
+    ) -> Result<(), Full> {
+        let (mut all, mut kept) = (Chain::default(), Chain::default());
+        let shape = self.calendar.shape();
+        let first = self.next_time();
+        let mut result = self.unload(&mut all, stock);
+        all.drain(stock, |events, stock| {
+            result = result.and(events.iter().try_for_each(|event| match keep(event)? {
+                true => kept.push(*event, stock),
+                false => Ok(()),
+            }));
+        });
+        result.and(self.rebuild(shape, first, &mut kept, stock))
     }
 
     /// Moves every event to `chain`, and gives all the queue's room back.
@@ -263,8 +286,8 @@ impl<T: Copy> Queue<T> {
                     .try_for_each(|&event| chain.push(event, stock)),
             );
         };
-        each(&self.run, stock);
-        self.run.release();
+        each(self.run.items(), stock);
+        self.run.cleared().release();
         each(self.spill.items(), stock);
         self.spill.release();
         core::mem::replace(&mut self.calendar, Calendar::off(self.run.pool()))

@@ -142,7 +142,7 @@ impl<T: Copy> Queue<T> {
         self.rebuild(shape, first, events, stock)
     }
 
-    fn rebuild(
+    pub(super) fn rebuild(
         &mut self,
         shape: Option<(usize, u32)>,
         first: Time,

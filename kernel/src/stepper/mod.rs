@@ -238,7 +238,7 @@ impl<'a, M: Model> Stepper<'a, M> {
                 .fold(lane.model, &mut own, time, observed.observation);
         } else {
             let event = lane.timeline.queue.take_at(0)?;
-            lane.execute(&event, host);
+            lane.execute(&event, None, host);
         }
         self.conclude(time, host);
         Some(time)

@@ -1,6 +1,6 @@
-//! Runs one event, and a timeline's safe events in key order. Every protocol comes through here.
+//! Runs one event. Every protocol comes through here.
 
-use super::{Desk, Timeline};
+use super::{Baton, Desk, Timeline};
 use crate::event::{Event, Key, Kind, Moment};
 use crate::memory::{Chain, Full};
 use crate::world::{Belongings, Ledger, Record, World};
@@ -75,6 +75,7 @@ impl<M: Model> Lane<'_, M> {
             next_depth: 0,
             speculative: false,
             ending: false,
+            baton: None,
         };
         let returned = host.guard(|_| {
             cx.lane.model.start(state, &mut cx);
@@ -96,6 +97,7 @@ impl<M: Model> Lane<'_, M> {
         &mut self,
         event: &Event<M::Message>,
         speculative: bool,
+        baton: Option<&mut Baton<M::Message>>,
         host: &mut impl Host<M>,
     ) -> bool {
         let (Record { ledger, state }, own, lane) = self.open(event.target);
@@ -114,6 +116,7 @@ impl<M: Model> Lane<'_, M> {
                     next_depth: u32::from(event.depth) + 1,
                     speculative,
                     ending: false,
+                    baton,
                 };
                 if event.tag.0 != cx.ledger.life {
                     counts = cx.aside(|cx| cx.admit(event, state));
@@ -127,6 +130,12 @@ impl<M: Model> Lane<'_, M> {
                 if cx.ending {
                     cx.aside(|cx| cx.finish_life(Some(event.message)));
                 }
+                if let Some(baton) = cx.baton
+                    && let Some(relayed) = baton
+                    && !cx.lane.is_next(relayed, cx.ledger)
+                {
+                    cx.lane.reborrow().shut_relay(relayed.target, true, baton);
+                }
             },
         );
         counts
@@ -134,8 +143,13 @@ impl<M: Model> Lane<'_, M> {
 
     /// Runs and commits an event that is safe. Call it under the host's guard.
     #[inline(always)]
-    pub fn execute(&mut self, event: &Event<M::Message>, host: &mut impl Host<M>) {
-        if self.handle(event, false, host) {
+    pub fn execute(
+        &mut self,
+        event: &Event<M::Message>,
+        baton: Option<&mut Baton<M::Message>>,
+        host: &mut impl Host<M>,
+    ) {
+        if self.handle(event, false, baton, host) {
             self.desk.counts.events += 1;
             host.committed(event);
         } else {
@@ -161,54 +175,7 @@ impl<M: Model> Lane<'_, M> {
             self.open(process).0.ledger.life = Ledger::ENDED;
         }
         self.desk.conclude(key, process);
-    }
-
-    /// Runs at most `budget` events before `limit` in key order, and returns how many.
-    pub fn run_in_order(
-        &mut self,
-        limit: Moment,
-        budget: u32,
-        host: &mut impl Host<M>,
-    ) -> Result<u32, Full> {
-        let Some(mut running) = self
-            .timeline
-            .queue
-            .pop_before(limit, &mut self.desk.tools)?
-        else {
-            return Ok(0);
-        };
-        let mut count = Ok(1);
-        if !host.guard(|host| count = self.reborrow().run_from(&mut running, limit, budget, host)) {
-            self.conclude_panic(&running, host);
-        }
-        self.advance_clock(running.time);
-        count
-    }
-
-    #[inline(never)]
-    fn run_from(
-        mut self,
-        running: &mut Event<M::Message>,
-        limit: Moment,
-        budget: u32,
-        host: &mut impl Host<M>,
-    ) -> Result<u32, Full> {
-        let mut count = 0;
-        loop {
-            self.execute(running, host);
-            count += 1;
-            if count >= budget || self.desk.ending.until != Time::NEVER {
-                return Ok(count);
-            }
-            match self
-                .timeline
-                .queue
-                .pop_before(limit, &mut self.desk.tools)?
-            {
-                Some(next) => *running = next,
-                None => return Ok(count),
-            }
-        }
+        self.timeline.relays.end_at(self.desk.ending.until);
     }
 
     pub fn advance_clock(&mut self, time: Time) {

@@ -5,6 +5,8 @@ mod booking;
 mod desk;
 mod downstream;
 mod execute;
+mod in_order;
+mod relay;
 mod window;
 
 use core::ops::Range;
@@ -13,9 +15,10 @@ pub(crate) use allowance::Allowance;
 pub(crate) use desk::{Desk, Ending};
 pub(crate) use downstream::Downstream;
 pub(crate) use execute::Lane;
+pub(crate) use relay::{Baton, Relay, Relays};
 
 use crate::event::Moment;
-use crate::memory::Pool;
+use crate::memory::{Buffer, Pool};
 use crate::protocol::optimistic::{History, Observed};
 use crate::queue::{Heap, Queue, Tuning};
 use crate::{Model, Time};
@@ -31,6 +34,7 @@ pub(crate) struct Timeline<M: Model> {
     pub booked: Heap<Observed<M::Observation>>,
     pub history: History<M>,
     pub downstream: Option<Downstream>,
+    pub relays: Relays,
     /// Every event before this has arrived.
     pub horizon: Moment,
     /// Events sent to other timelines, less those received, plus items in waiting lines.
@@ -62,6 +66,7 @@ impl<M: Model> Timeline<M> {
             booked: Heap::new(pool),
             history: History::new(pool),
             downstream: None,
+            relays: Relays::new(Buffer::new(pool)),
             horizon: Moment::default(),
             balance: 0,
             garbage: 0,

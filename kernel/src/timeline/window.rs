@@ -154,7 +154,7 @@ impl<M: Model> Lane<'_, M> {
                 continue;
             }
             cursor.latest = cursor.latest.max(event.time);
-            self.execute(event, host);
+            self.execute(event, None, host);
         }
     }
 

@@ -93,9 +93,23 @@ impl Route {
     pub fn find(routes: &[Self], to: ProcessId) -> Option<&Self> {
         let route = match routes {
             [only] => only,
-            _ => routes.get(routes.partition_point(|route| route.last < to.number()))?,
+            [first, .., last] => {
+                // Links are often evenly spaced, and then one guess spares the search.
+                let along = u64::from(to.number().wrapping_sub(first.first));
+                let span = u64::from(last.first - first.first).max(1);
+                let guess = routes.get((along * (routes.len() as u64 - 1) / span) as usize);
+                guess.filter(|route| route.leads_to(to)).or_else(|| {
+                    routes.get(routes.partition_point(|route| route.last < to.number()))
+                })?
+            }
+            [] => return None,
         };
-        (route.first <= to.number() && to.number() <= route.last).then_some(route)
+        route.leads_to(to).then_some(route)
+    }
+
+    #[inline]
+    fn leads_to(&self, to: ProcessId) -> bool {
+        self.first <= to.number() && to.number() <= self.last
     }
 }
 

@@ -42,7 +42,9 @@ impl<const FULL: bool> Resumable for Queueing<'_, FULL> {
             work: _,
         } = *self;
         (*b"queueing", STATE_VERSION, TALLY_VERSION).encode(put);
-        (classes, layout, ticks_per_unit, precompute).encode(put);
+        (classes, ticks_per_unit, precompute).encode(put);
+        (layout.warmup, layout.batches, layout.first_shift).encode(put);
+        (layout.epochs, layout.precision).encode(put);
         table(names.as_bytes(), put);
         table(nodes, put);
         table(members, put);

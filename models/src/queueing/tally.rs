@@ -37,6 +37,11 @@ pub(super) const SERVER_PARTS: i64 = 1 << 20;
 /// The first epoch of histograms spans 2³ batches, and each later one as many as all before it.
 pub(super) const EPOCH_SHIFT: u32 = 3;
 
+/// The batches and precision of all but very large networks, and the words of such a cell.
+pub(super) const USUAL_BATCHES: u32 = 64;
+pub(super) const USUAL_PRECISION: u32 = 4;
+const USUAL_CELL: usize = Layout::new(0, USUAL_BATCHES, 0, 1, USUAL_PRECISION).long_cell();
+
 /// Something that happened at a node, on its way into the statistics.
 #[derive(Clone, Copy, Debug, Portable)]
 pub struct Observation {
@@ -79,7 +84,7 @@ impl Change {
 }
 
 /// The size of every cell.
-#[derive(Clone, Copy, Debug, Portable)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Layout {
     pub warmup: u64,
     /// 0 turns statistics off.
@@ -95,12 +100,13 @@ pub(super) struct Layout {
 }
 
 /// What follows from a layout, worked out once because every departure needs it.
-#[derive(Clone, Copy, Debug, Portable)]
+#[derive(Clone, Copy, Debug)]
 struct Histograms {
     first: u32,
     buckets: u32,
     /// The bits of a float that a bucket ignores.
     fine_bits: u32,
+    is_usual: bool,
 }
 
 impl Layout {
@@ -115,6 +121,7 @@ impl Layout {
             first: 1 + (1 + batches) * BATCH_WORDS as u32,
             buckets: 64 << precision,
             fine_bits: 52 - precision,
+            is_usual: batches == USUAL_BATCHES && epochs == 1 && precision == USUAL_PRECISION,
         };
         Self {
             warmup,
@@ -151,17 +158,52 @@ impl Layout {
 
     #[inline(always)]
     pub(super) fn fold(&self, tallies: &mut [u64], time: u64, observation: Observation) {
-        if self.batches == 0 {
+        // With sizes that the compiler knows, no index needs a check. Bare metal lacks the flash.
+        let usual = Self::new(
+            self.warmup,
+            USUAL_BATCHES,
+            self.first_shift,
+            1,
+            USUAL_PRECISION,
+        );
+        let (first, change) = (observation.cell as usize, observation.change);
+        let is_done = cfg!(not(target_os = "none"))
+            && self.histograms.is_usual
+            && (tallies.get_mut(first..first + USUAL_CELL))
+                .is_some_and(|cell| usual.try_fold(cell, time, change));
+        if !is_done {
+            self.fold_any(tallies, time, core::hint::black_box(observation));
+        }
+    }
+
+    #[inline(never)]
+    fn fold_any(&self, tallies: &mut [u64], time: u64, Observation { cell, change }: Observation) {
+        if self.batches == 0 || self.try_fold(&mut tallies[cell as usize..], time, change) {
             return;
         }
-        let cell = &mut tallies[observation.cell as usize..];
+        if let Change::Visit { response, wait } = change {
+            for (time, part) in parts_of_visit(cell, time, response, wait) {
+                self.fold_any(tallies, time.ticks(), part);
+            }
+        } else {
+            // Only cells that jobs merely pass have no histograms.
+            let cell = &mut tallies[cell as usize..];
+            while (time - self.warmup) >> self.shift(cell) >= u64::from(self.batches) {
+                self.double(cell, !matches!(change, Change::Pass));
+            }
+            self.fold_any(cell, time, change.of(0));
+        }
+    }
+
+    /// Does nothing and returns false if `time` is past the batches, or a visit spans several.
+    #[inline(always)]
+    fn try_fold(&self, cell: &mut [u64], time: u64, change: Change) -> bool {
         let (mut position, mut room) = (0, time);
         if let Some(elapsed) = time.checked_sub(self.warmup) {
-            if elapsed >> self.shift(cell) >= u64::from(self.batches) {
-                // Only cells that jobs merely pass have no histograms.
-                self.make_room(cell, elapsed, !matches!(observation.change, Change::Pass));
-            }
             let index = elapsed >> self.shift(cell);
+            if index >= u64::from(self.batches) {
+                return false;
+            }
             (position, room) = (index as usize + 1, elapsed - (index << self.shift(cell)));
         }
         let batch = batch_of(cell, position);
@@ -169,15 +211,13 @@ impl Layout {
             batch[count] = batch[count].wrapping_add(by as u64);
             add(batch, moment, (i128::from(time) * i128::from(by)) as u128);
         };
-        match observation.change {
+        match change {
             Change::Visit { response, wait } if response <= room => {
                 batch[ARRIVED] += 1;
                 batch[STARTED] = batch[STARTED].wrapping_add(1);
                 self.count_departure(cell, position, response, wait);
             }
-            Change::Visit { response, wait } => {
-                self.fold_in_parts(tallies, observation.cell, time, response, wait)
-            }
+            Change::Visit { .. } => return false,
             Change::Arrive => change_level(ARRIVED, ARRIVED_MOMENT, 1),
             Change::Start(servers) => change_level(STARTED, STARTED_MOMENT, servers),
             Change::Leave { response, wait } => {
@@ -203,20 +243,13 @@ impl Layout {
                 add(batch, ARRIVED_MOMENT, u128::from(time).wrapping_neg());
             }
         }
+        true
     }
 
     /// A cell's batches are 2 to this power ticks long.
     #[inline(always)]
     fn shift(&self, cell: &[u64]) -> u32 {
         self.first_shift + cell[0] as u32
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn fold_in_parts(&self, tallies: &mut [u64], cell: u32, end: u64, response: u64, wait: u64) {
-        for (time, part) in parts_of_visit(cell, end, response, wait) {
-            self.fold(tallies, time.ticks(), part);
-        }
     }
 
     #[inline(always)]
@@ -243,15 +276,7 @@ impl Layout {
         }
     }
 
-    /// Doubles the batches until they reach this far past the warm-up.
     #[cold]
-    #[inline(never)]
-    fn make_room(&self, cell: &mut [u64], elapsed: u64, histograms: bool) {
-        while elapsed >> self.shift(cell) >= u64::from(self.batches) {
-            self.double(cell, histograms);
-        }
-    }
-
     pub(super) fn double(&self, cell: &mut [u64], histograms: bool) {
         cell[0] += 1;
         let (batches, _) = cell[1 + BATCH_WORDS..self.short_cell()].as_chunks_mut();

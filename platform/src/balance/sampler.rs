@@ -88,6 +88,7 @@ impl Sampler {
     /// Forgets the samples, and from now on takes one in about `gap` events, or none for 0.
     pub fn restart(&mut self, gap: u32) {
         self.samples.clear();
+        self.started = None;
         self.gap = gap.min(1 << 24);
         self.draw();
     }
@@ -140,6 +141,11 @@ impl Sampler {
             });
             self.started = self.meter.is_none().then(Instant::now);
         }
+    }
+
+    #[inline(always)]
+    pub fn is_timing(&self) -> bool {
+        self.started.is_some()
     }
 
     #[cold]

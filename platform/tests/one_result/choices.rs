@@ -6,6 +6,9 @@ use causeway_kernel::Stream;
 pub struct Choices<'a> {
     bytes: &'a [u8],
     stream: Stream,
+    /// Whether the case is to have rows of processes on few timelines. Relays need those, and
+    /// independent decisions would seldom give them.
+    pub favours_rows: bool,
 }
 
 impl<'a> Choices<'a> {
@@ -13,6 +16,7 @@ impl<'a> Choices<'a> {
         Self {
             bytes,
             stream: Stream::named(seed, "choices"),
+            favours_rows: (seed ^ bytes.len() as u64) % 4 == 3,
         }
     }
 

@@ -36,6 +36,12 @@ pub fn settings(protocol: Protocol, processes: u32, choices: &mut Choices) -> Se
         }
     };
     settings.grain = choices.pick(Grain::ALL);
+    if choices.favours_rows {
+        let used = (partitions as u32).min(choices.pick(&[1, 2, 2, 3]));
+        let blocks = (0..processes).map(|id| id * used / processes);
+        settings.partitioning = Partitioning::Given(blocks.collect());
+        (settings.partitions, settings.grain) = (None, Grain::Partition);
+    }
     settings.scheduler = choices.pick(Scheduler::ALL);
     if protocol != Protocol::Ideal {
         settings.rebalance = choices.pick(Rebalance::ALL);

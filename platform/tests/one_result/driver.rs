@@ -62,7 +62,13 @@ impl Layout {
         plan.bounded_queue = choices.one_in(8).then_some(8);
         let spread = choices.seed() | 1;
         let place = |id| (u64::from(id + 1) * spread / 256 % u64::from(plan.partitions)) as u32;
-        let partition = (0..processes).map(place).collect();
+        let mut partition: Vec<u32> = (0..processes).map(place).collect();
+        if choices.favours_rows {
+            (plan.grain, plan.windows) = (Grain::Partition, true);
+            plan.allowance = choices.pick(&[4096, 4096, plan.allowance]);
+            let used = plan.partitions.min(choices.pick(&[1, 2, 2, 3]));
+            partition = (0..processes).map(|id| id * used / processes).collect();
+        }
         Self { plan, partition }
     }
 

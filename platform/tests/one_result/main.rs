@@ -53,6 +53,9 @@ fn interleaved(protocol: &'static [Protocol; 1]) -> Option<Evidence> {
     evidence.shows("did the workers start in a bunch", |settings, run| {
         settings.workers_per_partition.is_some() && busy_workers(run) > 1
     });
+    evidence.shows("were many events relayed", |_, run| {
+        run.protocol == Protocol::Optimistic || run.counts.relayed > 50
+    });
     assert!(evidence.stopped_early > 0);
     Some(evidence)
 }

@@ -26,5 +26,6 @@ fn stalls_cuts_new_plans_and_tiny_pools_give_the_reference_result_or_a_lack_of_m
     if count.is_none() {
         assert!(failed > 0 && out_of_memory > 0);
         assert!(counts.given_back > 0 && counts.false_deadlocks > 0 && counts.timeline_moves > 0);
+        assert!(counts.relayed > 1_000);
     }
 }

@@ -28,7 +28,7 @@ impl<M: Model> Lane<'_, M> {
     /// Puts off cancelling a message that an event at this depth sent.
     pub(super) fn doubt(&mut self, message: Event<M::Message>, depth: u16) -> Result<(), Full> {
         let doubtful = &mut self.timeline.history.doubtful;
-        doubtful.insert_from_end(Doubtful { message, depth }, |other| {
+        doubtful.insert_from_end(0, Doubtful { message, depth }, |other| {
             origin(&other.message) < origin(&message)
         })
     }

@@ -208,7 +208,7 @@ impl<M: Model> Lane<'_, M> {
         let first_sent = history.sent.end();
 
         let mut counts = true;
-        if !host.guard(|host| counts = self.reborrow().handle(&event, true, host)) {
+        if !host.guard(|host| counts = self.reborrow().handle(&event, true, None, host)) {
             self.desk.blame(Cause::Panic(host.panic_note()));
         }
         let history = &mut self.timeline.history;

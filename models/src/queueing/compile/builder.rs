@@ -13,7 +13,7 @@ use crate::queueing::description::{Description, Kind, Servers, Warmup};
 use crate::queueing::draw::Draw;
 use crate::queueing::general::{AGENDA, COUNTER};
 use crate::queueing::tables::{Link, NONE, Node, Path, Place, Process, Role, Span};
-use crate::queueing::tally::{Layout, epoch_of};
+use crate::queueing::tally::{Layout, USUAL_BATCHES, USUAL_PRECISION, epoch_of};
 use crate::text::Problem;
 
 /// Statistics lose detail as a network grows, to stay near this many words.
@@ -262,7 +262,7 @@ fn layout(graph: &Graph, ticks_per_unit: f64) -> Layout {
         .filter(|reachable| **reachable)
         .count();
     let details = [
-        (64, Some(4)),
+        (USUAL_BATCHES, Some(USUAL_PRECISION)),
         (32, Some(3)),
         (32, Some(2)),
         (16, Some(1)),

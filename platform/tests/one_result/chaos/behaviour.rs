@@ -204,6 +204,9 @@ impl Turn<'_> {
 
     /// Shares `fuel` among new events.
     fn spend(&mut self, fuel: u16, reply: Address) {
+        if self.role.orderly && fuel > 0 && !self.one_in(60) {
+            return self.pass_on(fuel - 1);
+        }
         let wanted = if self.one_in(12) {
             fuel
         } else {
@@ -227,6 +230,21 @@ impl Turn<'_> {
                     self.send(to.into(), delay, token);
                 }
             }
+        }
+    }
+
+    /// Sends one token, and nothing earlier after it.
+    fn pass_on(&mut self, fuel: u16) {
+        let (token, to) = (self.token(Purpose::Wander, fuel), self.neighbour());
+        let promises = self.role.promises && self.role.parent.is_none();
+        let extra = if promises { self.delay() / 2 } else { 0 };
+        let Some(time) = self.earliest(to).map(|earliest| earliest + extra) else {
+            return;
+        };
+        self.world.send_at(ProcessId::new(to).into(), time, token);
+        if promises {
+            self.state.promise.renew(self.now, time, 0);
+            self.world.promise(None, time, 0);
         }
     }
 

@@ -31,6 +31,8 @@ pub struct Role {
     pub promises: bool,
     /// Acts on the message alone, so that after a rollback it sends the same again.
     pub forgetful: bool,
+    /// Mostly passes a token on as a first-come station does, so that its sends can be relayed.
+    pub orderly: bool,
     /// The steps between heartbeats; 0 for a process that only answers.
     pub pulse: u64,
 }
@@ -106,9 +108,17 @@ impl Builder<'_, '_> {
         if !kin.is_empty() {
             role.routes.push(self.route(from, Some(kin)));
         }
-        for _ in 0..self.choices.below(4) {
-            let first = self.choices.below(self.processes);
-            let range = first..self.processes.min(first + self.choices.pick(&[1, 1, 1, 3]));
+        let in_rows = self.choices.favours_rows;
+        let links = match in_rows {
+            true => self.choices.pick(&[1, 1, 1, 1, 2]),
+            false => self.choices.below(4),
+        };
+        for link in 0..links {
+            let (first, count) = match in_rows && link == 0 {
+                true => ((from + 1) % self.processes, &[1, 1, 1, 1, 1, 1, 2][..]),
+                false => (self.choices.below(self.processes), &[1, 1, 1, 3][..]),
+            };
+            let range = first..self.processes.min(first + self.choices.pick(count));
             let mut taken = role.routes.iter().flat_map(|route| &route.receivers);
             if range == (from..from + 1)
                 || (self.acyclic && first <= from)
@@ -124,7 +134,7 @@ impl Builder<'_, '_> {
             }
             role.routes.push(route);
         }
-        if !self.acyclic && self.choices.one_in(3) {
+        if !self.acyclic && !in_rows && self.choices.one_in(3) {
             role.routes.push(self.route(from, None));
         }
     }
@@ -136,7 +146,9 @@ impl Chaos {
         let founders = choices.pick(&[1, 2, 3, 4, 5, 6, 8, 8, 12, 30]);
         let step = choices.pick(&[1, 1, 1, 1_000, 1 << 34]);
         let hearts = choices.pick(&[1, 1, 1, 1, 1, 48_u32.div_ceil(founders)]);
-        let until = step * (choices.pick(&[60, 200, 500]) / u64::from(founders * hearts) + 8);
+        // In rows few processes have a pulse.
+        let pulses = hearts * if choices.favours_rows { 1 } else { founders };
+        let until = step * (choices.pick(&[60, 200, 500]) / u64::from(pulses) + 8);
         // Each feature is absent from many models, since the kernel has faster paths for those.
         let plain = choices.one_in(4);
         let [words, lines, timers, promises, adjustable, creates, stops] =
@@ -172,7 +184,11 @@ impl Chaos {
                 role.promises,
             ] = [words, lines, timers, promises].map(|feature| feature && !choices.one_in(4));
             role.forgetful = choices.one_in(3);
-            role.pulse = choices.pick(&[2, 3, 7, 20, 0]);
+            role.orderly = choices.favours_rows && !choices.one_in(8);
+            role.pulse = match role.orderly {
+                true => 0,
+                false => choices.pick(&[2, 3, 7, 20, 0]),
+            };
         }
         roles[0].pulse = 2;
         Self {
