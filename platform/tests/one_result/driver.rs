@@ -79,7 +79,7 @@ impl Layout {
         }
     }
 
-    fn arrange<M: Model>(&self, engine: &mut Engine<'_, M>) -> Result<(), Failure> {
+    pub fn arrange<M: Model>(&self, engine: &mut Engine<'_, M>) -> Result<(), Failure> {
         engine.arrange(&self.plan, &|process| self.partition[process.index()])
     }
 }
@@ -90,9 +90,18 @@ thread_local! {
 }
 
 /// Keeps what is committed, by process, and holds each process to key order.
-struct Witness<M: Model> {
+pub struct Witness<M: Model> {
     events: Vec<Vec<Committed<M::Message>>>,
-    count: u64,
+    pub count: u64,
+}
+
+impl<M: Model> Witness<M> {
+    pub fn new(model: &M) -> Self {
+        Self {
+            events: vec![Vec::new(); model.processes() as usize],
+            count: 0,
+        }
+    }
 }
 
 impl<M: Model> Host<M> for Witness<M> {
@@ -165,10 +174,7 @@ pub fn run<M: Model>(
         static STORAGE: RefCell<Box<[MaybeUninit<u8>]>> = RefCell::new(Box::new_uninit_slice(ROOMY));
     }
     STORAGE.with_borrow_mut(|storage| {
-        let mut host = Witness {
-            events: vec![Vec::new(); model.processes() as usize],
-            count: 0,
-        };
+        let mut host = Witness::new(model);
         let mut engine = Engine::new(model, &mut storage[..memory], setup, &mut host)?;
         let stretches = choices.pick(&[1, 2, 5]).max(layouts.len() as u64);
         let span = until.ticks() / stretches + 1;

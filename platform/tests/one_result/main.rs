@@ -14,6 +14,7 @@ mod configuration;
 mod driver;
 mod ordeal;
 mod ordeals;
+mod progress;
 mod ranks;
 mod reference;
 mod resumed;
