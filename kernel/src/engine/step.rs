@@ -134,7 +134,7 @@ impl<M: Model> Engine<'_, M> {
         }
 
         if let Some(claim) = own.next_claim(&run.schedule) {
-            let part = if order == Order::Run {
+            let part = if order == Order::Run || run.guardian.lets_events_run() {
                 Part::Events
             } else {
                 Part::News

@@ -225,7 +225,7 @@ impl<M: Model> Turn<'_, M> {
         if run.plan.protocol == Protocol::Recovery {
             counts.deadlock_recoveries += 1;
             counts.false_deadlocks += u64::from(could_run);
-            run.guardian.dismiss(&run.idlers);
+            run.guardian.dismiss(&run.idlers, could_run);
         } else {
             counts.global_computations += 1;
         }

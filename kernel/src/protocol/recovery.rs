@@ -9,6 +9,9 @@ use crate::sync::{
     Arrival, AtomicBool, AtomicU32, Barrier, CachePadded, Ordering, SpinLock, Ticket,
 };
 
+/// After this many false alarms in a row, a search no longer holds events back.
+const FALSE_ALARMS: u32 = 3;
+
 /// A flag for each worker: whether its last lap found no event.
 pub(crate) struct Idlers(Buffer<CachePadded<AtomicBool>>);
 
@@ -45,6 +48,8 @@ pub(crate) struct Guardian {
     /// Odd from a call until the end of its recovery.
     call: AtomicU32,
     barrier: Barrier,
+    /// How many calls in a row have found a timeline that could run.
+    false_alarms: AtomicU32,
 }
 
 /// A worker's side of the handshake.
@@ -73,6 +78,7 @@ impl Guardian {
             checks: SpinLock::new(0),
             call: AtomicU32::new(0),
             barrier: Barrier::new(workers),
+            false_alarms: AtomicU32::new(0),
         }
     }
 
@@ -118,8 +124,17 @@ impl Guardian {
         }
     }
 
+    /// Whether a search lets timelines run their events. Calls can fall into step with the workers
+    /// so that a timeline gets its turns only in searches, and then this is its way out.
+    pub fn lets_events_run(&self) -> bool {
+        self.false_alarms.load(Ordering::Relaxed) >= FALSE_ALARMS
+    }
+
     /// Ends a recovery. The flags are stale, so each worker has to find itself idle anew.
-    pub fn dismiss(&self, idlers: &Idlers) {
+    pub fn dismiss(&self, idlers: &Idlers, was_false: bool) {
+        let alarms = self.false_alarms.load(Ordering::Relaxed).min(FALSE_ALARMS) + 1;
+        self.false_alarms
+            .store(alarms * u32::from(was_false), Ordering::Relaxed);
         (0..idlers.0.len()).for_each(|worker| idlers.set(worker as u32, false));
         self.call.fetch_add(1, Ordering::Release);
     }

@@ -66,8 +66,11 @@ fn a_stretch_that_is_cut_at_once_still_passes_its_first_event() {
 }
 
 #[test]
-fn workers_in_lockstep_run_what_each_recovery_frees() {
-    for number in 0..300 {
-        assert_eq!(in_lockstep(number, Protocol::Recovery, 1, |_| {}), []);
+fn workers_in_lockstep_reach_the_end() {
+    let cases = std::env::var("CAUSEWAY_CASES").map_or(100, |text| text.parse().unwrap());
+    for number in 0..cases {
+        for protocol in PROTOCOLS {
+            assert_eq!(in_lockstep(number, protocol, 1, |_| {}), []);
+        }
     }
 }

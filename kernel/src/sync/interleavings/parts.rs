@@ -251,7 +251,7 @@ fn the_guardian_is_woken_by_the_last_idler_and_one_search_starts_once_all_have_s
             together(2, |id| (0..2).for_each(|_| step(id)));
             [0, 1, 0, 1].into_iter().for_each(step);
             assert_eq!(searches.get(), 1);
-            guardian.dismiss(&idlers);
+            guardian.dismiss(&idlers, false);
             assert!(guardian.order(&mut answers[0].lock().unwrap()) == Order::Run);
         });
     });
