@@ -29,7 +29,7 @@ const CONTEXT_SWITCHES: [(f64, [f64; 5]); 3] = [
 fn network(switches: u32, size: Size) -> String {
     format!(
         "cqn --set switches={switches} --until {}",
-        size.pick(250, 1_000)
+        size.pick(250, 800)
     )
 }
 
@@ -39,10 +39,6 @@ fn line(network: &str, workers: u32, protocol: &str) -> String {
     format!(
         "{network} --virtual-workers {workers} --protocol {protocol} --grain process --turn 1 --partition blocks"
     )
-}
-
-fn worker_counts(size: Size) -> &'static [u32] {
-    size.pick(&[8], &[1, 2, 4, 8])
 }
 
 fn experiments(size: Size) -> Vec<Experiment> {
@@ -109,14 +105,14 @@ fn ideal(size: Size) -> Experiment {
 /// Adds each protocol on each network and number of workers, against the line that `base` gives.
 fn grid(
     experiment: &mut Experiment,
-    size: Size,
+    (size, all_workers): (Size, &[u32]),
     change: &str,
     base: &dyn Fn(&str, u32, &str) -> String,
 ) {
     for switches in SWITCH_COUNTS {
         let network = network(switches, size);
         for protocol in PROTOCOLS {
-            for &workers in worker_counts(size) {
+            for &workers in size.pick(&[8][..], all_workers) {
                 let run = line(&format!("{network}{change}"), workers, protocol);
                 let row = experiment.row(&[&switches, &protocol, &workers], run);
                 row.against(base(&network, workers, protocol));
@@ -132,9 +128,12 @@ fn connectivity(size: Size) -> Experiment {
         &["switches", "protocol", "workers"],
         &[EFFICIENCY, NULL_RATIO, WINDOW],
     );
-    grid(&mut experiment, size, "", &|network, workers, _| {
-        line(network, workers, "ideal")
-    });
+    grid(
+        &mut experiment,
+        (size, &[1, 2, 4, 8]),
+        "",
+        &|network, workers, _| line(network, workers, "ideal"),
+    );
     experiment
 }
 
@@ -145,7 +144,12 @@ fn lookahead(size: Size) -> Experiment {
         &["switches", "protocol", "workers"],
         &[TIME_CHANGE, NULL_GROWTH, GLOBAL_GROWTH],
     );
-    grid(&mut experiment, size, " --set precompute=false", &line);
+    grid(
+        &mut experiment,
+        (size, &[2, 8]),
+        " --set precompute=false",
+        &line,
+    );
     experiment
 }
 
@@ -156,9 +160,12 @@ fn priority(size: Size) -> Experiment {
         &["switches", "protocol", "workers"],
         &[EFFICIENCY, NULL_RATIO, WINDOW],
     );
-    grid(&mut experiment, size, PREEMPTIVE, &|network, workers, _| {
-        line(&format!("{network}{PREEMPTIVE}"), workers, "ideal")
-    });
+    grid(
+        &mut experiment,
+        (size, &[2, 8]),
+        PREEMPTIVE,
+        &|network, workers, _| line(&format!("{network}{PREEMPTIVE}"), workers, "ideal"),
+    );
     experiment
 }
 

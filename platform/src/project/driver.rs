@@ -27,9 +27,8 @@ const LOCAL: f64 = 0.125;
 struct Worker {
     /// In nanoseconds since the start of the stretch.
     clock: f64,
-    /// The time of its turns with events.
+    /// The time of its turns with events, less their waits for a lock.
     working: f64,
-    counts: Counts,
     idle_steps: u32,
     /// Whether its next step posts what its last one ran.
     is_posting: bool,
@@ -50,6 +49,8 @@ pub(crate) struct VirtualWorkers<'a, 'b, M: Model> {
     /// The share of the links between timelines that also lie between workers.
     crossing: f64,
     workers: Vec<Worker>,
+    /// What each had done by the end of its last step.
+    counts: Vec<Counts>,
     /// The bits of each waking worker's clock, which sort as the clocks do.
     awake: BinaryHeap<Reverse<(u64, u32)>>,
     dozing: Vec<u32>,
@@ -67,6 +68,7 @@ impl<'a, 'b, M: Model> VirtualWorkers<'a, 'b, M> {
             costs: Cost::ALL.iter().map(|&cost| basis.charge(cost)).collect(),
             crossing,
             workers: vec![Worker::default(); stage.workers()],
+            counts: vec![Counts::default(); stage.workers()],
             awake: BinaryHeap::with_capacity(stage.workers()),
             dozing: Vec::with_capacity(stage.workers()),
             locks: vec![0.0; queues],
@@ -122,12 +124,12 @@ impl<'a, 'b, M: Model> VirtualWorkers<'a, 'b, M> {
             + each(Cost::Rollback, |counts| counts.events_undone)
     }
 
-    /// Holds a shared run queue from `now` or as soon after as it is free, and returns the end.
+    /// Holds a shared run queue from `now` or as soon after as it is free, and returns the start.
     fn lock(&mut self, queue: usize, now: f64) -> f64 {
         let start = self.locks[queue].max(now);
         self.lock_wait += start - now;
         self.locks[queue] = start + self.cost(Cost::Lock);
-        self.locks[queue]
+        start
     }
 
     fn wake_all(&mut self, time: f64) {
@@ -148,10 +150,8 @@ impl<'a, 'b, M: Model> VirtualWorkers<'a, 'b, M> {
         self.awake.clear();
         self.dozing.clear();
         for index in 0..plan.workers {
-            self.workers[index as usize] = Worker {
-                counts: engine.worker_counts(index),
-                ..Worker::default()
-            };
+            self.workers[index as usize] = Worker::default();
+            self.counts[index as usize] = engine.worker_counts(index);
             self.dozing.push(index);
         }
         let queues = (0..plan.workers).map(|index| engine.queue_of(index));
@@ -170,23 +170,25 @@ impl<'a, 'b, M: Model> VirtualWorkers<'a, 'b, M> {
                 return latest + self.cost(Cost::Barrier) * f64::from(plan.workers - 1);
             }
             let mut worker = self.workers[index as usize];
-            let before = std::mem::replace(&mut worker.counts, engine.worker_counts(index));
+            let (before, after) = (&self.counts[index as usize], engine.worker_counts(index));
             let (events, handlers) = host.sampler.take_charge();
             let has_posted = std::mem::replace(&mut worker.is_posting, step == Step::Ran);
-            let overheads = self.overheads(plan, &before, &worker.counts);
-            if worker.counts.relocations > before.relocations {
+            let overheads = self.overheads(plan, before, &after);
+            let has_told = news(&after) > news(before);
+            let takes_lock = shares_queues && after.turns > before.turns;
+            if after.relocations > before.relocations {
                 self.census.relocate(index, engine.queue_of(index));
             }
+            self.counts[index as usize] = after;
             // A turn without events under Time Warp is part of a round, which has work for all.
             let is_round = shares_queues && plan.protocol == Protocol::Optimistic;
-            let has_news = has_posted
-                || news(&worker.counts) > news(&before)
-                || (is_round && step == Step::Polled);
+            let has_news = has_posted || has_told || (is_round && step == Step::Polled);
             let mut cost = handlers + events as f64 * crowding + overheads;
             if !has_posted {
                 cost += self.cost(Cost::Turn);
-                if shares_queues && worker.counts.turns > before.turns {
+                if takes_lock {
                     worker.clock = self.lock(self.census.queue_of(index), worker.clock);
+                    cost += self.cost(Cost::Lock);
                 }
             }
             if step == Step::Ran && worker.idle_steps > 0 && is_parallel {

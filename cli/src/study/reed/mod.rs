@@ -34,10 +34,13 @@ const PAPER: &str = "paper's speedup";
 /// As in the paper, each node is a timeline, which runs while it has safe events and sends each
 /// message as soon as it is made.
 fn network(name: &str, size: Size) -> String {
-    format!(
-        "{name} --until {} --grain process --turn 1",
-        size.pick(400, 2_000)
-    )
+    shortened(name, size, 1)
+}
+
+/// The same with a part of the time, for a network that is slow to project.
+fn shortened(name: &str, size: Size, by: u32) -> String {
+    let until = size.pick(400, 2_000) / by;
+    format!("{name} --until {until} --warmup 0 --grain process --turn 1")
 }
 
 /// A fork of the paper's sends its null messages along with each real one.
@@ -183,12 +186,9 @@ fn cyclic(size: Size) -> Experiment {
         for jobs in size.pick(&[40][..], &[1, 4, 10, 40]) {
             let name = format!("cyclic --set stations={stations} --set jobs={jobs}");
             let keys: [&dyn ToString; 3] = [&stations, &workers, jobs];
-            variants(
-                &mut experiment,
-                &keys,
-                (&network(&name, size), workers),
-                (PAPER, &[]),
-            );
+            // Each station serves up to `stations` jobs in a unit of time.
+            let network = shortened(&name, size, stations * stations / 4);
+            variants(&mut experiment, &keys, (&network, workers), (PAPER, &[]));
         }
     }
     experiment
@@ -235,7 +235,7 @@ fn cluster(size: Size) -> Experiment {
             variants(
                 &mut experiment,
                 &keys,
-                (&network(&name, size), workers),
+                (&shortened(&name, size, 2), workers),
                 (PAPER, &[]),
             );
         }
@@ -294,7 +294,11 @@ fn clustered_clusters(size: Size) -> Experiment {
         let block = |n| format!("(c{n}-merge c{n}-fork{between}c{n}-a c{n}-b)");
         let lists = (1..=4).map(block).collect::<String>() + "(hub-merge hub-fork)";
         for jobs in size.pick(&[20][..], &[1, 4, 20, 80]) {
-            let network = network(&format!("cluster --set clusters=4 --set jobs={jobs}"), size);
+            let network = shortened(
+                &format!("cluster --set clusters=4 --set jobs={jobs}"),
+                size,
+                2,
+            );
             for variant in [0, 1] {
                 let run = (&*network, clustered(&network, &lists, variant));
                 row(&mut experiment, variant, &[&workers, jobs], run);
