@@ -14,7 +14,7 @@ use crate::{Error, advice};
 /// The least length of a trial, in seconds.
 const TRIAL: f64 = 0.002;
 /// The time between rounds, as a multiple of what the last one lost.
-const PATIENCE: f64 = 60.0;
+const PATIENCE: f64 = 150.0;
 /// More workers must be this much faster to be worth their cores.
 const MARGIN: f64 = 1.08;
 /// Above this many events a second, Time Warp's bookkeeping outweighs the events themselves.

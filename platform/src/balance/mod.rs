@@ -1,12 +1,13 @@
 //! `--rebalance congestion`: watches the workers from stretch to stretch, and moves processes.
 //!
-//! Waiting times are known anyway, so an even load costs only the ends of the stretches. Once
-//! congestion is uneven, one stretch is sampled and the kernel's policy proposes a move. The
+//! Waiting times are known anyway, so an even load costs only the ends of the stretches. Once uneven
+//! congestion has cost enough, one stretch is sampled and the kernel's policy proposes a move. The
 //! predictor knows nothing of lookahead, so a move that turns out slower is taken back.
 //! Nothing here allocates after [`Balancer::new`].
 
 mod bundles;
 mod evidence;
+mod loss;
 mod sampler;
 
 use std::time::Duration;
@@ -22,6 +23,7 @@ use crate::partition::Graph;
 use crate::{Partitioning, Rebalance, Settings};
 use bundles::{Bundles, place_count};
 use evidence::Evidence;
+use loss::Loss;
 
 /// The least length of a stretch, in seconds, and how many times longer it gets while all is well.
 const STRETCH: f64 = 0.003;
@@ -69,10 +71,7 @@ pub(crate) struct Stretch<'a> {
 #[derive(Clone, Copy)]
 enum Phase {
     Watching,
-    /// This worker was the most congested in the stretch before.
-    Sampling {
-        busiest: usize,
-    },
+    Sampling,
     /// Events ran at this rate before the move.
     Judging {
         rate: f64,
@@ -100,6 +99,7 @@ pub(crate) struct Balancer {
     /// How long the busiest worker waited in the last stretch; `None` before the first.
     slack: Option<f64>,
     uneven_for: f64,
+    loss: Loss,
     /// The length of the next rest, in stretches.
     rest: f64,
     pub migrations: u64,
@@ -149,6 +149,7 @@ impl Balancer {
             cost: 0.0,
             slack: None,
             uneven_for: 0.0,
+            loss: Loss::new(workers),
             rest: 1.0,
             migrations: 0,
         })
@@ -171,12 +172,9 @@ impl Balancer {
     pub fn stretch(&self) -> Duration {
         let calm = self.short_stretch().max(CALM * self.least_stretch());
         Duration::from_secs_f64(match self.phase {
-            Phase::Watching | Phase::Resting { .. }
-                if self.migrations == 0 && self.slack.is_some() =>
-            {
+            Phase::Watching | Phase::Resting { .. } if self.slack.is_some() => {
                 calm.max(self.outlasting_slack(CALM_PER_SLACK))
             }
-            Phase::Resting { .. } => calm,
             _ => self.short_stretch(),
         })
     }
@@ -228,12 +226,10 @@ impl Balancer {
         let unevenness = Policy::unevenness(efforts.iter().map(|effort| effort.seconds));
         let is_uneven = unevenness >= Policy::default().threshold;
         self.uneven_for = f64::from(is_uneven) * (self.uneven_for + stretch.seconds);
-        let busiest = (0..efforts.len())
-            .max_by(|&left, &right| efforts[left].seconds.total_cmp(&efforts[right].seconds))
-            .unwrap_or(0);
         let events: u64 = efforts.iter().map(|effort| effort.events).sum();
         let rate = events as f64 / stretch.seconds;
-        let is_measured = self.draws.is_none();
+        self.loss.add(efforts);
+        let is_lasting = self.draws.is_some() || self.loss.seconds() >= self.least_stretch();
         match self.phase {
             Phase::Resting { seconds, unless } if seconds > 0.0 && unevenness <= unless => {
                 let seconds = seconds - stretch.seconds;
@@ -249,11 +245,11 @@ impl Balancer {
                 self.start_rest(2.0, unevenness + SHIFT);
                 return false;
             }
-            // Unevenness that wanders from worker to worker is noise.
-            Phase::Sampling { busiest: before }
-                if is_uneven && (busiest == before || efforts.len() > 2 || !is_measured) =>
+            Phase::Sampling
+                if is_uneven && is_lasting && (self.draws.is_some() || self.loss.has_grown()) =>
             {
                 let pays = self.weigh(stretch, stage);
+                self.loss.clear();
                 if pays {
                     self.uneven_for = 0.0;
                     self.phase = Phase::Judging { rate };
@@ -264,8 +260,8 @@ impl Balancer {
             }
             _ => {}
         }
-        self.phase = if is_uneven {
-            Phase::Sampling { busiest }
+        self.phase = if is_uneven && is_lasting {
+            Phase::Sampling
         } else {
             Phase::Watching
         };
@@ -304,7 +300,7 @@ impl Balancer {
     }
 
     fn restart_samplers<M: Model>(&self, stretch: &Stretch<'_>, stage: &Stage<'_, M>) {
-        let is_wanted = matches!(self.phase, Phase::Sampling { .. });
+        let is_wanted = matches!(self.phase, Phase::Sampling);
         let scale = self.short_stretch() / stretch.seconds.max(1e-9);
         for (worker, effort) in stretch.efforts.iter().enumerate() {
             let gap = (effort.events as f64 * scale / self.samples_each as f64).max(1.0);
