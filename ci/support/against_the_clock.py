@@ -9,7 +9,7 @@ import subprocess
 import sys
 from typing import Any
 
-PAIRS = 5
+PAIRS = 11
 LARGE_PHOLD = "phold --set processes=131072 --set events=8 --until 12"
 
 
