@@ -19,14 +19,11 @@ def run(line: str) -> Any:
 
 
 def time_ratio(line: str, base: str) -> float:
-    """The median over pairs of runs, which take turns so that a slow spell hits both."""
-    ratios = []
-    for _ in range(PAIRS):
-        ours, theirs = run(line), run(base)
-        if ours["digest"] != theirs["digest"]:
-            sys.exit(f"the digests of `{line}` and `{base}` differ")
-        ratios.append(float(ours["engine"]["seconds"] / theirs["engine"]["seconds"]))
-    return statistics.median(ratios)
+    """From two runs in a row, so that a slow spell hits both."""
+    ours, theirs = run(line), run(base)
+    if ours["digest"] != theirs["digest"]:
+        sys.exit(f"the digests of `{line}` and `{base}` differ")
+    return float(ours["engine"]["seconds"] / theirs["engine"]["seconds"])
 
 
 def heading(*columns: str) -> None:
@@ -42,7 +39,9 @@ def balancing() -> list[str]:
         ("phold --set work=1000 --until 200", 1.03),
     ]:
         line = f"{model} --partition blocks --protocol null --workers 2 --rebalance"
-        ratio = time_ratio(f"{line} congestion", f"{line} off")
+        ratio = statistics.median(
+            time_ratio(f"{line} congestion", f"{line} off") for _ in range(PAIRS)
+        )
         print(f"| `{model}` | {ratio:.3f} | {limit} |")
         if ratio > limit:
             faults.append(f"`{model}` takes {ratio:.3f} of the time, more than {limit}")
@@ -64,8 +63,16 @@ def accuracy() -> list[str]:
     faults: list[str] = []
     for model in ["phold --until 2000", "tandem --until 1e6", "cqn --until 5e5"]:
         line = f"{model} --protocol null"
-        measured = time_ratio(f"{line} --workers 1", f"{line} --workers 2")
-        speedup = statistics.median(projected(line, 2, faults)[0] for _ in range(3))
+        # A virtual machine's cores move nearer and farther apart from one second to the next, so
+        # each projection is calibrated right after the measurement that it is held against.
+        pairs = [
+            (
+                time_ratio(f"{line} --workers 1", f"{line} --workers 2"),
+                projected(line, 2, faults)[0],
+            )
+            for _ in range(PAIRS)
+        ]
+        measured, speedup = sorted(pairs, key=lambda it: it[1] / it[0])[PAIRS // 2]
         difference = speedup / measured - 1
         print(f"| `{model}` | {measured:.2f} | {speedup:.2f} | {difference:+.0%} |")
         if abs(difference) > 0.25:

@@ -1,7 +1,7 @@
 //! Fills in the costs that were not given, from a run on one worker and a probe of two cores.
 //!
-//! Events are timed by the thread's CPU time, and the probe keeps its best batch, so other work on
-//! the machine matters little.
+//! Events are timed by the thread's CPU time, and the probe keeps its median batch, so other work
+//! on the machine matters little.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
@@ -92,12 +92,16 @@ fn on_two_cores(work: &(dyn Fn(u32) -> Option<f64> + Sync)) -> Option<[f64; 2]> 
     })
 }
 
-/// The time in which one core sees what another has just written.
+/// A counter that shares its cache line with nothing.
+#[repr(align(128))]
+struct Ball(AtomicU32);
+
+/// The time in which one core usually sees what another has just written.
 fn transfer_nanoseconds() -> Option<f64> {
     const BATCH: u32 = 128;
-    let (ball, end) = (AtomicU32::new(0), Instant::now() + PROBE);
+    let (ball, end) = (&Ball(AtomicU32::new(0)).0, Instant::now() + PROBE);
     let play = |side: u32| {
-        let (mut best, mut due) = (None::<Duration>, side);
+        let (mut batches, mut due) = (Vec::new(), side);
         'game: while Instant::now() < end {
             let start = Instant::now();
             for _ in 0..BATCH {
@@ -111,9 +115,11 @@ fn transfer_nanoseconds() -> Option<f64> {
                 ball.store(due + 1, Ordering::Release);
                 due += 2;
             }
-            best = Some(start.elapsed().min(best.unwrap_or(Duration::MAX)));
+            batches.push(start.elapsed());
         }
-        Some(best?.as_nanos() as f64 / f64::from(2 * BATCH))
+        batches.sort_unstable();
+        let median = batches.get(batches.len() / 2)?;
+        Some(median.as_nanos() as f64 / f64::from(2 * BATCH))
     };
     // Two threads that take turns on one core say nothing about two cores.
     let [one, other] = on_two_cores(&play)?;
