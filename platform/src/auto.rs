@@ -90,6 +90,8 @@ pub(crate) struct Chooser {
     elapsed: f64,
     lost: f64,
     next_round: f64,
+    /// Whether the first layout has ever been beaten.
+    has_changed: bool,
 }
 
 impl Chooser {
@@ -112,6 +114,7 @@ impl Chooser {
             elapsed: 0.0,
             lost: 0.0,
             next_round: 0.0,
+            has_changed: false,
         }
     }
 
@@ -161,6 +164,8 @@ impl Chooser {
         self.records[self.current].rate = Some(rate);
         let was_trial = std::mem::take(&mut self.records[self.current].is_due);
         if self.score(self.current) > self.score(self.best) {
+            // The first layout met untouched memory and the model's start, so it gets a second trial.
+            self.records[self.best].is_due |= !std::mem::replace(&mut self.has_changed, true);
             self.best = self.current;
         } else if !was_trial && self.score(0) > MARGIN * self.score(self.current) {
             // If the model has only got slower, one worker's trial will show that.
@@ -169,11 +174,7 @@ impl Chooser {
         if !was_trial && self.elapsed >= self.next_round && !self.is_beyond_doubt(measure) {
             self.start_round();
         }
-        let next = self
-            .records
-            .iter()
-            .position(|record| record.is_due)
-            .unwrap_or(self.best);
+        let next = self.next_trial().unwrap_or(self.best);
         if was_trial {
             self.next_round = (1.5 * self.elapsed).max(self.elapsed + PATIENCE * self.lost);
         }
@@ -197,15 +198,21 @@ impl Chooser {
     }
 
     fn start_round(&mut self) {
-        let is_slow = self.records[self.best]
-            .rate
-            .is_some_and(|rate| rate < OPTIMISTIC_RATE);
         for (layout, record) in self.records.iter_mut().enumerate() {
-            record.is_due =
-                layout != self.best && (is_slow || record.protocol != Protocol::Optimistic);
+            record.is_due = layout != self.best;
         }
         self.lost = 0.0;
         self.next_round = 1.5 * self.elapsed;
+    }
+
+    fn next_trial(&mut self) -> Option<usize> {
+        let is_slow = self.records[self.best]
+            .rate
+            .is_some_and(|rate| rate < OPTIMISTIC_RATE);
+        for record in &mut self.records {
+            record.is_due &= is_slow || record.protocol != Protocol::Optimistic;
+        }
+        self.records.iter().position(|record| record.is_due)
     }
 
     /// Why the layout that ran the most events was chosen.
@@ -239,5 +246,46 @@ impl Chooser {
             _ => "the run was too short to try more".into(),
         };
         format!("auto chose {}: {why}", name(chosen))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The share of 0.3 s that each layout gets, if `rate` gives its events a second at a time.
+    fn shares(rate: impl Fn(usize, f64) -> f64) -> [f64; 3] {
+        let layouts = [Protocol::Null, Protocol::Null, Protocol::Optimistic].map(Layout::alone);
+        let (mut chooser, mut spent) = (Chooser::new(&layouts, 100), [0.0; 3]);
+        while chooser.elapsed < 0.3 {
+            let seconds = chooser.stretch().unwrap().as_secs_f64();
+            spent[chooser.current()] += seconds;
+            chooser.reconsider(&Measure {
+                events: (rate(chooser.current(), chooser.elapsed) * seconds) as u64,
+                seconds,
+                waiting: 0.5,
+                events_per_hand_over: 10.0,
+            });
+        }
+        spent.map(|seconds| seconds / chooser.elapsed)
+    }
+
+    #[test]
+    fn a_slow_start_is_not_held_against_the_first_layout() {
+        let [alone, _, optimistic] = shares(|layout, time| match layout {
+            0 if time < 0.003 => 4e6,
+            0 => 20e6,
+            _ => 7e6,
+        });
+        assert!(alone > 0.95, "one worker had {alone} of the time");
+        assert_eq!(optimistic, 0.0);
+    }
+
+    #[test]
+    fn the_fastest_layout_gets_nearly_all_the_time() {
+        for fastest in 0..3 {
+            let share = shares(|layout, _| if layout == fastest { 2e6 } else { 1e6 })[fastest];
+            assert!(share > 0.9, "layout {fastest} had {share} of the time");
+        }
     }
 }
