@@ -15,6 +15,8 @@ use crate::{Error, advice};
 const TRIAL: f64 = 0.002;
 /// The time between rounds, as a multiple of what the last one lost.
 const PATIENCE: f64 = 150.0;
+/// A verdict against one worker is checked once the run is this many times as old.
+const TRUST: f64 = 4.0;
 /// More workers must be this much faster to be worth their cores.
 const MARGIN: f64 = 1.08;
 /// Above this many events a second, Time Warp's bookkeeping outweighs the events themselves.
@@ -177,6 +179,9 @@ impl Chooser {
         let next = self.next_trial().unwrap_or(self.best);
         if was_trial {
             self.next_round = (1.5 * self.elapsed).max(self.elapsed + PATIENCE * self.lost);
+            if self.best != 0 {
+                self.next_round = self.next_round.min(TRUST * self.elapsed);
+            }
         }
         let switches = std::mem::replace(&mut self.current, next) != next;
         if switches {
@@ -279,6 +284,16 @@ mod tests {
         });
         assert!(alone > 0.95, "one worker had {alone} of the time");
         assert_eq!(optimistic, 0.0);
+    }
+
+    #[test]
+    fn a_verdict_from_a_long_slow_start_is_soon_revised() {
+        let [alone, ..] = shares(|layout, time| match layout {
+            0 if time < 0.012 => 2e6,
+            0 => 20e6,
+            _ => 9e6,
+        });
+        assert!(alone > 0.85, "one worker had {alone} of the time");
     }
 
     #[test]
