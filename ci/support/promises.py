@@ -134,7 +134,9 @@ def main() -> None:
         promised |= offered
         PROMISES.write_text("".join(f"{line}\n" for line in sorted(promised)))
     faults = [f"gone or changed: {line}" for line in sorted(promised - offered)]
-    faults += [f"new (hide it, or --add): {line}" for line in sorted(offered - promised)]
+    faults += [
+        f"new (hide it, or --add): {line}" for line in sorted(offered - promised)
+    ]
     if faults:
         sys.exit("\n".join(faults))
     print(f"all {len(promised)} promises are kept")
