@@ -38,6 +38,14 @@ fn fields(line: &str) -> impl Iterator<Item = &str> {
     line.split(is_separator).filter(|field| !field.is_empty())
 }
 
+/// A lone value without the zero decimals that a column of floats gives it.
+fn without_decimals(field: &str) -> &str {
+    match field.split_once('.') {
+        Some((whole @ ("0" | "1"), decimals)) if decimals.bytes().all(|it| it == b'0') => whole,
+        _ => field,
+    }
+}
+
 /// The input that each column sets, if `line` is a heading: one that names some input.
 fn heading(line: &str, testbench: &Testbench) -> Result<Option<Vec<usize>>, String> {
     // Inputs may be named by numbers, such as `1` and `10`.
@@ -93,7 +101,8 @@ impl Vectors {
             let start = next_line;
             next_line += line.len();
             let line = without_comment(line);
-            if fields(line).next().is_none() {
+            let names_separator = start == 0 && line.starts_with("sep=");
+            if names_separator || fields(line).next().is_none() {
                 continue;
             }
             if vectors.cycles == 0 && columns.is_none() {
@@ -129,18 +138,20 @@ impl Vectors {
 
     fn push(&mut self, text: &Text, start: usize, line: &str) -> Result<(), Problem> {
         let before = self.values.len();
-        for (offset, character) in line.char_indices() {
-            match character {
-                '0' | '1' => self.values.push(character == '1'),
-                _ if character == '_' || is_separator(character) => {}
-                _ => {
-                    let at = start + offset;
-                    let found = fields(&line[offset..]).next().unwrap_or_default();
-                    let found: String = found.chars().take(20).collect();
-                    let message = format!("a vector holds only `0` and `1`, not `{found}`");
-                    let help = "give every input a value; a comment starts with `#`";
-                    let problem = text.problem(at..at + character.len_utf8(), message);
-                    return Err(problem.with_help(help));
+        for field in fields(line) {
+            let offset = field.as_ptr().addr() - line.as_ptr().addr();
+            for (within, character) in without_decimals(field).char_indices() {
+                match character {
+                    '0' | '1' => self.values.push(character == '1'),
+                    '_' => {}
+                    _ => {
+                        let at = start + offset + within;
+                        let found: String = field[within..].chars().take(20).collect();
+                        let message = format!("a vector holds only `0` and `1`, not `{found}`");
+                        let help = "give every input a value; a comment starts with `#`";
+                        let problem = text.problem(at..at + character.len_utf8(), message);
+                        return Err(problem.with_help(help));
+                    }
                 }
             }
         }

@@ -98,6 +98,7 @@ fn vectors_may_be_grouped_commented_or_saved_from_a_spreadsheet() {
         "01\n11\n10",
         "# a b\r\n0 1\r\n\r\n1\t1 # both\r\n 1_0 \r\n",
         "a,b\n0,1\n1,1\n1,0\n,\n",
+        "sep=;\na;b\n0.0;1.0\n1.00;1\n1.0;0.0",
         "B\tA\n1\t0\n1\t1\n0\t1",
         "\"a\";\"b\"\n\"0\";\"1\"\n\"1\";\"1\"\n\"1\";\"0\"",
     ] {
@@ -113,6 +114,7 @@ fn a_faulty_vector_is_refused_with_its_line_and_cause() {
     for (vectors, line, words) in [
         ("01\n\n011", 3, "width is 3, but the circuit's is 2"),
         ("01\n1", 2, "width is 1"),
+        ("0,1\n0.1,1", 2, "not `.1`"),
         ("01\n0x", 2, "not `x`"),
         ("0,1\n#DIV/0!,1", 2, "not `#DIV/0!`"),
         ("a,c\n0,1", 1, "no input `c`"),
