@@ -3,6 +3,8 @@
 //! Taking or giving a block costs at most one step per size, under a spin lock; workers keep a
 //! [`Stock`](super::Stock) so that they seldom come here. The pool is used from its low end, and
 //! nothing above the frontier has been touched, so a host commits only the pages that a run needs.
+//! A block that fits at the pool's end only if it is not aligned to its size goes there all the
+//! same, and comes back in aligned pieces.
 
 use core::ptr::{self, NonNull};
 
@@ -108,7 +110,7 @@ impl Pool {
     pub(super) unsafe fn give(self, block: NonNull<u8>, order: u32) {
         let mut buddies = self.0.buddies.lock();
         let offset = block.addr().get() - buddies.start.addr().get();
-        buddies.give(offset, order);
+        buddies.give_span(offset, offset + (1 << order));
         self.0
             .in_use
             .store(self.in_use() - (1 << order), Ordering::Relaxed);
@@ -154,22 +156,28 @@ impl Buddies {
     }
 
     fn advance_frontier(&mut self, order: u32) -> Result<usize, Full> {
-        let mut gap = self.frontier;
-        let offset = gap.checked_next_multiple_of(1 << order).ok_or(Full)?;
-        self.frontier = offset
-            .checked_add(1 << order)
-            .filter(|&end| end <= self.size)
-            .ok_or(Full)?;
+        let gap = self.frontier;
+        let last = self.size.checked_sub(1 << order).ok_or(Full)?;
+        let fit = |alignment| {
+            gap.checked_next_multiple_of(alignment)
+                .filter(|&at| at <= last)
+        };
+        let offset = fit(1 << order).or_else(|| fit(ALIGNMENT)).ok_or(Full)?;
+        self.frontier = offset + (1 << order);
         let cleared = (gap >> LEAST).div_ceil(8);
         let needed = (self.frontier >> LEAST).div_ceil(8);
         // SAFETY: the marks have a bit for every least block of the pool.
         unsafe { self.marks.add(cleared).write_bytes(0, needed - cleared) };
-        while gap < offset {
-            let piece = gap.trailing_zeros();
-            self.give(gap, piece);
-            gap += 1 << piece;
-        }
+        self.give_span(gap, offset);
         Ok(offset)
+    }
+
+    fn give_span(&mut self, mut offset: usize, end: usize) {
+        while offset < end {
+            let piece = offset.trailing_zeros().min((end - offset).ilog2());
+            self.give(offset, piece);
+            offset += 1 << piece;
+        }
     }
 
     fn give(&mut self, mut offset: usize, mut order: u32) {
@@ -276,5 +284,19 @@ mod tests {
         assert_eq!(pool.in_use(), 0);
         assert!(pool.take(18).is_ok());
         assert!(pool.take(18).is_err());
+    }
+
+    #[test]
+    fn a_block_that_fits_only_unaligned_is_given_out_and_rejoins() {
+        // Of about 120,000 bytes, only the first 65,536 make an aligned block of that size.
+        let pool = test_pool(120_000);
+        let blocks = [6, 16].map(|order| (pool.take(order).unwrap(), order));
+        assert!(blocks[1].0.addr().get() >= blocks[0].0.addr().get() + 64);
+        assert!(blocks[1].0.addr().get().is_multiple_of(super::ALIGNMENT));
+        for (block, order) in blocks {
+            // SAFETY: the block came from this pool and is forgotten.
+            unsafe { pool.give(block, order) };
+        }
+        assert_eq!(pool.take(16).unwrap(), blocks[0].0);
     }
 }

@@ -34,12 +34,15 @@ impl Drop for Circumstances<'_> {
     }
 }
 
-/// The memory beyond twice the sequential peak that docs/correctness.md asks for.
-fn allowance(layout: &Layout) -> usize {
+/// The memory that docs/correctness.md asks for, given the sequential peak.
+fn stated_memory(layout: &Layout, peak: usize) -> usize {
     let (workers, timelines) = (layout.plan.workers as usize, layout.timelines());
     // At most there is a link from each timeline to each other one, and two to all.
     let links = timelines * (timelines + 1);
-    workers * (16 << 10) + timelines * (64 << 10) + links * 1024 + workers * timelines * 128
+    let allowance =
+        workers * (16 << 10) + timelines * (64 << 10) + links * 1024 + workers * timelines * 128;
+    let peaks = layout.plan.bounded_queue.map_or(2, |_| 4);
+    peaks * peak + allowance
 }
 
 /// Makes a case from the choices, and runs it against the reference.
@@ -66,7 +69,8 @@ pub fn undergo(choices: &mut Choices) -> Verdict {
 
     let alone = run(&[Layout::sequential()], ROOMY, &mut Choices::new(0, &[]));
     let peak = alone.as_ref().map_or(ROOMY / 4, |run| run.peak_memory);
-    let enough = 2 * peak + layouts.iter().map(allowance).fold(0, usize::max);
+    let stated = layouts.iter().map(|layout| stated_memory(layout, peak));
+    let enough = stated.fold(0, usize::max);
     let memory = match squeeze {
         0 | 1 => ROOMY,
         2 => enough,
