@@ -68,7 +68,7 @@ pub fn undergo(choices: &mut Choices) -> Verdict {
     };
 
     let alone = run(&[Layout::sequential()], ROOMY, &mut Choices::new(0, &[]));
-    let peak = alone.as_ref().map_or(ROOMY / 4, |run| run.peak_memory);
+    let peak = alone.as_ref().map_or(ROOMY / 8, |run| run.peak_memory);
     let stated = layouts.iter().map(|layout| stated_memory(layout, peak));
     let enough = stated.fold(0, usize::max);
     let memory = match squeeze {
