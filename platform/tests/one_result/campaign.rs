@@ -17,6 +17,7 @@ const PATIENCE_SECONDS: u64 = 60;
 /// What a property asks of each case.
 #[derive(Clone, Copy)]
 pub struct Campaign {
+    pub first: u64,
     pub cases: u64,
     pub protocols: &'static [Protocol],
     pub faults: &'static [Fault],
@@ -46,6 +47,7 @@ fn variable(name: &str) -> Option<u64> {
 impl Campaign {
     pub const fn of(cases: u64, protocols: &'static [Protocol]) -> Self {
         Self {
+            first: 0,
             cases,
             protocols,
             faults: &[],
@@ -58,7 +60,7 @@ impl Campaign {
     pub fn run(self) -> Option<Evidence> {
         let (first, count) = (variable("CAUSEWAY_FIRST_CASE"), variable("CAUSEWAY_CASES"));
         let is_usual = first.is_none() && count.is_none();
-        let first = first.unwrap_or(0);
+        let first = first.unwrap_or(self.first);
         let (report, reports) = mpsc::channel();
         let runner = thread::spawn(move || {
             let mut evidence = Evidence::default();

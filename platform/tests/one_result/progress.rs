@@ -5,6 +5,7 @@ use std::mem::MaybeUninit;
 use causeway_kernel::internal::Engine;
 use causeway_kernel::{Model, Protocol, Setup, Step, Time};
 
+use crate::campaign::Campaign;
 use crate::chaos::Chaos;
 use crate::choices::Choices;
 use crate::driver::{Layout, PROTOCOLS, Witness};
@@ -72,5 +73,20 @@ fn workers_in_lockstep_reach_the_end() {
         for protocol in PROTOCOLS {
             assert_eq!(in_lockstep(number, protocol, 1, |_| {}), []);
         }
+    }
+}
+
+/// In this case three timelines in a ring cancel so much that each has to clear its queue out
+/// before its history is long enough to ask for global virtual time.
+#[test]
+fn timelines_that_litter_each_others_queues_still_commit() {
+    let campaign = Campaign {
+        first: 48_688,
+        ..Campaign::of(1, &[Protocol::Optimistic])
+    };
+    if let Some(evidence) = campaign.run() {
+        evidence.shows("was a queue cleared out", |_, run| {
+            run.counts.given_back > 0
+        });
     }
 }

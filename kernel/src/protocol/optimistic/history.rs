@@ -134,6 +134,10 @@ impl<M: Model> History<M> {
         self.stuck != Some(event.key()) && self.optimism.has_room(self.entries.len(), is_late)
     }
 
+    pub(super) fn wants_commit(&self) -> bool {
+        self.optimism.wants_commit(self.entries.len())
+    }
+
     pub(super) fn shrink(&mut self) {
         self.entries.shrink();
         self.sent.shrink();

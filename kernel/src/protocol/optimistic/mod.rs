@@ -35,6 +35,7 @@ impl<M: Model> Turn<'_, M> {
         let until = self.until.get();
         // What lies past the end may still be undone, whatever global virtual time is.
         let safe = bound.min(Moment::start_of(until));
+        let has_advanced = safe > self.lane.timeline.horizon;
         self.lane.timeline.horizon = self.lane.timeline.horizon.min(safe);
         self.collect()?;
         self.lane.timeline.horizon = safe;
@@ -59,7 +60,9 @@ impl<M: Model> Turn<'_, M> {
         if core::mem::take(&mut self.lane.timeline.history.is_starving) {
             self.wait_for_room(may_give_back)?;
         }
-        if may_give_back && self.lane.timeline.is_littered() {
+        // Clearing out undoes all speculation, whose anti-messages litter other queues. Unless
+        // global virtual time has moved in between, timelines could do that to each other forever.
+        if may_give_back && has_advanced && self.lane.timeline.is_littered() {
             self.lane.clear_out(safe, host)?;
         }
         self.lane
@@ -70,14 +73,8 @@ impl<M: Model> Turn<'_, M> {
         let sent = self.flush();
 
         let is_done = bound.time.min(next.time) >= until;
-        if !is_done
-            && self
-                .lane
-                .timeline
-                .history
-                .optimism
-                .wants_commit(self.lane.timeline.history.entries.len())
-        {
+        let timeline = &*self.lane.timeline;
+        if !is_done && (timeline.history.wants_commit() || timeline.is_littered()) {
             run.start_global_computation();
         }
         let round = run.global.awaits(self.lane.timeline.reported);
