@@ -34,7 +34,7 @@ pub(crate) struct Desk<M: Model> {
     pub ending: Ending,
     /// An observation booked for a time before this is folded at once.
     pub fold_before: Time,
-    /// The latest time for which this worker has committed or folded anything.
+    /// The latest time for which this worker has committed or folded anything, or ended the run.
     pub latest: Time,
     /// Folded observations, if the host wants them.
     pub outputs: Option<Buffer<Observed<M::Observation>>>,
@@ -105,6 +105,8 @@ impl<M: Model> Desk<M> {
     /// goes on to the end of the tick, since an event with a lesser key may fail too.
     #[cold]
     pub fn conclude(&mut self, key: Key, process: crate::ProcessId) {
+        // Time Warp has yet to commit the event, but no cut may fall before it now.
+        self.latest = self.latest.max(key.moment.time);
         let mut until = self.stop;
         if let Some(cause) = self.dismiss() {
             let time = key.moment.time;

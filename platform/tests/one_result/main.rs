@@ -11,6 +11,7 @@ mod case;
 mod chaos;
 mod choices;
 mod configuration;
+mod cuts;
 mod driver;
 mod ordeal;
 mod ordeals;
