@@ -15,10 +15,11 @@ use core::fmt;
 use causeway_kernel::{
     Context, Delay, Link, Links, Model, Needs, Portable, ProcessId, Resumable, Stream, Time,
 };
-use rand_distr::{Distribution, Exp1};
 
 #[cfg(feature = "std")]
 pub use builtin::{BUTTERFLY, Results};
+
+use crate::ziggurat::exponential;
 
 /// A butterfly network, in which customers travel from drivers to randomly chosen probes.
 ///
@@ -153,7 +154,7 @@ impl Butterfly {
 
     fn plan_launch(&self, state: &mut State, cx: &mut Context<Self>) {
         if state.mark < self.customers {
-            let draw: f64 = Exp1.sample(&mut state.stream);
+            let draw = exponential(&mut state.stream);
             let gap = Delay::from_ticks((draw * self.interarrival + 0.5) as u64);
             cx.send(cx.id(), gap, Message::Launch);
         }

@@ -8,9 +8,9 @@ use core::fmt;
 use causeway_kernel::{
     Context, Delay, Link, Links, Model, Needs, Portable, ProcessId, Resumable, Stream, Time,
 };
-use rand_distr::{Distribution, Exp1};
 
 use super::{Element, Kind};
+use crate::ziggurat::exponential;
 
 /// How the drivers choose their values.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -197,8 +197,7 @@ impl<'a> Circuit<'a> {
             }
             Drive::Random => (stream.below(2) == 1, period),
             Drive::Unclocked(mean) => {
-                let draw: f64 = Exp1.sample(stream);
-                let ticks = (draw * mean + 0.5) as u64;
+                let ticks = (exponential(stream) * mean + 0.5) as u64;
                 (stream.below(2) == 1, Delay::from_ticks(ticks.max(1)))
             }
         }

@@ -10,13 +10,13 @@ mod hotspot;
 use causeway_kernel::{
     Context, Delay, Link, Links, Model, Portable, ProcessId, Resumable, Stream, Time,
 };
-use rand_distr::{Distribution, Exp1};
 
 #[cfg(feature = "std")]
 pub use builtin::{HOTSPOT, PHOLD};
 pub use hotspot::Hotspot;
 
 use crate::work::Work;
+use crate::ziggurat::exponential;
 
 const TICKS_PER_UNIT: u64 = 1_000_000_000;
 
@@ -83,7 +83,7 @@ impl Phold {
 
     #[inline(always)]
     fn delay(&self, stream: &mut Stream) -> Delay {
-        let draw: f64 = Exp1.sample(stream);
+        let draw = exponential(stream);
         // Through `i64`, for which x86-64 has an instruction.
         let ticks = (draw * self.mean_ticks) as i64 as u64;
         Delay::from_ticks(self.lookahead.ticks().saturating_add(ticks))

@@ -2,11 +2,12 @@
 
 use causeway_kernel::internal::Shortcuts;
 use causeway_kernel::{Context, Portable, Stream};
-use rand_distr::{Distribution, Exp1, StandardNormal};
 
 use super::Queueing;
 use super::choice::pick;
 use super::tables::Span;
+pub(super) use crate::ziggurat::exponential;
+use crate::ziggurat::normal;
 
 /// A whole random number: a value of some law, scaled and shifted.
 #[derive(Clone, Copy, Debug, Portable)]
@@ -119,17 +120,7 @@ pub enum Law {
     },
 }
 
-#[inline(always)]
-pub(super) fn exponential(stream: &mut Stream) -> f64 {
-    Exp1.sample(stream)
-}
-
-fn normal(stream: &mut Stream) -> f64 {
-    StandardNormal.sample(stream)
-}
-
-/// Marsaglia and Tsang, *A Simple Method for Generating Gamma Variables*. `rand_distr` has it too,
-/// but would take its powers from the host if another crate turned on its `std` feature.
+/// Marsaglia and Tsang, *A Simple Method for Generating Gamma Variables*.
 fn gamma(shape: f64, stream: &mut Stream) -> f64 {
     if shape < 1.0 {
         return gamma(shape + 1.0, stream) * libm::exp(-exponential(stream) / shape);
