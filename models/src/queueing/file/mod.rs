@@ -8,6 +8,7 @@ mod build;
 mod column;
 mod examples;
 mod fields;
+mod inputs;
 mod jmt;
 mod number;
 mod overrides;
@@ -24,12 +25,14 @@ mod prelude {
 
 use std::path::Path;
 
+use self::inputs::Folder;
 use self::prelude::*;
 use self::tree::{Fault, Origin, Value};
 use super::description::Description;
 use crate::text::{Problem, Text};
 
 pub use examples::{EXAMPLES, Example};
+pub use inputs::Inputs;
 pub use write::to_toml;
 
 /// A JSON Schema of model files, for editors.
@@ -50,7 +53,17 @@ pub struct Loaded {
 /// Each override is a dotted path and a value, such as `("station.doctor.servers", "4")`. For a
 /// JMT file the paths are those of its [`to_toml`] form.
 pub fn read(path: &Path, overrides: &[(String, String)]) -> Result<Loaded, Problem> {
-    load(&Text::read(path)?, path.parent(), overrides)
+    read_with(&Inputs::default(), path, overrides)
+}
+
+/// Reads as [`read`] does, but takes from `inputs` the files that it has, and adds the others.
+pub fn read_with(
+    inputs: &Inputs,
+    path: &Path,
+    overrides: &[(String, String)],
+) -> Result<Loaded, Problem> {
+    let folder = path.parent().map(|path| Folder { path, inputs });
+    load(&*inputs.text(path)?, folder, overrides)
 }
 
 /// Reads a file that is already in memory, as [`read`] does.
@@ -62,12 +75,14 @@ pub fn read_bytes(
     folder: Option<&Path>,
     overrides: &[(String, String)],
 ) -> Result<Loaded, Problem> {
+    let inputs = &Inputs::default();
+    let folder = folder.map(|path| Folder { path, inputs });
     load(&Text::decode(name, bytes)?, folder, overrides)
 }
 
 fn load(
     text: &Text,
-    folder: Option<&Path>,
+    folder: Option<Folder<'_>>,
     overrides: &[(String, String)],
 ) -> Result<Loaded, Problem> {
     if text.as_str().trim().is_empty() {
@@ -93,7 +108,7 @@ fn load(
 struct Reading<'a> {
     name: &'a str,
     text: &'a Text,
-    folder: Option<&'a Path>,
+    folder: Option<Folder<'a>>,
     overrides: &'a [(String, String)],
 }
 

@@ -1,18 +1,17 @@
 //! Builds a distribution from its table, and loads the data files that it names.
 
 use std::collections::HashMap;
-use std::path::Path;
 use std::sync::Arc;
 
 use unicode_normalization::UnicodeNormalization;
 
 use super::run::Extremes;
 use crate::queueing::description::{Distribution, Shape, normal_mass};
-use crate::queueing::file::column::{self, Column};
+use crate::queueing::file::column::Column;
 use crate::queueing::file::fields::{Field, Table, means, normalize};
+use crate::queueing::file::inputs::Folder;
 use crate::queueing::file::prelude::*;
 use crate::queueing::file::tree::{Checked, Data, Fault, plain};
-use crate::text::Text;
 
 pub const COMMON_KEYS: &[&str] = &["dist", "shift"];
 
@@ -51,7 +50,7 @@ type ColumnKey<'a> = (&'a str, Column, Option<char>);
 
 /// Reads distributions, and keeps what is learnt on the way.
 pub struct Distributions<'a> {
-    folder: Option<&'a Path>,
+    folder: Option<Folder<'a>>,
     /// Many stations may draw on one column, which is read once.
     columns: HashMap<ColumnKey<'a>, Arc<[f64]>>,
     pub extremes: Extremes,
@@ -59,7 +58,7 @@ pub struct Distributions<'a> {
 }
 
 impl<'a> Distributions<'a> {
-    pub fn new(folder: Option<&'a Path>) -> Self {
+    pub(super) fn new(folder: Option<Folder<'a>>) -> Self {
         Self {
             folder,
             columns: HashMap::new(),
@@ -157,18 +156,18 @@ impl<'a> Distributions<'a> {
         let written = key.0.replace('\\', "/");
         // Some file systems keep accents apart from their letters.
         let paths = [
-            folder.join(&written),
-            folder.join(written.nfd().to_string()),
+            folder.path.join(&written),
+            folder.path.join(written.nfd().to_string()),
         ];
-        let Some(path) = paths.iter().find(|path| path.is_file()) else {
+        let Some(path) = paths.iter().find(|path| folder.inputs.has(path)) else {
             let message = format!("there is no file `{}`", paths[0].display());
             let help = "a path starts from the folder of the model file";
             return Err(file.origin().fault(message, help));
         };
-        let text = Text::read(path).map_err(Fault::Elsewhere)?;
-        let (values, warning) = column::read(&text, &key.1, decimal).map_err(Fault::Elsewhere)?;
+        let read = folder.inputs.column(path, &key.1, decimal);
+        let (values, warning) = read.map_err(Fault::Elsewhere)?;
         self.warnings.extend(warning.map(Fault::Elsewhere));
-        Ok(self.columns.entry(key).or_insert(values.into()).clone())
+        Ok(self.columns.entry(key).or_insert(values).clone())
     }
 }
 

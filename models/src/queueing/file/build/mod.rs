@@ -14,10 +14,10 @@ mod source;
 mod station;
 
 use std::collections::HashMap;
-use std::path::Path;
 
 use self::distribution::Distributions;
 use super::fields::{Field, Table};
+use super::inputs::Folder;
 use super::prelude::*;
 use super::tree::{Checked, Data, Entry, Fault, Origin, Value};
 use crate::queueing::description::{Class, ClassIndex, Description, Kind, PerClass};
@@ -37,10 +37,10 @@ pub const MAX_CLASSES: usize = 1_000;
 const MAX_NAME_LENGTH: usize = 500;
 
 /// Builds a description. If the model does not say how long to run, the run is at most `longest`.
-pub fn describe(
+pub(super) fn describe(
     name: &str,
     tree: &Value,
-    folder: Option<&Path>,
+    folder: Option<Folder<'_>>,
     longest: Option<f64>,
     warnings: &mut Vec<Fault>,
 ) -> Checked<Description> {

@@ -1,13 +1,13 @@
 //! Translates JMT's distributions and the strategies that draw service times from them.
 
-use std::path::Path;
+use std::sync::Arc;
 
 use super::expression::evaluate;
 use super::xml::Element;
 use super::{Keys, Model, whole};
 use crate::queueing::file::prelude::*;
 use crate::queueing::file::tree::{Checked, Fault, Value};
-use crate::text::Text;
+use crate::text::{Problem, Text};
 
 /// Distributions whose parameters are ours under other names, in JMT's order.
 const RENAMED: [(&str, (&str, &[&str])); 9] = [
@@ -133,37 +133,21 @@ impl<'a> Model<'a> {
     }
 
     /// The numbers in a replayer's file, which is looked for beside the model if it has moved.
-    fn replayed(&self, file: Element<'a>) -> Checked<Vec<f64>> {
+    fn replayed(&self, file: Element<'a>) -> Checked<Arc<[f64]>> {
         let written = file.string()?.replace('\\', "/");
         let name = written.rsplit('/').next().unwrap_or_default();
-        let places = |folder: &Path| [folder.join(&written), folder.join(name)];
-        let Some(path) = self
-            .folder
-            .into_iter()
-            .flat_map(places)
-            .find(|path| path.is_file())
-        else {
+        let found = self.folder.and_then(|folder| {
+            let places = [folder.path.join(&written), folder.path.join(name)];
+            let path = places.into_iter().find(|path| folder.inputs.has(path))?;
+            Some((folder.inputs, path))
+        });
+        let Some((inputs, path)) = found else {
             let message = format!("the replayer{} has lost `{written}`", file.whereabouts());
             return Err(file
                 .origin()
                 .fault(message, format!("put `{name}` beside the model")));
         };
-        let text = Text::read(&path).map_err(Fault::Elsewhere)?;
-        let mut values = Vec::new();
-        let mut start = 0;
-        for piece in text.as_str().split_inclusive(char::is_whitespace) {
-            match piece.trim().parse::<f64>() {
-                Ok(value) if value.is_finite() && value >= 0.0 => values.push(value),
-                _ if piece.trim().is_empty() => {}
-                _ => {
-                    let problem = text.problem(start..start + piece.len(), "this is not a time");
-                    let help = "a replayer's file holds only numbers like 2.5, none negative";
-                    return Err(Fault::Elsewhere(problem.with_help(help)));
-                }
-            }
-            start += piece.len();
-        }
-        Ok(values)
+        inputs.list(&path, times).map_err(Fault::Elsewhere)
     }
 
     /// The time that a strategy takes whatever the load; nothing if it is disabled.
@@ -280,4 +264,23 @@ fn with_mean([family, parameters]: [Element<'_>; 2], mean: f64) -> Checked<Value
     } else {
         Err(family.unsupported(&format!("a load-dependent mean for `{}`", family.class())))
     }
+}
+
+/// The numbers in a replayer's file.
+fn times(text: &Text) -> Result<Vec<f64>, Problem> {
+    let mut values = Vec::new();
+    let mut start = 0;
+    for piece in text.as_str().split_inclusive(char::is_whitespace) {
+        match piece.trim().parse::<f64>() {
+            Ok(value) if value.is_finite() && value >= 0.0 => values.push(value),
+            _ if piece.trim().is_empty() => {}
+            _ => {
+                let problem = text.problem(start..start + piece.len(), "this is not a time");
+                let help = "a replayer's file holds only numbers like 2.5, none negative";
+                return Err(problem.with_help(help));
+            }
+        }
+        start += piece.len();
+    }
+    Ok(values)
 }

@@ -14,10 +14,10 @@ mod server;
 mod xml;
 
 use std::collections::HashMap;
-use std::path::Path;
 
 use self::xml::Element;
 use super::build::MAX_CLASSES;
+use super::inputs::Folder;
 use super::prelude::*;
 use super::tree::{Checked, Data, Fault, Origin, Value};
 
@@ -28,7 +28,7 @@ pub struct Translated {
     pub warnings: Vec<Fault>,
 }
 
-pub fn translate(text: &str, folder: Option<&Path>) -> Checked<Translated> {
+pub(super) fn translate(text: &str, folder: Option<Folder<'_>>) -> Checked<Translated> {
     let document = xml::parse(text)?;
     let root = Element::root(&document, text);
     let sim = Some(root).filter(|root| root.is("sim"));
@@ -75,7 +75,7 @@ struct Class<'a> {
 
 /// What is known of the whole file, and the tables made from it so far.
 struct Model<'a> {
-    folder: Option<&'a Path>,
+    folder: Option<Folder<'a>>,
     /// Whether a JMT that routes to empty stations first saved the file. Files have no version
     /// number, but the earlier ones have no limit on events.
     is_recent: bool,
@@ -96,7 +96,7 @@ struct Model<'a> {
 }
 
 impl<'a> Model<'a> {
-    fn survey(sim: Element<'a>, folder: Option<&'a Path>) -> Checked<Self> {
+    fn survey(sim: Element<'a>, folder: Option<Folder<'a>>) -> Checked<Self> {
         let mut model = Self {
             folder,
             is_recent: sim.attribute("maxEvents").is_some(),
