@@ -1,5 +1,6 @@
 //! Histograms of times, and the percentiles read from them.
 
+use std::cmp::Ordering;
 use std::vec::Vec;
 
 use serde::Serialize;
@@ -8,6 +9,8 @@ use super::series::Grid;
 
 /// How many bars of equal width a plotted histogram has.
 const BARS: usize = 40;
+/// How many buckets are tested at once for being empty.
+const BLOCK: usize = 32;
 
 /// The times that these shares of the jobs did not exceed.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -75,26 +78,44 @@ impl Grid {
             to: self.units(to.max(least)),
             count,
         };
-        let counted = counts.iter().enumerate().filter(|(_, count)| **count > 0);
-        let bars = counted.map(|(bucket, &count)| bar(edge(bucket), edge(bucket + 1) - 1, count));
-        Histogram(
-            (exact > 0)
-                .then(|| bar(least, least, exact))
-                .into_iter()
-                .chain(bars)
-                .collect(),
-        )
+        let mut bars = Vec::from_iter((exact > 0).then(|| bar(least, least, exact)));
+        // Most buckets are empty, and are passed over many at a time.
+        for (first, block) in (0..).step_by(BLOCK).zip(counts.chunks(BLOCK)) {
+            if block.iter().fold(0, |any, count| any | count) == 0 {
+                continue;
+            }
+            let counted = (first..).zip(block).filter(|(_, count)| **count > 0);
+            bars.extend(counted.map(|(at, &count)| bar(edge(at), edge(at + 1) - 1, count)));
+        }
+        Histogram(bars)
+    }
+}
+
+impl Bar {
+    fn order(&self, other: &Self) -> Ordering {
+        let by_start = self.from.total_cmp(&other.from);
+        by_start.then_with(|| self.to.total_cmp(&other.to))
     }
 }
 
 impl Histogram {
+    /// Adds the other's counts.
     pub(super) fn absorb(&mut self, other: &Self) {
-        self.0.extend(&other.0);
-        self.0.sort_by(|one, other| {
-            one.from
-                .total_cmp(&other.from)
-                .then(one.to.total_cmp(&other.to))
-        });
+        // After a few replications nearly every bar is here already, and is added in place.
+        let (known, mut at) = (self.0.len(), 0);
+        for bar in &other.0 {
+            let earlier = self.0[at..known].iter();
+            at += earlier.take_while(|own| own.from < bar.from).count();
+            let mut alike = self.0[at..known].iter_mut().take(2);
+            match alike.find(|own| (own.from, own.to) == (bar.from, bar.to)) {
+                Some(own) => own.count += bar.count,
+                None => self.0.push(*bar),
+            }
+        }
+        if self.0.len() == known {
+            return;
+        }
+        self.0.sort_by(Bar::order);
         self.0.dedup_by(|later, earlier| {
             let same = (later.from, later.to) == (earlier.from, earlier.to);
             earlier.count += if same { later.count } else { 0 };
@@ -133,12 +154,16 @@ impl Histogram {
             return Vec::new();
         };
         let width = 1.05 * top / BARS as f64;
-        let below = |time: f64| -> u64 {
-            let parts =
-                self.0.iter().filter(|bar| bar.from < time).map(|bar| {
-                    bar.count as f64 * ((time - bar.from) / (bar.to - bar.from)).min(1.0)
-                });
-            libm::round(parts.sum()) as u64
+        // The bars that lie wholly below the last edge, and their jobs.
+        let (mut passed, mut jobs) = (0, 0.0);
+        let mut below = |time: f64| -> u64 {
+            let is_passed = |bar: &&Bar| bar.from < time && bar.to <= time;
+            while let Some(bar) = self.0.get(passed).filter(is_passed) {
+                (passed, jobs) = (passed + 1, jobs + bar.count as f64);
+            }
+            let begun = self.0[passed..].iter().take_while(|bar| bar.from < time);
+            let share = |bar: &Bar| ((time - bar.from) / (bar.to - bar.from)).min(1.0);
+            libm::round(begun.fold(jobs, |sum, bar| sum + bar.count as f64 * share(bar))) as u64
         };
         let edges: Vec<_> = (0..=BARS)
             .map(|edge| edge as f64 * width)

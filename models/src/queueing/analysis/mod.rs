@@ -3,6 +3,7 @@
 mod histogram;
 mod interval;
 mod reader;
+mod replications;
 mod results;
 mod series;
 mod steadiness;
@@ -16,6 +17,7 @@ pub use self::histogram::{Bar, Percentiles};
 pub use self::interval::Estimate;
 use self::interval::Groups;
 use self::reader::{Reader, Record};
+pub use self::replications::Replications;
 pub use self::results::{Measures, Results};
 use self::series::{Grid, Series, Sums, absorb};
 use self::steadiness::Doubts;

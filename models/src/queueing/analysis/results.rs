@@ -1,4 +1,4 @@
-//! The results of a run as users see them, and how independent runs are combined.
+//! The results of a run as users see them.
 
 use std::collections::BTreeMap;
 use std::string::String;
@@ -96,92 +96,9 @@ impl Measures {
         self.waiting_percentiles = self.waits.percentiles(self.waiting_time.mean);
         self
     }
-
-    fn combine(runs: &[&Self]) -> Self {
-        let across = |pick: fn(&Self) -> Estimate| {
-            Estimate::across(runs.iter().filter_map(|run| pick(run).mean))
-        };
-        let mut all = Self {
-            utilization: across(|run| run.utilization),
-            throughput: across(|run| run.throughput),
-            mean_jobs: across(|run| run.mean_jobs),
-            response_time: across(|run| run.response_time),
-            waiting_time: across(|run| run.waiting_time),
-            residence_time: across(|run| run.residence_time),
-            drop_rate: across(|run| run.drop_rate),
-            abandon_rate: across(|run| run.abandon_rate),
-            classes: by_name(runs.iter().map(|run| &run.classes), Self::combine),
-            can_be_bottleneck: runs[0].can_be_bottleneck,
-            ..Self::default()
-        };
-        for run in runs {
-            all.responses.absorb(&run.responses);
-            all.waits.absorb(&run.waits);
-        }
-        if !runs[0].response_histogram.is_empty() {
-            all.response_histogram = all.responses.even_bars();
-        }
-        for (position, &(time, _)) in runs[0].jobs_over_time.iter().enumerate() {
-            let points = runs
-                .iter()
-                .filter_map(|run| run.jobs_over_time.get(position));
-            let levels: Vec<f64> = points
-                .filter(|point| point.0 == time)
-                .map(|point| point.1)
-                .collect();
-            all.jobs_over_time
-                .push((time, levels.iter().sum::<f64>() / levels.len() as f64));
-        }
-        all.with_percentiles()
-    }
-}
-
-fn by_name<'a, T: 'a>(
-    maps: impl Iterator<Item = &'a BTreeMap<String, T>>,
-    combine: impl Fn(&[&T]) -> T,
-) -> BTreeMap<String, T> {
-    let mut gathered: BTreeMap<&String, Vec<&T>> = BTreeMap::new();
-    for (name, value) in maps.flatten() {
-        gathered.entry(name).or_default().push(value);
-    }
-    gathered
-        .into_iter()
-        .map(|(name, values)| (name.clone(), combine(&values)))
-        .collect()
 }
 
 impl Results {
-    /// Combines runs of one network with different seeds. Intervals come from the spread of the
-    /// runs' means, and percentiles from all their jobs together.
-    pub fn combine<'a>(runs: impl IntoIterator<Item = &'a Self>) -> Self {
-        let runs: Vec<&Self> = runs.into_iter().collect();
-        if runs.len() < 2 {
-            return runs.first().copied().cloned().unwrap_or_default();
-        }
-        let systems: Vec<&Measures> = runs.iter().map(|run| &run.system).collect();
-        let mut all = Self {
-            stations: by_name(runs.iter().map(|run| &run.stations), Measures::combine),
-            nodes: by_name(runs.iter().map(|run| &run.nodes), Measures::combine),
-            regions: by_name(runs.iter().map(|run| &run.regions), Measures::combine),
-            system: Measures::combine(&systems),
-            measures: by_name(runs.iter().map(|run| &run.measures), |estimates| {
-                Estimate::across(estimates.iter().filter_map(|estimate| estimate.mean))
-            }),
-            warmup: runs.iter().map(|run| run.warmup).fold(0.0, f64::max),
-            ..Self::default()
-        };
-        // Independent runs cure batches that are too short, but not a drift that most of them share.
-        let drifts = runs.iter().flat_map(|run| &run.warnings);
-        let drifts: Vec<&String> = drifts
-            .filter(|text| text.starts_with(super::steadiness::NOT_STEADY))
-            .collect();
-        if 2 * drifts.len() >= runs.len() {
-            all.warnings.push(drifts[0].clone());
-        }
-        all.find_bottleneck();
-        all
-    }
-
     pub(super) fn find_bottleneck(&mut self) {
         let limited = self
             .stations

@@ -134,14 +134,19 @@ impl Grid {
                 moment(field::STARTED_MOMENT, service),
                 batch,
             );
+            let total = |field| match wide(batch, field) {
+                // The processor converts 64 bits itself, and 128 only by a slow routine.
+                narrow @ ..0x8000_0000_0000_0000 => narrow as i64 as f64,
+                total => slowly(|| total as f64),
+            };
             *sums = Sums {
                 jobs_area: jobs_area / self.ticks_per_unit,
                 busy_area: busy_area / self.ticks_per_unit,
                 arrived: (batch[field::ARRIVED] + batch[field::DROPPED] + batch[field::BAULKED])
                     as f64,
                 left: batch[field::LEFT] as f64,
-                response: wide(batch, field::RESPONSE_TOTAL) as f64 / self.ticks_per_unit,
-                wait: wide(batch, field::WAIT_TOTAL) as f64 / self.ticks_per_unit,
+                response: total(field::RESPONSE_TOTAL) / self.ticks_per_unit,
+                wait: total(field::WAIT_TOTAL) / self.ticks_per_unit,
                 dropped: batch[field::DROPPED] as f64,
                 baulked: batch[field::BAULKED] as f64,
                 reneged: batch[field::RENEGED] as f64,
@@ -165,6 +170,14 @@ impl Level {
         let before = self.0;
         self.0 += i128::from(rise.wrapping_sub(batch[field::LEFT]) as i64);
         let moment = moment as i128;
-        (self.0 * i128::from(ticks.end) - before * i128::from(ticks.start) - moment) as f64
+        let area = self.0 * i128::from(ticks.end) - before * i128::from(ticks.start) - moment;
+        i64::try_from(area).map_or_else(|_| slowly(|| area as f64), |narrow| narrow as f64)
     }
+}
+
+/// Keeps a rare conversion out of line, where the compiler cannot do it in every case.
+#[cold]
+#[inline(never)]
+fn slowly(convert: impl FnOnce() -> f64) -> f64 {
+    convert()
 }
