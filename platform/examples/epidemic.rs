@@ -137,6 +137,14 @@ mod tests {
     }
 
     #[test]
+    fn it_keeps_the_events_and_figures_of_the_first_release() {
+        let outcome = Simulation::new(Epidemic::new(5_000, 1)).run().unwrap();
+        let spared = outcome.states().iter().filter(|it| it.is_susceptible);
+        let found = (outcome.events, outcome.digest, spared.count());
+        assert_eq!(found, (8_383, 855_589_455_049_507_171, 1_015));
+    }
+
+    #[test]
     fn the_example_runs() {
         main().unwrap();
     }

@@ -183,6 +183,16 @@ mod tests {
     }
 
     #[test]
+    fn it_keeps_the_events_and_figures_of_the_first_release() {
+        let (routers, loss) = (16, 0.05);
+        let simulation = Simulation::new(Ring { routers, loss });
+        let outcome = simulation.until(Time::from_ticks(SECOND)).run().unwrap();
+        let attempts = outcome.all_tallies().iter().map(|it| it.attempts);
+        let found = (outcome.events, outcome.digest, attempts.sum::<u64>());
+        assert_eq!(found, (8_498, 5_772_096_708_597_479_488, 1_623));
+    }
+
+    #[test]
     fn the_example_runs() {
         main().unwrap();
     }
