@@ -162,8 +162,7 @@ fn text(subject: &Subject, finished: &Finished) -> String {
         text.push('\n');
     }
     if let Some(network) = finished.results.network() {
-        let bottleneck = network.bottleneck.as_deref().map(printable);
-        text.extend(bottleneck.map(|name| format!("The bottleneck is {name}. ")));
+        text += &results::network::verdict(network);
         text += "Intervals are at 95% confidence.\n";
     }
     text + &format!(

@@ -8,7 +8,7 @@ use super::chart::{self, Bar, Bottom, Curve, Point};
 use super::{diagram, markup};
 use crate::output::number;
 use crate::output::table::Cell;
-use crate::results::network::{main_table, percentile_table, requested_table};
+use crate::results::network::{Constraint, main_table, percentile_table, requested_table};
 
 const MOST_BARS: usize = 12;
 const MOST_NODES: usize = 250;
@@ -67,11 +67,20 @@ fn headline(results: &Results, journey: &str) -> String {
             format!("{busy} busy"),
         ])
     });
+    let constraint = Constraint::of(results).map(|it| {
+        let in_use = format!(
+            "{} of this {}'s {} in use",
+            percent(it.share),
+            it.kind,
+            it.key
+        );
+        ["Constraint".to_owned(), it.name.to_owned(), in_use]
+    });
     let loss = |label, rate: Estimate| {
         figure(label, rate, "per unit of time").filter(|_| rate.mean > Some(0.0))
     };
     let figures = [
-        bottleneck,
+        constraint.or(bottleneck),
         figure("Throughput", system.throughput, "per unit of time"),
         figure("Response time", system.response_time, journey),
         figure("Jobs in the system", system.mean_jobs, "on average"),
@@ -81,8 +90,9 @@ fn headline(results: &Results, journey: &str) -> String {
     markup::figures(&figures.into_iter().flatten().collect::<Vec<_>>())
 }
 
-fn is_bottleneck(results: &Results, name: &str) -> bool {
-    results.bottleneck.as_deref() == Some(name)
+/// Whether this is the constraint, which is the bottleneck unless some other limit is fuller.
+fn is_constraint(results: &Results, name: &str) -> bool {
+    results.constraint.as_deref() == Some(name)
 }
 
 fn drawing(outline: &Outline, results: &Results) -> String {
@@ -111,7 +121,7 @@ fn drawing(outline: &Outline, results: &Results) -> String {
             detail,
             utilization,
             is_station: station.is_some(),
-            hot: station.is_some() && is_bottleneck(results, &node.name),
+            hot: is_constraint(results, &node.name),
         }
     };
     let nodes: Vec<_> = shown.iter().map(node).collect();
@@ -125,6 +135,14 @@ fn drawing(outline: &Outline, results: &Results) -> String {
     let routes: Vec<_> = routes.collect();
     let drawing = diagram::draw(&nodes, &routes);
     let mut caption = "A station's bar shows how busy it is.".to_owned();
+    if let Some(Constraint {
+        kind: "region",
+        name,
+        ..
+    }) = Constraint::of(results)
+    {
+        caption += &format!(" The constraint is the region {name}, which is not drawn.");
+    }
     if drawing.contains("class=\"route back\"") {
         caption += " Dashed routes lead back.";
     }
@@ -153,7 +171,7 @@ fn shown_nodes(outline: &Outline, results: &Results) -> Vec<usize> {
     }
     let start = nodes
         .iter()
-        .position(|node| is_bottleneck(results, &node.name));
+        .position(|node| results.bottleneck.as_ref() == Some(&node.name));
     let mut waiting = VecDeque::from([start.unwrap_or(0)]);
     let mut shown = Vec::new();
     while let Some(node) = waiting.pop_front().filter(|_| shown.len() < MOST_NODES / 2) {
@@ -192,7 +210,7 @@ fn bar(results: &Results, name: &str, estimate: Estimate) -> Bar {
         value: estimate.mean.unwrap_or(0.0),
         half_width: estimate.half_width,
         reach: None,
-        hot: is_bottleneck(results, name),
+        hot: is_constraint(results, name),
     }
 }
 

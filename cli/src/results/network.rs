@@ -1,7 +1,9 @@
 //! A queueing network's results as tables.
 
+use causeway_models::internal::queueing::capacity_in_use;
 use causeway_models::{Measures, Percentiles, Results};
 
+use crate::output::printable;
 use crate::output::table::{Cell, Table};
 
 /// The measures that tables for people show, and their headings. The rest are in JSON and CSV.
@@ -130,6 +132,60 @@ pub fn requested_table(results: &Results) -> Table {
         table.push([Cell::text(name), estimate.into()]);
     }
     table
+}
+
+/// A constraint that is some other limit than a station's servers.
+pub struct Constraint<'a> {
+    /// `station`, `region` or `fork`.
+    pub kind: &'static str,
+    /// The model's key for its limit.
+    pub key: &'static str,
+    /// Its name.
+    pub name: &'a str,
+    /// The mean share of the limit in use.
+    pub share: f64,
+}
+
+impl<'a> Constraint<'a> {
+    /// `None` if the network is held back by its bottleneck's servers, or by nothing.
+    pub fn of(results: &'a Results) -> Option<Self> {
+        let name = results.constraint.as_deref()?;
+        let groups = [
+            ("station", "capacity", &results.stations),
+            ("region", "capacity", &results.regions),
+            ("fork", "limit", &results.nodes),
+        ];
+        groups.into_iter().find_map(|(kind, key, members)| {
+            let share = capacity_in_use(members.get(name)?)?;
+            Some(Self {
+                kind,
+                key,
+                name,
+                share,
+            })
+        })
+    }
+}
+
+/// The sentence that says what holds the network back, with a space after it.
+pub fn verdict(results: &Results) -> String {
+    match (Constraint::of(results), &results.bottleneck) {
+        (
+            Some(Constraint {
+                kind,
+                key,
+                name,
+                share,
+            }),
+            _,
+        ) => format!(
+            "The constraint is the {key} of {kind} {}, {:.0}% in use. ",
+            printable(name),
+            100.0 * share
+        ),
+        (None, Some(name)) => format!("The bottleneck is {}. ", printable(name)),
+        (None, None) => String::new(),
+    }
 }
 
 pub(super) fn tables(results: &Results) -> Vec<(&'static str, Table)> {

@@ -6,10 +6,12 @@ use causeway_kernel::Model;
 use causeway_models::Problem;
 use causeway_models::internal::queueing::description::{Description, Warmup};
 use causeway_models::internal::queueing::{self, Compiled, Options, Outline, file};
+use causeway_platform::internal::default_memory;
 
 use super::{Family, Overrides, Subject, Unit, catalogue};
 use crate::execute::{Finished, Hooks, Run, Surveyed};
 use crate::failure::Failure;
+use crate::output::number;
 use crate::results::Results;
 
 pub(super) fn from_file(path: &Path, overrides: &Overrides) -> Result<Subject, Failure> {
@@ -61,8 +63,32 @@ fn compile(
     })
 }
 
+/// Refuses first jobs that cannot fit in the arena, before any is made.
+fn check_room(compiled: &Compiled, run: &Run) -> Result<(), Failure> {
+    let Some((name, jobs, bytes)) = compiled.largest_start() else {
+        return Ok(());
+    };
+    // So few jobs fail soon enough by themselves, and a resumed run does not make them again.
+    if bytes < 16 << 20 || run.saving.origin.is_some() {
+        return Ok(());
+    }
+    let arena = run.settings.memory.unwrap_or_else(default_memory);
+    let needed = usize::try_from(bytes).unwrap_or(usize::MAX);
+    if needed <= arena {
+        return Ok(());
+    }
+    let message = format!(
+        "`{name}` starts with {} jobs, which take at least {}, over the limit of {} for the arena",
+        number::count(jobs),
+        number::bytes(needed),
+        number::bytes(arena)
+    );
+    Err(Failure::run(message).help("start with fewer `jobs`, or allow more with --memory"))
+}
+
 impl Family for Compiled {
     fn simulate(&self, run: Run) -> Result<Finished, Failure> {
+        check_room(self, &run)?;
         let hooks = Hooks {
             results: &|end, tallies| Results::Network(Box::new(self.results(end, tallies))),
             message_columns: &["node", "class", "event"],
@@ -76,6 +102,7 @@ impl Family for Compiled {
     }
 
     fn survey(&self, run: Run) -> Result<Surveyed, Failure> {
+        check_room(self, &run)?;
         run.survey(&self.model())
     }
 

@@ -1,10 +1,10 @@
 //! Random times and counts. The mathematics is `libm`'s, so draws are the same on every processor.
 
 use causeway_kernel::internal::Shortcuts;
-use causeway_kernel::{Context, Portable, Stream};
+use causeway_kernel::{Context, Model, Portable, Stream};
 
 use super::Queueing;
-use super::choice::pick;
+use super::choice::{Choice, pick};
 use super::tables::Span;
 pub(super) use crate::ziggurat::exponential;
 use crate::ziggurat::normal;
@@ -183,6 +183,60 @@ impl<const FULL: bool> Queueing<'_, FULL> {
 
     #[inline(never)]
     fn sample(&self, law: u32, stream: &mut Stream, cx: &mut Context<Self>) -> f64 {
+        let laws = Laws {
+            laws: self.laws,
+            numbers: self.numbers,
+            choices: self.choices,
+        };
+        laws.sample(law, stream, cx)
+    }
+}
+
+/// Where a law keeps its position from one draw to the next.
+pub(super) trait Words {
+    fn word(&self, index: u32) -> u64;
+    fn set_word(&mut self, index: u32, value: u64);
+}
+
+impl<M: Model> Words for Context<'_, M> {
+    #[inline(always)]
+    fn word(&self, index: u32) -> u64 {
+        Context::word(self, index)
+    }
+
+    #[inline(always)]
+    fn set_word(&mut self, index: u32, value: u64) {
+        Context::set_word(self, index, value);
+    }
+}
+
+/// The tables that draws are made from.
+pub(super) struct Laws<'a> {
+    pub laws: &'a [Law],
+    pub numbers: &'a [f64],
+    pub choices: &'a [Choice],
+}
+
+impl Laws<'_> {
+    /// Makes a random draw, and returns how many ticks rounding has added to it.
+    #[cfg(feature = "std")]
+    pub(super) fn rounding_error(
+        &self,
+        draw: &Draw,
+        stream: &mut Stream,
+        words: &mut impl Words,
+    ) -> f64 {
+        let value = match draw.law {
+            Draw::EXPONENTIAL => exponential(stream),
+            law => self.sample(law, stream, words),
+        };
+        let exact = value * draw.scale + draw.offset - 0.5;
+        // A draw past the end of the clock is cut short, which is not rounding.
+        (draw.round(value) as f64 - exact).max(-0.5)
+    }
+
+    #[inline(always)]
+    fn sample(&self, law: u32, stream: &mut Stream, cx: &mut impl Words) -> f64 {
         match self.laws[law as usize] {
             Law::Uniform { min, max } => min + stream.unit() * (max - min),
             Law::Triangular { min, mode, max } => triangular(min, mode, max, stream),

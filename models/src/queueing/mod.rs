@@ -28,7 +28,7 @@ pub mod description;
 pub mod file;
 
 #[cfg(feature = "std")]
-pub use analysis::{Bar, Estimate, Measures, Percentiles, Replications, Results};
+pub use analysis::{Bar, Estimate, Measures, Percentiles, Replications, Results, capacity_in_use};
 pub use central_server::CentralServer;
 #[cfg(feature = "std")]
 pub use compile::{Compiled, Edge, NodeOutline, Options, Outline, compile};

@@ -1,5 +1,6 @@
 //! Queueing networks against exact results, and against themselves under every protocol.
 
+mod backlogs;
 mod closed;
 mod compiler;
 mod disciplines;
@@ -8,7 +9,9 @@ mod library;
 mod limits;
 mod one_result;
 mod open;
+mod overtime;
 mod random_network;
+mod rounding;
 mod routing;
 mod statistics;
 

@@ -246,8 +246,8 @@ impl Arguments {
             }
         }
         figures.retain(|figure| main.contains(&figure.0));
-        let bottleneck = network.bottleneck.clone().map_or(Cell::Empty, Cell::Text);
-        figures.push(("bottleneck".to_owned(), bottleneck));
+        let constraint = network.constraint.clone().map_or(Cell::Empty, Cell::Text);
+        figures.push(("constraint".to_owned(), constraint));
         figures
     }
 

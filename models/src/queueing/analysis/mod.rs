@@ -1,5 +1,7 @@
 //! Output analysis: from a run's tallies to means, intervals, percentiles and warnings.
 
+mod backlog;
+mod constraint;
 mod histogram;
 mod interval;
 mod reader;
@@ -13,6 +15,9 @@ use std::vec::Vec;
 
 use causeway_kernel::{ProcessId, Time};
 
+use self::backlog::Backlog;
+use self::constraint::Usage;
+pub use self::constraint::capacity_in_use;
 pub use self::histogram::{Bar, Percentiles};
 pub use self::interval::Estimate;
 use self::interval::Groups;
@@ -94,6 +99,12 @@ impl Compiled {
             let records: Vec<_> = records.collect();
             let mut measures = analysis.measure(Some(index), &records, &reader.offered(index));
             measures.can_be_bottleneck = node.servers.is_some();
+            analysis.examine_limits(
+                index,
+                &records,
+                Backlog::read(&reader, index),
+                &mut measures,
+            );
             let table = match node.kind {
                 "station" => &mut analysis.results.stations,
                 "region" => &mut analysis.results.regions,
@@ -181,6 +192,34 @@ impl Analysis<'_> {
         series
     }
 
+    /// Looks for a growing backlog before a node, and measures how full its capacity is.
+    fn examine_limits(
+        &mut self,
+        node: usize,
+        by_class: &[Option<Record>],
+        backlog: Option<Backlog>,
+        measures: &mut Measures,
+    ) {
+        if let Some(Backlog { place, total, .. }) = &backlog {
+            self.doubts.examine(place, &total[self.cut..]);
+        }
+        if let Some(capacity) = self.compiled.capacities.get(&node) {
+            // A station does not count the jobs at its door as its own.
+            let is_station = self.compiled.outline().nodes[node].kind == "station";
+            let usage = Usage {
+                by_class,
+                outside: backlog.as_ref().filter(|_| !is_station),
+                cut: self.cut,
+                length: self.grid.units(
+                    self.grid
+                        .end
+                        .saturating_sub(self.grid.ticks(self.cut).start),
+                ),
+            };
+            measures.capacity_in_use = usage.share_of(capacity);
+        }
+    }
+
     /// The measures of a node, or with `None` of the system.
     fn measure(
         &mut self,
@@ -194,7 +233,8 @@ impl Analysis<'_> {
         let series = self.complete(&record, None, offered);
         let mut measures = summarise(&Groups::new(&series[self.cut..]), &record, has_waits);
         if let Some(station) = outline.filter(|node| node.kind == "station") {
-            self.doubts.examine(&station.name, &series[self.cut..]);
+            let place = format_args!("`{}`", station.name);
+            self.doubts.examine(place, &series[self.cut..]);
         }
         measures.response_histogram = record.responses.even_bars();
         for (batch, sums) in series.iter().enumerate() {

@@ -52,7 +52,7 @@ impl<'t, F: Fn(ProcessId) -> &'t [u64]> Reader<'_, F> {
         self.compiled.outline().nodes[node].kind
     }
 
-    fn place(&self, node: usize, class: usize) -> &Place {
+    pub(super) fn place(&self, node: usize, class: usize) -> &Place {
         &self.model.places[node * self.model.classes as usize + class]
     }
 
@@ -61,7 +61,7 @@ impl<'t, F: Fn(ProcessId) -> &'t [u64]> Reader<'_, F> {
         (cell != NONE).then(|| &(self.tallies)(ProcessId::new(process))[cell as usize..])
     }
 
-    fn second_cell(&self, place: &Place) -> Option<&'t [u64]> {
+    pub(super) fn second_cell(&self, place: &Place) -> Option<&'t [u64]> {
         let rule = self.model.rules.get(place.rule as usize)?;
         self.cell(place, rule.second_cell)
     }

@@ -114,6 +114,7 @@ struct Samples {
     residence_time: Means,
     drop_rate: Means,
     abandon_rate: Means,
+    capacity_in_use: Means,
     classes: BTreeMap<String, Samples>,
     responses: Histogram,
     waits: Histogram,
@@ -133,6 +134,7 @@ impl Samples {
         self.residence_time.add(&run.residence_time);
         self.drop_rate.add(&run.drop_rate);
         self.abandon_rate.add(&run.abandon_rate);
+        self.capacity_in_use.0.extend(run.capacity_in_use);
         add_by_name(&mut self.classes, &run.classes, Self::add);
         self.responses.absorb(&run.responses);
         self.waits.absorb(&run.waits);
@@ -166,6 +168,7 @@ impl Samples {
             responses: self.responses.clone(),
             waits: self.waits.clone(),
             can_be_bottleneck: self.can_be_bottleneck,
+            capacity_in_use: self.capacity_in_use.estimate().mean,
             ..Measures::default()
         };
         if self.has_plotted_histogram {

@@ -29,6 +29,8 @@ pub struct Results {
     pub warmup: f64,
     /// The busiest station among those with a limited number of servers.
     pub bottleneck: Option<String>,
+    /// The busiest station, region or fork's limit: the one with most of its capacity in use.
+    pub constraint: Option<String>,
     /// Reasons to doubt the figures.
     pub warnings: Vec<String>,
 }
@@ -73,6 +75,9 @@ pub struct Measures {
     pub(super) waits: Histogram,
     #[serde(skip)]
     pub(super) can_be_bottleneck: bool,
+    /// The mean share in use of a limit other than servers, if there is one.
+    #[serde(skip)]
+    pub(super) capacity_in_use: Option<f64>,
 }
 
 impl Measures {
@@ -99,6 +104,7 @@ impl Measures {
 }
 
 impl Results {
+    /// Names the bottleneck and the constraint.
     pub(super) fn find_bottleneck(&mut self) {
         let limited = self
             .stations
@@ -108,6 +114,7 @@ impl Results {
         let loads = limited.filter_map(|(name, station)| Some((name, station.utilization.mean?)));
         let busiest = loads.max_by(|one, other| one.1.total_cmp(&other.1));
         self.bottleneck = busiest.map(|(name, _)| name.clone());
+        self.constraint = super::constraint::find(self);
     }
 
     /// The widest half-width, as a share of its mean, among the utilisations, throughputs, numbers

@@ -1,7 +1,8 @@
 //! Whether a run has settled: where its warm-up ends, and what to warn of.
 
+use std::fmt::Display;
 use std::format;
-use std::string::String;
+use std::string::{String, ToString};
 use std::vec::Vec;
 
 use super::interval::Groups;
@@ -49,7 +50,7 @@ pub(super) fn warmup(batches: &[Sums]) -> usize {
         .unwrap_or(0)
 }
 
-/// The stations whose numbers of jobs give cause for doubt.
+/// The places whose numbers of jobs give cause for doubt.
 #[derive(Default)]
 pub(super) struct Doubts {
     drifting: Vec<String>,
@@ -57,12 +58,12 @@ pub(super) struct Doubts {
 }
 
 impl Doubts {
-    pub(super) fn examine(&mut self, name: &str, batches: &[Sums]) {
+    pub(super) fn examine(&mut self, place: impl Display, batches: &[Sums]) {
         let groups = Groups::new(batches);
         if drifts(&mean_jobs(&groups.sums)) {
-            self.drifting.push(format!("`{name}`"));
+            self.drifting.push(place.to_string());
         } else if is_correlated(batches) {
-            self.correlated.push(format!("`{name}`"));
+            self.correlated.push(place.to_string());
         }
     }
 

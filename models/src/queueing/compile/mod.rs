@@ -1,14 +1,18 @@
 //! The compiler: from the description of a network to the tables that its model runs on.
 
 mod builder;
+mod capacities;
 mod draws;
 mod graph;
 mod groups;
 mod nodes;
 mod outline;
+mod overtime;
+mod rounding;
 mod stations;
 mod traffic;
 
+use std::collections::BTreeMap;
 use std::format;
 use std::string::String;
 use std::vec::Vec;
@@ -16,13 +20,15 @@ use std::vec::Vec;
 use causeway_kernel::Time;
 
 use self::builder::Builder;
+pub(super) use self::capacities::Capacity;
 use self::graph::Graph;
 use self::groups::Groups;
 pub use self::outline::{Edge, NodeOutline, Outline};
+use self::rounding::ShortTimes;
 use self::traffic::Traffic;
 use super::Queueing;
 use super::choice::Choice;
-use super::description::{Description, Measure, Schedule, Servers, Warmup};
+use super::description::{Description, MOST_PLACES, Measure, Schedule, Servers, Warmup};
 use super::draw::{Draw, Law};
 use super::job::{Job, Purpose};
 use super::tables::{Flow, Link, Node, Place, Process, Rule, Span};
@@ -30,8 +36,6 @@ use super::tally::Layout;
 use crate::text::Problem;
 use crate::work::Work;
 
-/// The most nodes times classes, each of which has a row in the tables.
-const MOST_PLACES: usize = 4_000_000;
 const MOST_CLASSES: usize = 10_000;
 
 /// Settings that change how fast a network runs, and never its results.
@@ -86,6 +90,8 @@ pub struct Compiled {
     pub(super) chains: Vec<usize>,
     pub(super) measures: Vec<Measure>,
     pub(super) automatic_warmup: bool,
+    /// By node, for those that have one.
+    pub(super) capacities: BTreeMap<usize, Capacity>,
     /// By place: whether the jobs there are tasks on their way to a join.
     pub(super) holds_tasks: Vec<bool>,
 }
@@ -111,6 +117,11 @@ pub fn compile(description: &Description, options: &Options) -> Result<Compiled,
     let mut outline = Outline::new(&graph, &groups, &traffic);
     let mut builder = Builder::new(&graph, &groups, &traffic)?;
     builder.compile_processes(&mut outline);
+    let mut short_times = ShortTimes::find(&graph, builder.ticks_per_unit);
+    if short_times.need_measuring() {
+        short_times.measure(Builder::new(&graph, &groups, &traffic)?);
+    }
+    outline.warnings.extend(short_times.warnings());
     Ok(Compiled {
         tables: builder.tables,
         layout: builder.layout,
@@ -123,6 +134,7 @@ pub fn compile(description: &Description, options: &Options) -> Result<Compiled,
             .map(|class| class.name.clone())
             .collect(),
         chains: graph.chains(),
+        capacities: capacities::capacities(&graph),
         measures: description.measures.clone(),
         automatic_warmup: description.run.warmup == Warmup::Auto,
         holds_tasks: graph.holds_tasks,
@@ -159,6 +171,19 @@ impl Compiled {
     /// The network's shape, expected loads and overloads.
     pub fn outline(&self) -> &Outline {
         &self.outline
+    }
+
+    /// The station that starts with most jobs, their number, and the least memory that they take.
+    pub fn largest_start(&self) -> Option<(&str, u64, u64)> {
+        /// A job is at least its message and a place in some order, as an event or in a line.
+        const LEAST_BYTES: u64 = 2 * size_of::<Job>() as u64;
+        let nodes = self.tables.nodes.iter().zip(&self.outline.nodes);
+        let starts = nodes.map(|(row, node)| {
+            let jobs = row.jobs.of(&self.tables.jobs).iter();
+            let jobs: u64 = jobs.map(|jobs| u64::from(jobs.1)).sum();
+            (node.name.as_str(), jobs, jobs * LEAST_BYTES)
+        });
+        starts.max_by_key(|start| start.1)
     }
 
     /// The instant this many of the model's units after the start; `None` if the clock has none.

@@ -9,12 +9,12 @@ use serde::Serialize;
 
 use super::graph::Graph;
 use super::groups::Groups;
-use super::mean_servers;
 use super::traffic::{Traffic, demand};
+use super::{mean_servers, overtime};
 use crate::queueing::description::Kind;
 
-/// Overloads beyond this many are counted, not named.
-const MOST_WARNINGS: usize = 10;
+/// Warnings of one kind beyond this many are counted, not named.
+pub(super) const MOST_WARNINGS: usize = 10;
 
 /// A network's shape and expected loads.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
@@ -24,7 +24,7 @@ pub struct Outline {
     pub nodes: Vec<NodeOutline>,
     /// The routes that jobs can take.
     pub edges: Vec<Edge>,
-    /// The stations that are given more work than they can do.
+    /// Stations that are given more work than they can do, and times that the clock is too coarse for.
     pub warnings: Vec<String>,
 }
 
@@ -129,8 +129,12 @@ impl Outline {
 
     /// A station that sheds its excess is not overloaded, and the flows after it are not known.
     fn warn(&mut self, graph: &Graph, open_loads: &[f64]) {
+        let overtime_may_do = |node: usize| {
+            let work = open_loads[node] * self.nodes[node].servers.unwrap_or(1.0);
+            overtime::most_at_work(graph, node).is_some_and(|most| work < most * (1.0 - 1e-9))
+        };
         let mut overloaded: Vec<usize> = (0..open_loads.len())
-            .filter(|&node| open_loads[node] > 1.0 - 1e-9)
+            .filter(|&node| open_loads[node] > 1.0 - 1e-9 && !overtime_may_do(node))
             .collect();
         let mut pending = overloaded.clone();
         pending.retain(|&node| graph.places_of(node).any(|place| graph.can_lose(place)));

@@ -1,8 +1,9 @@
 //! Distributions of times and batch sizes, by their parameters, and their means.
 
 use std::sync::Arc;
-use std::vec;
 use std::vec::Vec;
+
+use super::Chain;
 
 /// A distribution of values that are never negative.
 #[derive(Clone, Debug, PartialEq)]
@@ -181,7 +182,7 @@ impl Shape {
             Self::Empirical { values, .. } | Self::Trace(values) => {
                 values.iter().sum::<f64>() / values.len() as f64
             }
-            Self::Markovian { silent, emitting } => markovian_mean(silent, emitting),
+            Self::Markovian { silent, emitting } => Chain { silent, emitting }.mean(),
         }
     }
 }
@@ -190,34 +191,4 @@ impl Shape {
 pub(crate) fn normal_mass(low: f64, high: f64) -> f64 {
     let below = |z: f64| libm::erfc(-z / core::f64::consts::SQRT_2) / 2.0;
     below(high) - below(low)
-}
-
-/// The inverse of the emitting rate in the steady state, which is found by state reduction
-/// (Grassmann, Taksar and Heyman). Not finite unless every phase leads back to phase 0.
-fn markovian_mean(silent: &[Vec<f64>], emitting: &[Vec<f64>]) -> f64 {
-    let mut rates: Vec<Vec<f64>> = silent
-        .iter()
-        .zip(emitting)
-        .map(|(one, other)| one.iter().zip(other).map(|(a, b)| a + b).collect())
-        .collect();
-    for last in (1..rates.len()).rev() {
-        let (kept, removed) = rates.split_at_mut(last);
-        let onward = &removed[0][..last];
-        let leaving: f64 = onward.iter().sum();
-        for row in kept {
-            row[last] /= leaving;
-            let through = row[last];
-            for (rate, next) in row.iter_mut().zip(onward) {
-                *rate += through * next;
-            }
-        }
-    }
-    let mut weights = vec![1.0];
-    for phase in 1..rates.len() {
-        let weight = weights.iter().zip(&rates).map(|(w, row)| w * row[phase]);
-        weights.push(weight.sum());
-    }
-    let emitted = weights.iter().zip(emitting);
-    let emitted: f64 = emitted.map(|(w, row)| w * row.iter().sum::<f64>()).sum();
-    weights.iter().sum::<f64>() / emitted
 }

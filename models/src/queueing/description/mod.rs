@@ -5,6 +5,7 @@
 //! only descriptions that keep every rule stated on these types.
 
 mod distribution;
+mod markovian;
 mod measure;
 mod routing;
 mod station;
@@ -15,6 +16,7 @@ use std::vec::Vec;
 
 pub(crate) use distribution::normal_mass;
 pub use distribution::{Distribution, Shape};
+pub(crate) use markovian::Chain;
 pub use measure::{Measure, Quantity, Subject};
 pub use routing::{Route, Routing, Strategy};
 pub use station::{Discipline, Full, Order, Preemption, Servers, Sharing, Station};
@@ -23,6 +25,9 @@ pub use station::{Discipline, Full, Order, Preemption, Servers, Sharing, Station
 pub type NodeIndex = usize;
 /// A position in [`Description::classes`].
 pub type ClassIndex = usize;
+
+/// The most nodes and regions times classes, each pair of which has a row in the tables.
+pub(crate) const MOST_PLACES: usize = 4_000_000;
 
 /// A whole network and how long to run it.
 #[derive(Clone, Debug, PartialEq)]
