@@ -73,9 +73,12 @@ impl Network {
     ) -> Result<Self, Problem> {
         let compiled = compile(description, options)?;
         warnings.extend(compiled.outline().warnings.iter().map(Problem::new));
-        let until = compiled.time(description.run.until);
+        let until = compiled.time(description.run.until).ok_or_else(|| {
+            Problem::new("the run ends beyond the end of the clock")
+                .with_help("shorten `until`, or choose a coarser `resolution`")
+        });
         Ok(Self {
-            until: until.ok_or_else(|| Problem::new("the run ends beyond the end of the clock"))?,
+            until: until?,
             seed: description.run.seed,
             compiled,
             warnings,

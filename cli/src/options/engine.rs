@@ -90,7 +90,8 @@ pub struct EngineOptions {
     #[arg(long, value_name = "SIZE", value_parser = values::size)]
     memory: Option<usize>,
 
-    /// The longest chain of sends without delay that is not taken for an endless loop
+    /// The longest chain of sends without delay that is not taken for an endless loop: 10,000 by
+    /// default, and at most 65,534
     #[arg(long, value_name = "N")]
     depth_limit: Option<u16>,
 

@@ -138,8 +138,11 @@ impl Unit {
         let last = (u64::MAX / 2) as f64;
         match (units * self.ticks).round() {
             ticks if ticks >= last => {
-                let help = format!("the latest is {:.3e}", last / self.ticks);
-                Err(Failure::usage(format!("a run until {units:e} overflows the clock")).help(help))
+                let end = last / self.ticks;
+                let message =
+                    format!("a run until {units:e} overflows the clock, which ends at {end:.1e}");
+                let help = "shorten it, or in a model file set a coarser `resolution` under [run]";
+                Err(Failure::usage(message).help(help))
             }
             ticks if ticks < 1.0 => {
                 let help = format!("one tick of the clock is {}", 1.0 / self.ticks);

@@ -3,9 +3,11 @@
 #![cfg(feature = "std")]
 
 mod columns;
+mod doubts;
 mod encodings;
 mod jmt;
 mod jmt_files;
+mod limits;
 mod meanings;
 mod overrides;
 mod refusals;

@@ -5,6 +5,7 @@
 //! error points at the user's own line.
 
 mod build;
+mod census;
 mod column;
 mod examples;
 mod fields;
@@ -115,6 +116,7 @@ struct Reading<'a> {
 impl Reading<'_> {
     fn model_file(self) -> Result<Loaded, Problem> {
         let locate = |fault| self.locate(fault);
+        census::refuse_excess(self.text.as_str()).map_err(locate)?;
         let mut tree = syntax::parse(self.text.as_str()).map_err(locate)?;
         overrides::apply(&mut tree, self.overrides).map_err(locate)?;
         self.finish(&tree, None, Vec::new())
@@ -123,6 +125,8 @@ impl Reading<'_> {
     fn jmt_file(self) -> Result<Loaded, Problem> {
         let translated = jmt::translate(self.text.as_str(), self.folder);
         let translated = translated.map_err(|fault| self.locate(fault))?;
+        let of_translation =
+            translated.warnings.len() + usize::from(self.text.encoding_warning().is_some());
         let loaded = self.finish(&translated.tree, translated.longest, translated.warnings)?;
         if self.overrides.is_empty() {
             return Ok(loaded);
@@ -130,10 +134,17 @@ impl Reading<'_> {
         // Overrides are written against what `convert` prints, so that is what they change.
         let name = format!("{} as converted", self.text.name());
         let text = &Text::decode(&name, to_toml(&loaded.description).as_bytes())?;
-        Ok(Loaded {
-            description: Reading { text, ..self }.model_file()?.description,
-            warnings: loaded.warnings,
-        })
+        let mut changed = Reading { text, ..self }.model_file()?;
+        // An override may cure a doubt or raise one. One that stays points into the user's own file.
+        let mut warnings = loaded.warnings;
+        for doubt in warnings.split_off(of_translation.min(warnings.len())) {
+            let mut now = changed.warnings.iter_mut();
+            if let Some(same) = now.find(|it| it.message() == doubt.message()) {
+                *same = doubt;
+            }
+        }
+        changed.warnings.splice(..0, warnings);
+        Ok(changed)
     }
 
     fn finish(

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use unicode_normalization::UnicodeNormalization;
 
+use super::effort;
 use super::run::Extremes;
 use crate::queueing::description::{Distribution, Shape, normal_mass};
 use crate::queueing::file::column::Column;
@@ -99,6 +100,8 @@ impl<'a> Distributions<'a> {
         if !distribution.mean().is_finite() {
             return Err(field.fault("has no finite mean", "check its parameters"));
         }
+        self.warnings
+            .extend(effort::check(field, &distribution.shape)?);
         Ok(distribution)
     }
 
@@ -334,14 +337,18 @@ fn phased(family: &str, table: &Table<'_>) -> Checked<Shape> {
 }
 
 fn markovian(table: &Table<'_>) -> Checked<Shape> {
-    let phases = table.required("silent")?.items()?.len();
+    let first = table.required("silent")?;
+    let phases = first.items()?.len();
+    if phases > MAX_PHASES {
+        let complaint =
+            format!("has {phases} phases, over the limit of {MAX_PHASES} for a `markovian`");
+        return Err(first.fault(&complaint, "fit the distribution with fewer phases"));
+    }
     let matrix = |key| {
         let field = table.required(key)?;
         let rows = field.list_of(|row| row.list_of(Field::not_negative))?;
-        if phases > MAX_PHASES || rows.len() != phases || rows.iter().any(|row| row.len() != phases)
-        {
-            let help =
-                format!("give both a row and a column for each of up to {MAX_PHASES} phases");
+        if rows.len() != phases || rows.iter().any(|row| row.len() != phases) {
+            let help = "give both matrices a row and a column for each phase";
             return Err(field.fault("is not a square matrix of the right size", help));
         }
         Ok(rows)

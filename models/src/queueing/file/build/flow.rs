@@ -1,108 +1,61 @@
 //! Follows every path that a job can take, and checks the network as a whole.
 //!
-//! A place is a node together with the class that a job has there. So a class needs a service or a
-//! route only where it can go, and passing one router twice in two classes is not a loop.
+//! Each class is followed apart. So a class needs a service or a route only where it can go, and
+//! passing one router twice in two classes is not a loop.
 
 use std::collections::HashMap;
 
+use super::moves::{Moves, Place, Split};
 use super::node::Site;
-use crate::queueing::description::{
-    Class, ClassIndex, Distribution, Kind, Node, NodeIndex, Shape, Strategy,
-};
+use crate::queueing::description::{Class, ClassIndex, Distribution, Kind, Node, NodeIndex, Shape};
 use crate::queueing::file::prelude::*;
 use crate::queueing::file::tree::{Checked, Fault};
 
-/// The most steps between places, which bounds the time and memory that checking takes.
-const MAX_STEPS: usize = 20_000_000;
-/// Splits within splits deeper than this are followed as if they were plain routes.
-const MAX_SPLIT_DEPTH: u8 = 8;
-
-/// A job at a node.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Place {
-    pub node: NodeIndex,
-    pub class: ClassIndex,
-    /// Whether the node is done with it, and has switched its class.
-    pub leaving: bool,
-    /// The latest split that it is a task of.
-    split: Option<usize>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Split {
-    /// The class to go back to at the join.
-    class: ClassIndex,
-    tasks: u64,
-    within: Option<usize>,
-    depth: u8,
-}
-
 pub struct Flow<'a> {
     pub nodes: &'a [Node],
-    classes: &'a [Class],
-    sites: &'a [Site],
+    pub classes: &'a [Class],
+    pub sites: &'a [Site],
+    pub moves: Moves<'a>,
     pub places: Vec<Place>,
     place_positions: HashMap<Place, usize>,
-    splits: Vec<Split>,
-    split_positions: HashMap<Split, usize>,
     /// Next places with their weights, grouped by the place they are from.
     steps: Vec<(usize, f64)>,
     first_steps: Vec<usize>,
 }
 
 impl<'a> Flow<'a> {
+    /// The network must be within the limit on routes.
     pub fn explore(nodes: &'a [Node], classes: &'a [Class], sites: &'a [Site]) -> Checked<Self> {
         let mut flow = Self {
             nodes,
             classes,
             sites,
+            moves: Moves::new(nodes),
             places: Vec::new(),
             place_positions: HashMap::with_capacity(2 * nodes.len()),
-            splits: Vec::new(),
-            split_positions: HashMap::new(),
             steps: Vec::new(),
             first_steps: vec![0],
         };
-        for (position, node) in nodes.iter().enumerate() {
-            let starting: Vec<ClassIndex> = match &node.kind {
-                Kind::Source(streams) => {
-                    let shares = streams.iter().flat_map(|stream| &stream.classes);
-                    shares.map(|share| share.0).collect()
-                }
-                Kind::Station(station) => station.jobs.iter().map(|jobs| jobs.0).collect(),
-                _ => continue,
-            };
-            for class in starting {
-                flow.reach(Self::fresh(position, class));
-            }
+        for start in flow.moves.starts() {
+            flow.reach(start);
         }
+        let mut next = Vec::new();
         while let Some(&place) = flow.places.get(flow.first_steps.len() - 1) {
-            match place.leaving {
-                false => flow.visit(place)?,
-                true => flow.leave(place)?,
+            flow.check(place)?;
+            flow.moves
+                .follow(place, |to, weight| next.push((to, weight)));
+            for (to, weight) in next.drain(..) {
+                let to = flow.reach(to);
+                flow.steps.push((to, weight));
             }
             flow.first_steps.push(flow.steps.len());
-            if flow.steps.len() > MAX_STEPS {
-                let message = format!("the model is over the limit of {MAX_STEPS} routes");
-                let help = "each class counts apart: use fewer classes, or fewer routes";
-                return Err(sites[place.node].origin.fault(message, help));
-            }
         }
         Ok(flow)
     }
 
-    fn fresh(node: NodeIndex, class: ClassIndex) -> Place {
-        Place {
-            node,
-            class,
-            leaving: false,
-            split: None,
-        }
-    }
-
     /// The position of the place where the jobs of a source, or a station's first jobs, begin.
     pub fn start(&self, node: NodeIndex, class: ClassIndex) -> usize {
-        self.place_positions[&Self::fresh(node, class)]
+        self.place_positions[&Place::fresh(node, class)]
     }
 
     pub fn steps_from(&self, place: usize) -> &[(usize, f64)] {
@@ -111,10 +64,8 @@ impl<'a> Flow<'a> {
 
     /// How many tasks one job has become by the time it is here.
     pub fn tasks(&self, place: Place) -> f64 {
-        let splits = core::iter::successors(place.split, |&split| self.splits[split].within);
-        splits
-            .map(|split| self.splits[split].tasks as f64)
-            .product()
+        let splits = self.moves.splits(place);
+        splits.map(|split| split.tasks as f64).product()
     }
 
     fn reach(&mut self, place: Place) -> usize {
@@ -122,11 +73,6 @@ impl<'a> Flow<'a> {
             self.places.push(place);
             self.places.len() - 1
         })
-    }
-
-    fn step(&mut self, to: Place, weight: f64) {
-        let to = self.reach(to);
-        self.steps.push((to, weight));
     }
 
     /// Refuses a job at a node that has `key` only for other classes.
@@ -145,66 +91,20 @@ impl<'a> Flow<'a> {
         Err(self.sites[place.node].origin.fault(message, help))
     }
 
-    fn visit(&mut self, mut place: Place) -> Checked<()> {
+    /// Refuses a node that has no answer for a job that gets there.
+    fn check(&self, place: Place) -> Checked<()> {
         let (node, site) = (&self.nodes[place.node], &self.sites[place.node]);
+        if place.leaving {
+            let like = "\"NAME\", with the next node or a sink";
+            return self.require(place, "to", site.routed.as_deref(), like);
+        }
         self.require(place, "service", site.served.as_deref(), "2.5")?;
-        match (&node.kind, place.split) {
-            (Kind::Sink, _) => return Ok(()),
-            (Kind::Join { quorum }, Some(split)) => {
-                let Split {
-                    class,
-                    tasks,
-                    within,
-                    ..
-                } = self.splits[split];
-                if let Some(quorum) = quorum.get(class).filter(|&n| u64::from(n) > tasks) {
-                    let name = &node.name;
-                    let message = format!("`{name}` waits for {quorum} tasks of only {tasks}");
-                    return Err(site.origin.fault(message, "lower its `quorum`"));
-                }
-                (place.class, place.split) = (class, within);
-            }
-            _ => {}
-        }
-        place.leaving = true;
-        match node.switch.get(place.class).as_slice() {
-            [] => self.step(place, 1.0),
-            shares => {
-                for &(class, share) in shares {
-                    self.step(Place { class, ..place }, share);
-                }
-            }
-        }
-        Ok(())
-    }
-
-    fn leave(&mut self, mut place: Place) -> Checked<()> {
-        let routed = self.sites[place.node].routed.as_deref();
-        self.require(
-            place,
-            "to",
-            routed,
-            "\"NAME\", with the next node or a sink",
-        )?;
-        let routing = self.nodes[place.node].routing.get(place.class);
-        let total: f64 = routing.routes.iter().map(|route| route.weight).sum();
-        let depth = place.split.map_or(0, |split| self.splits[split].depth);
-        if routing.strategy == Strategy::All && depth < MAX_SPLIT_DEPTH {
-            let split = Split {
-                class: place.class,
-                tasks: total as u64,
-                within: place.split,
-                depth: depth + 1,
-            };
-            place.split = Some(*self.split_positions.entry(split).or_insert_with(|| {
-                self.splits.push(split);
-                self.splits.len() - 1
-            }));
-        }
-        place.leaving = false;
-        for route in &routing.routes {
-            let node = route.to;
-            self.step(Place { node, ..place }, route.weight / total);
+        if let Kind::Join { quorum } = &node.kind
+            && let Some(Split { class, tasks, .. }) = self.moves.splits(place).next()
+            && let Some(quorum) = quorum.get(class).filter(|&n| u64::from(n) > tasks)
+        {
+            let message = format!("`{}` waits for {quorum} tasks of only {tasks}", node.name);
+            return Err(site.origin.fault(message, "lower its `quorum`"));
         }
         Ok(())
     }
@@ -269,33 +169,5 @@ impl<'a> Flow<'a> {
             format!("this loop takes no time: {}", names.join(" → ")),
             "put a station with a service time above 0 on it, or route out of it",
         )
-    }
-
-    /// Warns of nodes that no job reaches, and of a network that jobs enter but cannot leave.
-    pub fn doubts(&self, warnings: &mut Vec<Fault>) {
-        let mut reached = vec![false; self.nodes.len()];
-        for place in &self.places {
-            reached[place.node] = true;
-        }
-        let mut source = None;
-        let mut has_exit = false;
-        for ((node, site), reached) in self.nodes.iter().zip(self.sites).zip(reached) {
-            match &node.kind {
-                _ if !reached => warnings.push(site.origin.fault(
-                    format!("no job can get to `{}`", node.name),
-                    "route some jobs to it, or remove it",
-                )),
-                Kind::Source(_) => source = Some((node, site)),
-                Kind::Sink => has_exit = true,
-                _ => {}
-            }
-        }
-        if let Some((node, site)) = source.filter(|_| !has_exit) {
-            let message = format!("the jobs from `{}` never get to a sink", node.name);
-            warnings.push(
-                site.origin
-                    .fault(message, "add a [sink.NAME] and route them to it"),
-            );
-        }
     }
 }

@@ -1,27 +1,33 @@
 //! Checks the tree of a model and builds its description.
 
 mod distribution;
+mod doubts;
+mod effort;
 mod flow;
 mod horizon;
 mod measure;
+mod moves;
 mod node;
 mod region;
 mod routing;
 mod run;
 #[cfg(test)]
 mod schema_tests;
+pub mod size;
 mod source;
 mod station;
 
 use std::collections::HashMap;
 
 use self::distribution::Distributions;
+use self::size::MAX_CLASSES;
 use super::fields::{Field, Table};
 use super::inputs::Folder;
 use super::prelude::*;
 use super::tree::{Checked, Data, Entry, Fault, Origin, Value};
 use crate::queueing::description::{Class, ClassIndex, Description, Kind, PerClass};
 
+pub use node::KINDS;
 pub use routing::STRATEGIES;
 pub use station::{DISCIPLINES, ORDERS};
 
@@ -32,8 +38,6 @@ pub const SECTIONS: [&str; 11] = [
 ];
 const CLASS_KEYS: &[&str] = &["priority", "reference"];
 
-pub const MAX_NODES: usize = 1_000_000;
-pub const MAX_CLASSES: usize = 1_000;
 const MAX_NAME_LENGTH: usize = 500;
 
 /// Builds a description. If the model does not say how long to run, the run is at most `longest`.
@@ -57,6 +61,12 @@ pub(super) fn describe(
         classes: class_names(class_entries, &declared)?,
         distributions: Distributions::new(folder),
     };
+    let region_entries = section(&model, "region")?;
+    size::check_places(
+        declared.len() + region_entries.len(),
+        builder.classes.sorted.len(),
+        class_entries.last().map_or(tree.origin, |last| last.origin),
+    )?;
     let mut nodes = Vec::with_capacity(declared.len());
     let mut sites = Vec::with_capacity(declared.len());
     for declaration in &declared {
@@ -65,7 +75,7 @@ pub(super) fn describe(
         sites.push(site);
     }
     let classes = builder.class_list(class_entries)?;
-    let regions = builder.regions(section(&model, "region")?, &nodes)?;
+    let regions = builder.regions(region_entries, &nodes)?;
     let measures = builder.measures(section(&model, "measure")?, &regions)?;
     let starts = |kind: &Kind| match kind {
         Kind::Station(station) => !station.jobs.is_empty(),
@@ -77,12 +87,16 @@ pub(super) fn describe(
             "add a [source.NAME], or put `jobs = 10` on a station; `causeway new clinic` prints a model to start from",
         ));
     }
+    size::check_routes(&nodes, classes.len(), &sites)?;
     let flow = flow::Flow::explore(&nodes, &classes, &sites)?;
     warnings.append(&mut builder.distributions.warnings);
     let times = &builder.distributions.extremes;
     let run = run::read(model.get("run"), times, &flow, longest, warnings)?;
     flow.refuse_instant_loops(run.resolution)?;
-    flow.doubts(warnings);
+    doubts::dead_ends(&flow, warnings);
+    doubts::idle_joins(&flow, warnings);
+    doubts::misfits(&flow, &regions, region_entries, warnings);
+    doubts::extreme_weights(&flow, warnings);
     Ok(Description {
         name: name.to_string(),
         run,
@@ -119,10 +133,7 @@ fn section<'a>(model: &Table<'a>, heading: &str) -> Checked<&'a [Entry]> {
 
 fn class_names<'a>(entries: &'a [Entry], nodes: &[node::Declaration<'a>]) -> Checked<Names<'a>> {
     if let Some(extra) = entries.get(MAX_CLASSES) {
-        let message = format!("the model is over the limit of {MAX_CLASSES} classes");
-        return Err(extra
-            .origin
-            .fault(message, "merge classes that behave alike"));
+        return Err(size::too_many_classes(extra.origin));
     }
     let makes_unclassed_jobs = |node: &node::Declaration<'_>| {
         let table = &node.entry.value;

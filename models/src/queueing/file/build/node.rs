@@ -1,7 +1,8 @@
 //! Builds a node of any kind, and notes what the checks on the whole network need of it.
 
 use super::routing::ROUTING_KEYS;
-use super::{Builder, MAX_NODES, section, source, station};
+use super::size::{MAX_NODES, too_many_nodes};
+use super::{Builder, section, source, station};
 use crate::queueing::description::{ClassIndex, Kind, Node, PerClass};
 use crate::queueing::file::fields::{Field, Table};
 use crate::queueing::file::prelude::*;
@@ -75,8 +76,7 @@ pub fn declarations<'a>(model: &Table<'a>) -> Checked<Vec<Declaration<'a>>> {
         }));
     }
     if let Some(extra) = nodes.get(MAX_NODES) {
-        let message = format!("the model is over the limit of {MAX_NODES} nodes");
-        return Err(extra.entry.origin.fault(message, "split it into parts"));
+        return Err(too_many_nodes(extra.entry.origin));
     }
     nodes.sort_by(|one, other| one.entry.key.cmp(&other.entry.key));
     match nodes

@@ -9,7 +9,10 @@ use crate::queueing::file::tree::{Checked, Data, Fault, Origin, plain};
 
 pub const KEYS: &[&str] = &["until", "warmup", "seed", "resolution"];
 
-/// A little under the 2^64 ticks of the clock.
+/// The end of the clock: the longest run, and the longest draw. The other half of its 2^64 ticks is
+/// kept for what is sent near the end.
+const LAST_TICK: f64 = i64::MAX as f64;
+/// A time that reaches into that half is still counted, and only warned of.
 const MAX_TICKS: f64 = 1.8e19;
 
 type Extreme = Option<(f64, Origin)>;
@@ -125,13 +128,20 @@ fn check_clock(
     let tick = plain(resolution);
     let run = Some((until, run_origin));
     for (time, origin) in [run, times.longest].into_iter().flatten() {
-        if time / resolution > MAX_TICKS {
-            let (shown, end) = (plain(time), plain(MAX_TICKS * resolution));
+        if time / resolution >= LAST_TICK {
+            let (shown, end) = (plain(time), LAST_TICK * resolution);
             let enough = plain(power_of_ten(libm::ceil(libm::log10(time)) - 18.0));
-            return Err(origin.fault(
-                format!("a time of {shown} overflows the clock, which ends at {end} with a tick of {tick}"),
+            let fault = origin.fault(
+                format!(
+                    "a time of {shown} overflows the clock, which ends at {end:.1e} with a \
+                     `resolution` of {tick}"
+                ),
                 format!("shorten it, or set `resolution = {enough}` under [run]"),
-            ));
+            );
+            if time / resolution > MAX_TICKS {
+                return Err(fault);
+            }
+            warnings.push(fault);
         }
     }
     let too_short = |(time, origin): (f64, Origin)| {

@@ -16,7 +16,7 @@ mod xml;
 use std::collections::HashMap;
 
 use self::xml::Element;
-use super::build::MAX_CLASSES;
+use super::build::size::{MAX_CLASSES, check_places, too_many_classes};
 use super::inputs::Folder;
 use super::prelude::*;
 use super::tree::{Checked, Data, Fault, Origin, Value};
@@ -47,6 +47,7 @@ pub(super) fn translate(text: &str, folder: Option<Folder<'_>>) -> Checked<Trans
         "preload",
     ])?;
     let mut model = Model::survey(sim, folder)?;
+    model.check_routes(sim)?;
     for node in sim.all("node") {
         model.node(node)?;
     }
@@ -124,6 +125,7 @@ impl<'a> Model<'a> {
                 return Err(named_twice(node, name));
             }
         }
+        check_places(model.nodes.len(), model.classes.len(), sim.origin())?;
         for connection in sim.all("connection") {
             let source = model.node_named(connection, "source")?;
             let target = model.node_named(connection, "target")?;
@@ -145,10 +147,7 @@ impl<'a> Model<'a> {
             return Err(named_twice(element, name));
         }
         if self.classes.len() == MAX_CLASSES {
-            let message = format!("the model is over the limit of {MAX_CLASSES} classes");
-            return Err(element
-                .origin()
-                .fault(message, "merge classes that behave alike"));
+            return Err(too_many_classes(element.origin()));
         }
         self.classes.push(Class {
             name,

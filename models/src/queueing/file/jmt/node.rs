@@ -120,7 +120,10 @@ impl<'a> Model<'a> {
             self.queue(sections[0])?;
         }
         if matches!(heading, "station" | "router" | "join") {
-            let ways = self.ways(name, sections[2])?;
+            let ways = match self.common_way(name, sections[2])? {
+                Some(way) => vec![Some(way)],
+                None => self.ways(name, sections[2])?,
+            };
             // Each class has its own round robin in JMT, as it has only in a table of its own.
             let apart = self.classes.len() > 1 && ways.iter().flatten().any(|way| way.takes_turns);
             let keys = ways

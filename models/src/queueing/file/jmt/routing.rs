@@ -2,6 +2,7 @@
 
 use super::xml::Element;
 use super::{Keys, Model, whole};
+use crate::queueing::file::build::size::{MAX_STEPS, too_many_routes};
 use crate::queueing::file::prelude::*;
 use crate::queueing::file::tree::{Checked, Value, plain};
 
@@ -91,6 +92,68 @@ impl<'a> Model<'a> {
             .into_iter()
             .map(|(name, share)| (name, origin.value(share / scale)));
         Ok((total > 0.0).then(|| origin.table(scaled)))
+    }
+
+    /// The strategy by which every class chooses among the same connections, if there is one.
+    fn common_strategy(
+        &self,
+        name: &str,
+        strategies: &[Option<Element<'a>>],
+    ) -> Option<Element<'a>> {
+        let last = (*strategies.last()?)?;
+        last.classify(&OVER_CONNECTIONS)?;
+        // One has a turn for each class, and the other a parameter.
+        let can_differ =
+            last.has_class("RoundRobinStrategy") || last.has_class("PowerOfKRoutingStrategy");
+        let is_same =
+            |other: &Option<Element<'_>>| other.is_some_and(|it| it.class() == last.class());
+        let all_may_enter = match self.classes.iter().position(|class| class.is_closed) {
+            Some(closed) if self.classes.iter().any(|class| !class.is_closed) => {
+                let mut targets = self.connected(name).iter();
+                targets.all(|target| self.may_enter(closed, target))
+            }
+            _ => true,
+        };
+        (!can_differ && all_may_enter && strategies.iter().all(is_same)).then_some(last)
+    }
+
+    /// Refuses a file whose classes would need too many routes of their own, before any is listed.
+    /// A fault in a router is left for its translation to find.
+    pub(super) fn check_routes(&self, sim: Element<'a>) -> Checked<()> {
+        let own_routes = |node: Element<'a>| {
+            let name = node.attribute("name")?;
+            let [strategies] = node.section(&["Router"])?.arguments().ok()?;
+            let strategies = self.per_class(strategies).ok()?;
+            // A source has a strategy even for the classes that it does not make.
+            let is_source = node.section(&["RandomSource"]).is_some();
+            if is_source || self.common_strategy(name, &strategies).is_some() {
+                return None;
+            }
+            let strategies = strategies.into_iter().flatten();
+            let implied = strategies.filter(|it| it.classify(&OVER_CONNECTIONS).is_some());
+            Some(implied.count() * self.connected(name).len())
+        };
+        let mut routes = 0;
+        for node in sim.all("node") {
+            routes += own_routes(node).unwrap_or(0);
+            if routes > MAX_STEPS {
+                return Err(too_many_routes(node.origin()));
+            }
+        }
+        Ok(())
+    }
+
+    /// The one way out of a node, if it is plain from their strategies that all classes have it.
+    pub(super) fn common_way(
+        &mut self,
+        name: &'a str,
+        router: Element<'a>,
+    ) -> Checked<Option<Way>> {
+        let [strategies] = router.arguments()?;
+        match self.common_strategy(name, &self.per_class(strategies)?) {
+            Some(strategy) => self.way(name, 0, strategy),
+            None => Ok(None),
+        }
     }
 
     /// Each class's way out of a node, if it has one.

@@ -4,6 +4,7 @@ use core::ops::Range;
 
 use roxmltree::{Document, Node};
 
+use crate::queueing::file::build::size::{MAX_NODES, too_many_nodes};
 use crate::queueing::file::prelude::*;
 use crate::queueing::file::tree::{Checked, Fault, Origin};
 
@@ -13,7 +14,7 @@ const MAX_DEPTH: usize = 100;
 const REPAIR: &str = "open the model in JSIM and save it again";
 
 pub fn parse(text: &str) -> Checked<Document<'_>> {
-    refuse_deep_nesting(text)?;
+    refuse_excess(text)?;
     // The parser takes no blank line before the declaration.
     Document::parse(text.trim_start()).map_err(|error| {
         let at = error.pos();
@@ -38,9 +39,11 @@ pub fn parse(text: &str) -> Checked<Document<'_>> {
     })
 }
 
-fn refuse_deep_nesting(text: &str) -> Checked<()> {
+/// Refuses too deep a nesting or too many nodes, before the parser spends stack or memory on them.
+fn refuse_excess(text: &str) -> Checked<()> {
     const UNNESTED: [(&str, &str); 3] = [("<!--", "-->"), ("<![CDATA[", "]]>"), ("<?", "?>")];
     let mut depth = 0_usize;
+    let mut nodes = 0;
     let mut at = 0;
     while let Some(start) = text[at..].find('<').map(|offset| at + offset) {
         let rest = &text[start..];
@@ -55,6 +58,11 @@ fn refuse_deep_nesting(text: &str) -> Checked<()> {
         if depth > MAX_DEPTH {
             let message = format!("elements are nested over the limit of {MAX_DEPTH} deep");
             return Err(Origin::from(start..start).fault(message, "check that this is a JMT file"));
+        }
+        let after_name = rest.strip_prefix("<node");
+        nodes += usize::from(after_name.is_some_and(|it| it.starts_with(char::is_whitespace)));
+        if nodes > MAX_NODES {
+            return Err(too_many_nodes(Origin::from(start..start)));
         }
         at = length.map_or(text.len(), |length| start + length);
     }
