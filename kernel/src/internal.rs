@@ -2,14 +2,19 @@
 //! change in any release; those crates therefore depend on this one's exact version.
 
 pub use crate::__choice as choice;
-pub use crate::engine::{Engine, Share, Wire, decode_failure, encode_failure};
-pub use crate::host::Host;
+pub use crate::distributed::{Share, Wire, decode_failure, encode_failure};
+pub use crate::execute::Host;
 pub use crate::model::{DeclaredLink, each_link};
-pub use crate::plan::Plan;
-pub use crate::protocol::ideal::Awaited;
-pub use crate::world::Part;
+pub use crate::process::Part;
+pub use crate::protocol::{Awaited, Plan};
 
-use crate::{Context, Model, ProcessId, Time, View};
+use crate::base::{ProcessId, Time};
+use crate::engine::View;
+use crate::execute::Context;
+use crate::model::Model;
+
+/// One run of a model, in storage that the caller provides.
+pub type Engine<'a, M> = crate::engine::Engine<'a, M, crate::distributed::Gateway<M>>;
 
 /// Predicts how another assignment of processes would do.
 pub mod balance {
@@ -18,7 +23,7 @@ pub mod balance {
 
 /// The checksum of a run, from those of all its processes in order.
 pub fn combine_digests(digests: impl Iterator<Item = u64>) -> u64 {
-    crate::digest::combine(digests)
+    crate::base::digest::combine(digests)
 }
 
 /// Ways to keep a built-in model's common path short.
@@ -69,7 +74,7 @@ pub trait Inspect {
 
 impl<M: Model> Inspect for View<'_, M> {
     fn holds(&self, process: ProcessId) -> bool {
-        self.0.world().residence.holds(process)
+        self.0.table().residence().holds(process)
     }
 
     fn waiting(&self, process: ProcessId) -> usize {
@@ -77,10 +82,10 @@ impl<M: Model> Inspect for View<'_, M> {
     }
 
     fn last_sender(&self, process: ProcessId) -> ProcessId {
-        self.0.record(process).ledger.last_sender
+        self.0.process(process).header.last_sender
     }
 
     fn process_digest(&self, process: ProcessId) -> u64 {
-        self.0.record(process).ledger.digest
+        self.0.process(process).header.digest
     }
 }

@@ -52,51 +52,38 @@
 extern crate std;
 
 mod balance;
+mod base;
 mod checkpoint;
-mod context;
-mod counts;
-mod digest;
+mod distributed;
+mod embedded;
 mod engine;
-mod event;
-mod failure;
-mod host;
+mod execute;
+mod gvt;
+#[cfg(all(test, loom))]
+mod interleavings;
 #[doc(hidden)]
 pub mod internal;
 mod link;
-mod listener;
 mod memory;
 mod model;
-mod parallel;
-mod plan;
-mod portable;
 mod process;
 mod protocol;
 mod queue;
 mod schedule;
-mod stepper;
-mod stream;
 mod sync;
-mod time;
-mod timeline;
-mod world;
 
+pub use base::{
+    Address, Capacities, Capacity, Cause, Committed, Counts, Delay, Failure, Note, Portable,
+    ProcessId, Store, Stream, Time,
+};
 pub use causeway_derive::Portable;
 pub use checkpoint::Resumable;
-pub use context::{Context, Line};
-pub use counts::Counts;
-pub use engine::{Setup, Step, View};
-pub use event::Committed;
-pub use failure::{Cause, Failure, Note, Store};
-pub use listener::Listener;
-pub use model::{Link, Links, Model, Needs};
-pub use parallel::{ParallelStepper, Parallelism};
-pub use plan::{Cancellation, Grain, Nulls, Protocol, Scheduler};
-pub use portable::Portable;
-pub use process::{Address, ProcessId};
-pub use stepper::{
-    Capacities, Capacity, Injection, Injector, Reached, Reason, Refused, StaticSimulation, Stepper,
+pub use embedded::{
+    Injection, Injector, ParallelStepper, Parallelism, Reached, Reason, Refused, StaticSimulation,
+    Stepper,
 };
-pub use stream::Stream;
-pub use time::{Delay, Time};
-
-use internal::{Engine, Host, Part, Plan};
+pub use engine::{Setup, Step, View};
+pub use execute::{Context, Line};
+pub use model::{Link, Links, Listener, Model, Needs};
+pub use protocol::{Cancellation, Grain, Nulls, Protocol};
+pub use schedule::Scheduler;

@@ -3,7 +3,7 @@
 //!
 //! What was [`Observed`] under one assignment of tasks to workers [predicts](Predictor::predict)
 //! the rates under any other, and a [`Policy`] proposes a better one. All storage is the caller's.
-//! To carry a proposal out, call [`Engine::arrange`](crate::Engine::arrange).
+//! To carry a proposal out, call [`Engine::arrange`](crate::engine::Engine::arrange).
 
 mod pipeline;
 mod policy;

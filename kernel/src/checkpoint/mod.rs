@@ -1,14 +1,15 @@
-//! A run at rest as a sequence of words: the body of a checkpoint of format 1.
+//! An idle run as a sequence of words: the body of a checkpoint of format 1.
 //!
 //! `docs/checkpoint-format.md` is the specification. It speaks only of processes and events, never
 //! of timelines or memory, and the order of pending events means nothing. Format 1 must stay
 //! readable: if what is kept here changes, the writer gets a new format and the reader keeps both.
 
-pub(crate) mod read;
-pub(crate) mod write;
+mod read;
+mod save;
+mod write;
 
-use crate::event::Kind;
-use crate::{Model, Portable};
+use crate::base::{Kind, Portable};
+use crate::model::Model;
 
 /// A model whose runs can be saved and resumed.
 pub trait Resumable: Model<State: Portable, Observation: Portable, Tally: Portable> {

@@ -1,11 +1,9 @@
 //! Reads back what [`write`](super::write) wrote, and refuses whatever the kernel could not run.
 
 use super::{KINDS, NOT_ALIVE, Resumable};
-use crate::event::{Event, Kind, Tag};
-use crate::memory::{Place, Stock};
-use crate::protocol::optimistic::Observed;
-use crate::world::{Belongings, Ledger, Record, Route, World};
-use crate::{Cause, Delay, Portable, ProcessId, Store, Time};
+use crate::base::{Cause, Delay, Event, Kind, Observed, Portable, ProcessId, Store, Tag, Time};
+use crate::memory::{BlockCache, Node};
+use crate::process::{Process, ProcessHeader, ProcessStorage, ProcessTable};
 
 pub(crate) struct Reader<'a>(pub &'a mut dyn FnMut() -> Option<u64>);
 
@@ -29,48 +27,41 @@ impl Reader<'_> {
 
     pub fn process<M: Resumable>(
         &mut self,
-        Record { ledger, state }: &mut Record<M::State>,
-        own: &mut Belongings<'_, M>,
-        routes: &[Route],
-        stock: &mut Stock,
+        Process { header, state }: &mut Process<M::State>,
+        storage: &mut ProcessStorage<'_, M>,
+
+        cache: &mut BlockCache,
     ) -> Result<(), Cause> {
-        ledger.digest = self.value()?;
-        ledger.life = match self.value()? {
-            NOT_ALIVE => Ledger::ENDED,
+        header.digest = self.value()?;
+        header.life = match self.value()? {
+            NOT_ALIVE => ProcessHeader::ENDED,
             generation => Self::number(generation)?,
         };
-        (ledger.sent, ledger.sends) = self.value()?;
-        (ledger.promise.not_before, ledger.promise.lookahead) = self.value()?;
+        (header.sent, header.sends) = self.value()?;
+        (header.promise.not_before, header.promise.lookahead) = self.value()?;
         *state = self.value()?;
-        self.words(own, routes)?;
+        self.words(storage)?;
 
-        self.count(own.lines().len())?;
-        for line in own.lines() {
+        self.count(storage.lines().len())?;
+        for line in storage.lines() {
             for _ in 0..self.value::<u64>()? {
-                let place = Place::new(self.value()?, [line.start(false), None], stock)
-                    .map_err(|_| Cause::Memory(Store::Lines))?;
-                #[allow(unsafe_code)]
-                // SAFETY: the node names the last one and the end, which are next to each other.
-                unsafe {
-                    line.link(place);
-                }
+                let node =
+                    Node::new(self.value()?, cache).map_err(|_| Cause::Memory(Store::Lines))?;
+                line.gap_at(usize::MAX).fill(node);
             }
         }
-        self.count(own.tallies().len())?;
-        for tally in own.tallies() {
+        self.count(storage.tallies().len())?;
+        for tally in storage.tallies() {
             *tally = self.value()?;
         }
         Ok(())
     }
 
     /// The model's words, and the kernel's for timers, children and adjustable links.
-    fn words<M: Resumable>(
-        &mut self,
-        own: &mut Belongings<'_, M>,
-        routes: &[Route],
-    ) -> Result<(), Cause> {
-        let shape = own.shape();
-        let words = own.words();
+    fn words<M: Resumable>(&mut self, storage: &mut ProcessStorage<'_, M>) -> Result<(), Cause> {
+        let shape = storage.shape();
+        let links = storage.routes().iter().filter_map(|route| route.adjustable);
+        let words = storage.words();
         self.count(shape.own_words as usize)?;
         for word in &mut words[..shape.own_words as usize] {
             *word = self.value()?;
@@ -94,7 +85,6 @@ impl Reader<'_> {
                 *word = u64::from(Self::number(self.value()?)?) | place(self)? << 16;
             }
         }
-        let links = routes.iter().filter_map(|route| route.adjustable);
         self.count(links.clone().count())?;
         for link in links {
             let (not_before, lookahead, is_open): (Time, Delay, bool) = self.value()?;
@@ -112,22 +102,22 @@ impl Reader<'_> {
 
     pub fn event<M: Resumable>(
         &mut self,
-        world: &World<M>,
+        table: &ProcessTable<M>,
         now: Time,
     ) -> Result<Event<M::Message>, Cause> {
         let time = self.value()?;
         let (sender, sent, index): (ProcessId, Time, u32) = self.value()?;
         let (target, kind, number): (ProcessId, u8, u64) = self.value()?;
         let number = Self::number(number)?;
-        let shape = world.shape(target);
+        let shape = table.shape(target);
         let kind = KINDS.get(usize::from(kind)).filter(|kind| match kind {
             Kind::Message => true,
             Kind::Timer => sender == target && u32::from(number) < shape.timers,
             Kind::Birth => shape.creator == Some(sender),
             Kind::Death => shape.children.contains(&sender.number()),
         });
-        let is_possible = target.number() < world.processes()
-            && (sender.number() < world.processes() || sender == ProcessId::OUTSIDE)
+        let is_possible = target.number() < table.processes()
+            && (sender.number() < table.processes() || sender == ProcessId::OUTSIDE)
             && (now..Time::NEVER).contains(&time)
             && sent <= time;
         let Some(&kind) = kind.filter(|_| is_possible) else {

@@ -1,58 +1,55 @@
 //! Writes a process, an event or a booked observation as words.
 
 use super::{KINDS, NOT_ALIVE, Resumable};
-use crate::context::Items;
-use crate::event::Event;
-use crate::protocol::optimistic::Observed;
-use crate::world::{Belongings, Ledger, Record, Route};
-use crate::{Portable, Time};
+use crate::base::{Event, Observed, Portable, Time};
+use crate::process::{Process, ProcessHeader, ProcessStorage};
 
 pub(crate) fn process<M: Resumable>(
-    Record { ledger, state }: &Record<M::State>,
-    own: &mut Belongings<'_, M>,
-    routes: &[Route],
+    Process { header, state }: &Process<M::State>,
+    storage: &mut ProcessStorage<'_, M>,
+
     put: &mut impl FnMut(u64),
 ) {
-    put(ledger.digest);
-    put(match ledger.life {
-        Ledger::ENDED => NOT_ALIVE,
+    put(header.digest);
+    put(match header.life {
+        ProcessHeader::ENDED => NOT_ALIVE,
         generation => generation.into(),
     });
-    (ledger.sent, ledger.sends).encode(put);
-    (ledger.promise.not_before, ledger.promise.lookahead).encode(put);
+    (header.sent, header.sends).encode(put);
+    (header.promise.not_before, header.promise.lookahead).encode(put);
     state.encode(put);
 
-    let shape = own.shape();
+    let shape = storage.shape();
     shape.own_words.encode(put);
-    (0..shape.own_words).for_each(|word| put(own.word(word)));
+    (0..shape.own_words).for_each(|word| put(storage.word(word)));
     shape.timers.encode(put);
     for word in (0..shape.timers).map(|timer| shape.timer_word(timer)) {
-        let index = own.word(word + 1).checked_sub(1);
-        let send = index.map(|index| (Time::from_ticks(own.word(word)), index));
+        let index = storage.word(word + 1).checked_sub(1);
+        let send = index.map(|index| (Time::from_ticks(storage.word(word)), index));
         send.encode(put);
     }
     put(shape.children.len() as u64);
     if !shape.children.is_empty() {
         let first = shape.children_word();
-        (own.word(first), own.word(first + 1)).encode(put);
+        (storage.word(first), storage.word(first + 1)).encode(put);
         for child in 0..shape.children.len() as u32 {
-            let word = own.word(first + 2 + child);
+            let word = storage.word(first + 2 + child);
             (word as u16, word >> 16).encode(put);
         }
     }
-    let links = routes.iter().filter_map(|route| route.adjustable);
+    let links = storage.routes().iter().filter_map(|route| route.adjustable);
     put(links.clone().count() as u64);
     for link in links {
-        let promise = own.link_promise(link);
-        (promise.not_before, promise.lookahead, own.is_open(link)).encode(put);
+        let promise = storage.link_promise(link);
+        (promise.not_before, promise.lookahead, storage.is_open(link)).encode(put);
     }
-    put(own.lines().len() as u64);
-    for line in own.lines().iter() {
+    put(storage.lines().len() as u64);
+    for line in storage.lines().iter() {
         put(line.len() as u64);
-        Items::of(line).for_each(|item| item.encode(put));
+        line.iter().for_each(|item| item.encode(put));
     }
-    put(own.tallies().len() as u64);
-    own.tallies().iter().for_each(|tally| tally.encode(put));
+    put(storage.tallies().len() as u64);
+    storage.tallies().iter().for_each(|tally| tally.encode(put));
 }
 
 pub(crate) fn event<T: Portable>(event: &Event<T>, put: &mut impl FnMut(u64)) {

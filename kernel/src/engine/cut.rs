@@ -1,16 +1,16 @@
-//! Ends a stretch early, at a time that no timeline has passed.
+//! Ends an epoch early, at a time that no timeline has passed.
 
+use crate::base::{Delay, Time};
 use crate::sync::{Arrival, AtomicBool, AtomicTime, Barrier, Ordering, Ticket};
-use crate::{Delay, Time};
 
-pub(super) struct Cut {
+pub(crate) struct Cut {
     wanted: AtomicBool,
     barrier: Barrier,
     /// The latest time for which any worker that has arrived has committed anything.
     latest: AtomicTime,
 }
 
-pub(super) enum Cutting {
+pub(crate) enum Cutting {
     No,
     /// The worker must run nothing until the others have stopped too.
     Waiting,
@@ -27,7 +27,7 @@ impl Cut {
         }
     }
 
-    /// Lets no cut fall before the events at `first`. Otherwise stretches that are cut before a
+    /// Lets no cut fall before the events at `first`. Otherwise epochs that are cut before a
     /// protocol has reached any event could go on for ever, a tick at a time.
     pub fn keep_after(&self, first: Time) {
         self.latest.raise_to(first);

@@ -1,16 +1,17 @@
 //! A worker: a state machine whose step is one turn of one timeline, and which never waits.
 
 use super::cut::Cutting;
-use super::{Arrangement, Engine};
-use crate::event::Key;
+use super::{Arrangement, Attachment, Engine};
+use crate::base::{Cause, Counts, Failure, Key, Store, on_unwind};
+use crate::execute::{Executor, Host, Scratch, Timeline};
 use crate::memory::Full;
-use crate::protocol::null::Waiting;
-use crate::protocol::recovery::{Answer, Order};
-use crate::protocol::{Progress, Turn};
-use crate::schedule::{Claim, Post, Schedule};
+use crate::model::Model;
+use crate::process::Ownership;
+use crate::protocol::{
+    AnyProtocol, Lap, Permit, Progress, Shared, Status, TimelineState, Turn, WorkerState,
+};
+use crate::schedule::{Claim, Position, Schedule};
 use crate::sync::{Ordering, Ticket};
-use crate::timeline::{Desk, Lane, Timeline};
-use crate::{Cause, Counts, Failure, Host, Model, Protocol, Store};
 
 /// What a worker's step came to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,237 +29,264 @@ pub enum Step {
 
 /// What a turn is for.
 #[derive(Clone, Copy, PartialEq)]
-enum Part {
+enum Purpose {
     Events,
     /// Only to exchange news.
     News,
-    /// To post what the first half of a split turn has sent.
+    /// To position what the first half of a split turn has sent.
     SecondHalf,
 }
 
+/// A timeline of an arrangement, with all that the worker who claims it needs.
+pub(super) struct Member<M: Model> {
+    pub timeline: Timeline<M>,
+    pub ownership: Ownership,
+    pub status: Status,
+    pub state: TimelineState<M>,
+    pub last_worker: Option<u32>,
+}
+
+impl<M: Model> Member<M> {
+    /// Its share of the events in all queues and inboxes.
+    pub fn queued(&self) -> i64 {
+        self.timeline.balance + self.timeline.queue.len() as i64
+    }
+}
+
 pub(super) struct Worker<M: Model> {
-    pub desk: Desk<M>,
-    pub post: Post,
-    pub waiting: Waiting,
-    pub answer: Answer,
+    pub scratch: Scratch<M>,
+    pub position: Position,
+    state: WorkerState,
     pub cut_ticket: Option<Ticket>,
-    /// Turns without events in this lap of the run queue, and whether any of them had news.
+    /// Turns without events in this lap of the run queue.
     quiet_turns: u32,
-    lap_had_news: bool,
-    /// Whether its last step was part of a recovery.
-    was_recovering: bool,
+    lap: Lap,
     last_timeline: Option<u32>,
     /// The timeline whose split turn it has yet to end.
     held: Option<Claim>,
     /// The timeline that it keeps for another turn, and how many it has given it.
     kept: Option<Claim>,
-    stint: u32,
+    quantum: u32,
 }
 
 impl<M: Model> Worker<M> {
-    pub fn new(desk: Desk<M>, post: Post) -> Self {
+    pub fn new(scratch: Scratch<M>, position: Position, state: WorkerState) -> Self {
         Self {
-            desk,
-            post,
-            waiting: Waiting::default(),
-            answer: Answer::default(),
+            scratch,
+            position,
+            state,
             cut_ticket: None,
             quiet_turns: 0,
-            lap_had_news: false,
-            was_recovering: false,
+            lap: Lap::default(),
             last_timeline: None,
             held: None,
             kept: None,
-            stint: 0,
+            quantum: 0,
         }
     }
 
     fn next_claim(&mut self, schedule: &Schedule) -> Option<Claim> {
         if self.kept.is_some() {
-            self.stint += 1;
+            self.quantum += 1;
             return self.kept.take();
         }
-        let claim = schedule.pick(&mut self.post, &mut self.desk.counts)?;
-        self.desk.counts.turns += 1;
-        self.stint = 1;
+        let claim = schedule.pick(&mut self.position, &mut self.scratch.counts)?;
+        self.scratch.counts.turns += 1;
+        self.quantum = 1;
         Some(claim)
     }
 }
 
-impl<M: Model> Engine<'_, M> {
+impl<M: Model, G: Attachment<M>> Engine<'_, M, G> {
     /// Does a bounded amount of one worker's work. Every worker of the plan must keep stepping
-    /// until the stretch is finished; one thread may step any number of them.
+    /// until the epoch is finished; one thread may step any number of them.
+    ///
+    /// A panic that leaves this call poisons the engine, and finishes the epoch for all workers.
     ///
     /// # Panics
     /// If the plan has no such worker.
     pub fn step(&self, worker: u32, host: &mut impl Host<M>) -> Step {
-        let Some(run) = self
-            .arrangement
-            .as_ref()
-            .filter(|run| !run.is_over.load(Ordering::Relaxed))
-        else {
+        let Some(all) = (self.arrangement.as_ref()).filter(|all| !all.run.has_halted()) else {
             return Step::Finished;
         };
-        let Some(mut own) = run.workers[worker as usize].try_lock() else {
+        let Some(mut own) = all.workers[worker as usize].try_lock() else {
             return Step::Idle;
         };
-        let own = &mut *own;
+        let poison = || {
+            self.core.has_panicked.store(true, Ordering::Relaxed);
+            all.run.halt();
+        };
+        on_unwind(poison, || self.step_worker(all, worker, &mut own, host))
+    }
+
+    fn step_worker(
+        &self,
+        all: &Arrangement<M, G>,
+        worker: u32,
+        own: &mut Worker<M>,
+        host: &mut impl Host<M>,
+    ) -> Step {
+        let run = &all.run;
         if let Some(claim) = own.held.take() {
-            let progress = self.take_turn(run, worker, own, claim, Part::SecondHalf, host);
+            let progress = self.take_turn(all, worker, own, claim, Purpose::SecondHalf, host);
             return progress.map_or(Step::Finished, |_| Step::Polled);
         }
-        match run.cut.attend(
-            &mut own.cut_ticket,
-            own.desk.latest.max(self.now),
-            &self.until,
-        ) {
+        let latest = own.scratch.latest.max(self.now);
+        match all.cut.attend(&mut own.cut_ticket, latest, &self.until) {
             Cutting::No => {}
             Cutting::Waiting => return Step::Idle,
             Cutting::Done => run.schedule.wake_all(false),
         }
-        let mut order = Order::Run;
-        if run.plan.protocol == Protocol::Recovery {
-            order = run.guardian.order(&mut own.answer);
-            if core::mem::replace(&mut own.was_recovering, order != Order::Run)
-                && order == Order::Run
-            {
-                // Turns that could run nothing must not count towards the next lap, or the worker
-                // might be idle again before the timeline that the recovery freed has had one.
-                own.quiet_turns = 0;
-            }
-            match order {
-                Order::Wait => return Step::Idle,
-                Order::StartSearch => run.start_global_computation(),
-                Order::Run | Order::Search => {}
-            }
+        let permit = all.protocol.permit(run, &mut own.state);
+        let purpose = match permit {
+            Permit::Wait => return Step::Idle,
+            Permit::Report { may_run: false } => Purpose::News,
+            Permit::Run | Permit::RunAnew | Permit::Report { may_run: true } => Purpose::Events,
+        };
+        if permit == Permit::RunAnew {
+            own.quiet_turns = 0;
         }
 
         if let Some(claim) = own.next_claim(&run.schedule) {
-            let part = if order == Order::Run || run.guardian.lets_events_run() {
-                Part::Events
-            } else {
-                Part::News
-            };
-            let Some(progress) = self.take_turn(run, worker, own, claim, part, host) else {
+            let Some(progress) = self.take_turn(all, worker, own, claim, purpose, host) else {
                 return Step::Finished;
             };
             if progress.events > 0 {
-                (own.quiet_turns, own.lap_had_news) = (0, false);
-                own.waiting.found_work();
+                (own.quiet_turns, own.lap.had_news, own.lap.follows_work) = (0, false, true);
                 return Step::Ran;
             }
             own.quiet_turns += 1;
-            own.lap_had_news |= progress.news;
-            if own.quiet_turns < run.schedule.lap(&own.post) {
+            own.lap.had_news |= progress.news;
+            if own.quiet_turns < run.schedule.lap(&own.position) {
                 return Step::Polled;
             }
-            own.post.restless = true;
+            own.position.is_fruitless = true;
         }
         own.quiet_turns = 0;
-        let news = core::mem::take(&mut own.lap_had_news);
-        if order == Order::Run {
-            run.idle_lap(worker, &mut own.waiting, news);
+        let lap = core::mem::take(&mut own.lap);
+        if !matches!(permit, Permit::Report { .. }) {
+            run.idle.set(worker, true);
+            if all.protocol.wants_round(run, &mut own.state, lap) {
+                run.open_round();
+            }
         }
-        if news { Step::Polled } else { Step::Idle }
+        if lap.had_news {
+            Step::Polled
+        } else {
+            Step::Idle
+        }
+    }
+
+    /// A turn that is to run no event, and the protocol's state for its timeline.
+    #[inline(always)]
+    fn turn<'b>(
+        &'b self,
+        run: &'b Shared<M>,
+        member: &'b mut Member<M>,
+        scratch: &'b mut Scratch<M>,
+    ) -> (Turn<'b, M>, &'b mut TimelineState<M>) {
+        let trace = self.trace.get(member.timeline.id as usize);
+        let processes = self.core.table.owned(&mut member.ownership);
+        let turn = Turn {
+            executor: Executor::new(self.core.model, processes, &mut member.timeline, scratch),
+            status: &mut member.status,
+            run,
+            worker: 0,
+            until: &self.until,
+            ending: &self.ending,
+            trace: trace.copied().unwrap_or_default(),
+            budget: 0,
+            summoned: false,
+            goes_on: false,
+        };
+        (turn, &mut member.state)
+    }
+
+    /// Between epochs, gives worker 0 such a turn of each timeline of this rank.
+    pub(crate) fn for_each_timeline(
+        &self,
+        mut each: impl FnMut(&AnyProtocol, &mut Turn<'_, M>, &mut TimelineState<M>) -> Result<(), Full>,
+    ) -> Result<(), Full> {
+        let Some(all) = &self.arrangement else {
+            return Ok(());
+        };
+        let own = &mut *all.workers[0].lock();
+        for (id, member) in (0..).zip(all.timelines.iter()) {
+            if all.run.is_here(id) {
+                let member = &mut *member.lock();
+                let (mut turn, state) = self.turn(&all.run, member, &mut own.scratch);
+                each(&all.protocol, &mut turn, state)?;
+            }
+        }
+        Ok(())
     }
 
     /// Returns `None` if the pool is exhausted.
     fn take_turn(
         &self,
-        run: &Arrangement<M>,
+        all: &Arrangement<M, G>,
         worker: u32,
         own: &mut Worker<M>,
         claim: Claim,
-        part: Part,
+        purpose: Purpose,
         host: &mut impl Host<M>,
     ) -> Option<Progress> {
-        let mut timeline = run.timelines[claim.timeline as usize].lock();
-        let queued = |timeline: &Timeline<M>| timeline.balance + timeline.queue.len() as i64;
-        let queued_before = run.plan.split_turns.then(|| queued(&timeline));
-        let goes_on = own.stint < run.plan.stint();
-        let mut turn = Turn {
-            lane: Lane {
-                model: self.model,
-                world: &self.world,
-                timeline: &mut timeline,
-                desk: &mut own.desk,
-            },
-            run,
-            worker,
-            waiting: &mut own.waiting,
-            until: &self.until,
-            ending: &self.ending,
-            awaited: self
-                .awaited
-                .get(claim.timeline as usize)
-                .copied()
-                .unwrap_or_default(),
-            budget: run.plan.turn * u32::from(part == Part::Events),
-            summoned: claim.summoned,
-            goes_on,
-        };
-        let progress = match run.plan.protocol {
-            Protocol::Optimistic => turn.optimistic(host),
-            _ => turn.conservative(host),
-        };
-        own.desk.hand_over_outputs(host);
-        let Ok(progress) = progress.and_then(|progress| {
-            if own.desk.alert {
-                Err(Full)
-            } else {
-                Ok(progress)
-            }
-        }) else {
-            let failure = Failure {
-                process: None,
-                time: timeline.clock,
-                cause: own.desk.dismiss().unwrap_or(Cause::Memory(Store::Events)),
-            };
+        let (run, mut member) = (&all.run, all.timelines[claim.timeline as usize].lock());
+        let queued_before = run.plan.split_turns.then(|| member.queued());
+        let goes_on = own.quantum < run.plan.quantum();
+        let (mut turn, state) = self.turn(run, &mut member, &mut own.scratch);
+        (turn.worker, turn.summoned, turn.goes_on) = (worker, claim.summoned, goes_on);
+        turn.budget = run.plan.turn * u32::from(purpose == Purpose::Events);
+        let progress = all.protocol.turn(&mut turn, state, &mut own.state, host);
+        own.scratch.deliver_outputs(host);
+        let Ok(progress) = own.scratch.had_room().and(progress) else {
+            let cause = own
+                .scratch
+                .clear_alert()
+                .unwrap_or(Cause::Memory(Store::Events));
+            let failure = Failure::at(member.timeline.clock, cause);
             self.ending.lock().add(Key::LAST, failure);
             run.halt();
             return None;
         };
-        let counts = &mut own.desk.counts;
+        let counts = &mut own.scratch.counts;
         if progress.events > 0 {
             let last_timeline = own.last_timeline.replace(claim.timeline);
             counts.timeline_switches +=
                 u64::from(last_timeline.is_some_and(|last| last != claim.timeline));
-            let last_worker = timeline.last_worker.replace(worker);
+            let last_worker = member.last_worker.replace(worker);
             counts.timeline_moves += u64::from(last_worker.is_some_and(|last| last != worker));
         }
         if let Some(before) = queued_before {
-            let change = queued(&timeline) - before;
-            run.queued.fetch_add(change as u32, Ordering::Relaxed);
+            let change = member.queued() - before;
+            all.queued.fetch_add(change as u32, Ordering::Relaxed);
         }
-        drop(timeline);
+        drop(member);
         if run.plan.split_turns && progress.events > 0 {
             own.held = Some(claim);
-        } else if goes_on && (progress.events > 0 || part == Part::SecondHalf) {
+        } else if goes_on && (progress.events > 0 || purpose == Purpose::SecondHalf) {
             own.kept = Some(claim);
         } else {
-            run.schedule.put_back(claim, &progress.standing, counts);
+            run.schedule.put_back(claim, &progress.readiness, counts);
         }
         Some(progress)
     }
 
-    /// Takes one step of the recovery protocol's guardian, and says whether the stretch goes on.
+    /// Takes one step of the recovery protocol's guardian, and says whether the epoch goes on.
     pub fn guard(&self) -> bool {
-        let Some(run) = &self.arrangement else {
-            return false;
-        };
-        if run.plan.protocol == Protocol::Recovery {
-            run.guardian.check(&run.idlers);
-        }
-        !run.is_over.load(Ordering::Relaxed)
+        self.arrangement.as_ref().is_some_and(|all| {
+            all.protocol.guard(&all.run.idle);
+            !all.run.has_halted()
+        })
     }
 
-    /// Brings the end of the stretch forward to the first time that no timeline has passed. Any
+    /// Brings the end of the epoch forward to the first time that no timeline has passed. Any
     /// thread may call it.
     pub fn cut(&self) {
-        if let Some(run) = &self.arrangement {
-            match &run.border {
-                Some(border) => border.wants_cut.store(true, Ordering::Relaxed),
-                None => run.cut.request(),
+        if let Some(all) = &self.arrangement {
+            match &all.run.ranks {
+                Some(ranks) => ranks.wants_cut.store(true, Ordering::Relaxed),
+                None => all.cut.request(),
             }
         }
     }
@@ -268,7 +296,7 @@ impl<M: Model> Engine<'_, M> {
     pub fn queue_of(&self, worker: u32) -> u32 {
         let run = self.arrangement.as_ref();
         let own = run.and_then(|run| run.workers.get(worker as usize));
-        own.map_or(0, |own| own.lock().post.queue)
+        own.map_or(0, |own| own.lock().position.queue)
     }
 
     /// The events and anti-messages that wait to be run. It is kept up only if turns are split.
@@ -279,33 +307,8 @@ impl<M: Model> Engine<'_, M> {
 
     /// What a worker has done under the present arrangement. It must not be in a step.
     pub fn worker_counts(&self, worker: u32) -> Counts {
-        let own = self
-            .arrangement
-            .as_ref()
-            .and_then(|run| run.workers.get(worker as usize));
-        own.map(|own| own.lock().desk.counts).unwrap_or_default()
-    }
-}
-
-impl<M: Model> Arrangement<M> {
-    /// What each protocol does when a worker has been round its run queue without an event.
-    fn idle_lap(&self, worker: u32, waiting: &mut Waiting, news: bool) {
-        self.idlers.set(worker, true);
-        waiting.read_links_to_all(self);
-        let is_stuck = match self.plan.protocol {
-            Protocol::Recovery => {
-                if !self.plan.guardian_thread && self.idlers.all() {
-                    self.guardian.check(&self.idlers);
-                }
-                false
-            }
-            // A round would wake every timeline, and one that needs a round opens it by itself.
-            Protocol::Optimistic if !self.schedule.polls() => self.idlers.all(),
-            Protocol::Conditional | Protocol::Accelerated | Protocol::Optimistic => true,
-            _ => waiting.has_waited_enough(self.idlers.all(), news),
-        };
-        if is_stuck {
-            self.start_global_computation();
-        }
+        let run = self.arrangement.as_ref();
+        let own = run.and_then(|run| run.workers.get(worker as usize));
+        own.map(|own| own.lock().scratch.counts).unwrap_or_default()
     }
 }

@@ -2,13 +2,14 @@
 
 use core::ops::Range;
 
-use super::clock::{Clock, Clocks, Member, TimelineLink};
+use super::Clocks;
+use super::clock::{Clock, Member, TimelineLink};
+use crate::base::{Delay, ProcessId, Time, sort_by_key};
+use crate::execute::Downstream;
 use crate::memory::{Buffer, Full, Pool};
-use crate::queue::sort_by_key;
+use crate::model::Model;
+use crate::process::{ProcessTable, span};
 use crate::sync::{AtomicBool, AtomicTime, CachePadded};
-use crate::timeline::Downstream;
-use crate::world::{Route, World, span};
-use crate::{Delay, Model, ProcessId, Time};
 
 /// A route to more processes than this is treated as a link to all.
 const WIDE: u32 = 256;
@@ -16,30 +17,29 @@ const WIDE: u32 = 256;
 const MOST_MEMBERS: u32 = 1024;
 
 /// Which processes each timeline holds.
-pub(crate) struct Survey<'a, M: Model> {
-    pub(super) world: &'a World<M>,
-    pub(super) pool: Pool,
+pub(crate) struct Topology<'a, M: Model> {
+    pub(super) table: &'a ProcessTable<M>,
+    pub(super) pool: &'a Pool,
     /// The processes, by timeline and then by id.
     processes: Buffer<u32>,
     first: Buffer<u32>,
 }
 
-impl<'a, M: Model> Survey<'a, M> {
-    pub fn new(world: &'a World<M>, pool: Pool, timelines: usize) -> Result<Self, Full> {
+impl<'a, M: Model> Topology<'a, M> {
+    pub fn new(table: &'a ProcessTable<M>, pool: &'a Pool, timelines: usize) -> Result<Self, Full> {
         let mut first = Buffer::filled(pool, timelines + 2, 0)?;
-        world
-            .owners
-            .iter()
-            .for_each(|&owner| first[owner as usize + 2] += 1);
+        for &owner in table.owners() {
+            first[owner as usize + 2] += 1;
+        }
         (2..timelines + 2).for_each(|timeline| first[timeline] += first[timeline - 1]);
-        let mut processes = Buffer::filled(pool, world.owners.len(), 0)?;
-        for (process, &owner) in world.owners.iter().enumerate() {
+        let mut processes = Buffer::filled(pool, table.owners().len(), 0)?;
+        for (process, &owner) in table.owners().iter().enumerate() {
             processes[first[owner as usize + 1] as usize] = process as u32;
             first[owner as usize + 1] += 1;
         }
         first.pop();
         Ok(Self {
-            world,
+            table,
             pool,
             processes,
             first,
@@ -69,17 +69,9 @@ impl<'a, M: Model> Survey<'a, M> {
     ) {
         for &number in self.processes(timeline) {
             let process = ProcessId::new(number);
-            let shape = self.world.shape(process);
-            for (
-                route,
-                &Route {
-                    first,
-                    last,
-                    lookahead,
-                    ..
-                },
-            ) in (0..).zip(self.world.routes(shape))
-            {
+            let shape = self.table.shape(process);
+            for (route, declared) in (0..).zip(self.table.routes(shape)) {
+                let (first, last, lookahead) = (declared.first, declared.last, declared.lookahead);
                 let member = Member { process, route };
                 if last - first >= WIDE {
                     each(member, None, lookahead);
@@ -90,26 +82,20 @@ impl<'a, M: Model> Survey<'a, M> {
                 }
             }
             if let Some(lookahead) = shape.others {
-                each(
-                    Member {
-                        process,
-                        route: u32::MAX,
-                    },
-                    None,
-                    lookahead,
-                );
+                let route = u32::MAX;
+                each(Member { process, route }, None, lookahead);
             }
         }
     }
 
     pub(super) fn is_inside(&self, timeline: u32, to: u32) -> bool {
-        self.world.owners[to as usize] == timeline
+        self.table.owners()[to as usize] == timeline
     }
 
     /// The least lookahead from one of a timeline's processes to another.
     pub fn inner_lookahead(&self, timeline: u32) -> Delay {
-        let mut least = self.world.stop_delay.unwrap_or(Delay::FOREVER);
-        if let Some(uniform) = self.world.uniform {
+        let mut least = self.table.stop_delay.unwrap_or(Delay::FOREVER);
+        if let Some(uniform) = self.table.uniform {
             return least.min(uniform);
         }
         self.for_each_link(timeline, &mut |_, to, lookahead| {
@@ -147,7 +133,7 @@ impl<'a, M: Model> Survey<'a, M> {
         while let Some(&id) = ready.get(ranked) {
             ranks[place(id)] = ranked as u16;
             ranked += 1;
-            let routes = self.world.routes(self.world.shape(ProcessId::new(id)));
+            let routes = self.table.routes(self.table.shape(ProcessId::new(id)));
             for to in routes.iter().flat_map(|route| route.first..=route.last) {
                 if to != id && self.is_inside(timeline, to) {
                     senders[place(to)] -= 1;
@@ -197,7 +183,7 @@ impl<'a, M: Model> Survey<'a, M> {
         latest: &mut [Option<u32>],
     ) -> Result<(), Full> {
         let first = clocks.links.len();
-        let receiver = |to: Option<u32>| to.map(|to| self.world.owners[to as usize]);
+        let receiver = |to: Option<u32>| to.map(|to| self.table.owners()[to as usize]);
         let all = latest.len() - 1;
         let slot = |to: Option<u32>| to.map_or(all, |to| to as usize);
         let link = |to, lookahead| TimelineLink {
@@ -260,7 +246,7 @@ impl<'a, M: Model> Survey<'a, M> {
             });
         }
         // Any event may stop the run, which concerns every timeline after the stop delay.
-        self.world
+        self.table
             .stop_delay
             .map_or(Ok(()), |delay| clocks.links.push(link(None, delay)))
     }

@@ -5,11 +5,12 @@
 
 use core::ops::Range;
 
+use crate::base::{Delay, ProcessId, Time};
+use crate::execute::Executor;
 use crate::memory::Buffer;
+use crate::model::Model;
+use crate::process::span;
 use crate::sync::{AtomicBool, AtomicTime, CachePadded};
-use crate::timeline::Lane;
-use crate::world::span;
-use crate::{Delay, Model, ProcessId, Time};
 
 pub(crate) struct TimelineLink {
     pub from: u32,
@@ -75,25 +76,25 @@ impl Clocks {
         self.links_in(first..self.inputs.len())
     }
 
-    /// The earliest arrival on a link, if the lane's timeline has no event before `next`.
+    /// The earliest arrival on a link, if the executor's timeline has no event before `next`.
     pub fn earliest_output_time<M: Model>(
         &self,
         link: &TimelineLink,
         next: Time,
-        lane: &mut Lane<'_, M>,
+        executor: &mut Executor<'_, M>,
     ) -> Time {
         let declared = next.after(link.lookahead);
-        if link.members.is_empty() || !lane.world.has_promises() {
+        if link.members.is_empty() || !executor.table.has_promises() {
             return declared;
         }
         let mut earliest = Time::NEVER;
         for member in &self.members[span(&link.members)] {
-            let (record, own, lane) = lane.open(member.process);
-            let on_link = match lane.world.routes(own.shape()).get(member.route as usize) {
-                Some(route) => own.earliest_arrival(route, next),
-                None => next.after(own.shape().others.unwrap_or(Delay::FOREVER)),
+            let (process, storage, _) = executor.open(member.process);
+            let on_link = match storage.routes().get(member.route as usize) {
+                Some(route) => storage.earliest_arrival(route, next),
+                None => next.after(storage.shape().others.unwrap_or(Delay::FOREVER)),
             };
-            earliest = earliest.min(on_link.max(record.ledger.promise.earliest_arrival(next)));
+            earliest = earliest.min(on_link.max(process.header.promise.earliest_arrival(next)));
             if earliest == declared {
                 break;
             }

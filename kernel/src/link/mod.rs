@@ -1,10 +1,10 @@
-//! How timelines reach each other: parcels of events through inboxes, and one clock per link.
+//! How timelines reach each other: message batches through inboxes, and one clock per link.
 
 mod build;
 mod clock;
-mod followers;
-mod outbox;
+mod port;
+mod single_input;
 
-pub(crate) use build::Survey;
+pub(crate) use build::Topology;
 pub(crate) use clock::{Clocks, earliest_of};
-pub(crate) use outbox::Outbox;
+pub(crate) use port::{Port, Ranks};

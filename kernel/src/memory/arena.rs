@@ -1,28 +1,33 @@
 //! Cuts tables of fixed size from the front of the caller's storage.
 
+#![allow(unsafe_code)]
+
+use core::marker::PhantomData;
 use core::mem::MaybeUninit;
 use core::ops::{Deref, DerefMut};
 use core::ptr::{self, NonNull};
 
-use super::{Full, Pool};
+use super::Full;
 
 /// Tables start on a cache line, so that no two share one.
 pub(crate) const LINE: usize = 64;
 
-pub(crate) struct Arena {
+pub(crate) struct Arena<'a> {
     start: NonNull<u8>,
     size: usize,
     used: usize,
+    storage: PhantomData<&'a mut [MaybeUninit<u8>]>,
 }
 
-impl Arena {
+impl<'a> Arena<'a> {
     /// # Safety
-    /// The storage must outlive, and be left to, everything that is made from the arena.
-    pub unsafe fn new(storage: &mut [MaybeUninit<u8>]) -> Self {
+    /// No table, room or container that is made from the arena may be used or dropped after `'a`.
+    pub unsafe fn new(storage: &'a mut [MaybeUninit<u8>]) -> Self {
         Self {
             size: storage.len(),
             start: NonNull::from(storage).cast(),
             used: 0,
+            storage: PhantomData,
         }
     }
 
@@ -46,30 +51,66 @@ impl Arena {
         self.size - self.used
     }
 
-    /// A table of `len` items, each made by `item` from its index.
-    pub fn table<T>(
-        &mut self,
-        len: usize,
-        mut item: impl FnMut(usize) -> T,
-    ) -> Result<Table<T>, Full> {
-        let size = len.checked_mul(size_of::<T>()).ok_or(Full)?;
-        let items = if size == 0 {
-            NonNull::dangling()
-        } else {
-            self.cut(size, align_of::<T>().max(LINE))?.cast::<T>()
-        };
-        let mut table = Table { items, len: 0 };
-        while table.len < len {
-            // SAFETY: there is room for `len` aligned items.
-            unsafe { items.add(table.len).write(item(table.len)) };
-            table.len += 1;
-        }
-        Ok(table)
+    pub fn room<T>(&mut self, capacity: usize) -> Result<Room<T>, Full> {
+        self.aligned_room(capacity, align_of::<T>())
     }
 
-    /// Makes the rest of the storage the pool.
-    pub fn into_pool(self) -> Result<Pool, Full> {
-        Pool::new(self, usize::MAX)
+    fn aligned_room<T>(&mut self, capacity: usize, alignment: usize) -> Result<Room<T>, Full> {
+        let items = match capacity.checked_mul(size_of::<T>()).ok_or(Full)? {
+            0 if alignment >= LINE => NonNull::dangling(),
+            size => self.cut(size, alignment)?.cast(),
+        };
+        Ok(Room { items, capacity })
+    }
+
+    /// A table of `len` items, each made by `item` from its index.
+    pub fn table<T>(&mut self, len: usize, item: impl FnMut(usize) -> T) -> Result<Table<T>, Full> {
+        let room = self.aligned_room(len, align_of::<T>().max(LINE))?;
+        Ok(room.fill((0..len).map(item)))
+    }
+
+    /// Moves a value into the arena, where it is never dropped.
+    pub fn place<T>(&mut self, value: T) -> Result<&'a T, Full> {
+        let home = self.room::<T>(1)?.items;
+        // SAFETY: `home` is aligned room for one `T`, which nothing else will use during `'a`.
+        unsafe {
+            home.write(value);
+            Ok(home.as_ref())
+        }
+    }
+}
+
+/// The most that `len` items take of an arena, if they start on a multiple of `alignment`.
+pub(crate) const fn span_of<T>(len: u64, alignment: usize) -> u64 {
+    let padding = if align_of::<T>() > alignment {
+        align_of::<T>()
+    } else {
+        alignment
+    };
+    len.saturating_mul(size_of::<T>() as u64)
+        .saturating_add(padding as u64)
+}
+
+/// Uninitialised places, which become a [`Table`] or a [`Buffer`](super::Buffer).
+pub(crate) struct Room<T> {
+    pub(super) items: NonNull<T>,
+    pub(super) capacity: usize,
+}
+
+impl<T> Room<T> {
+    /// A table of as many of these items as there is room for.
+    #[inline(always)]
+    pub fn fill(self, items: impl IntoIterator<Item = T>) -> Table<T> {
+        let mut table = Table {
+            items: self.items,
+            len: 0,
+        };
+        for item in items.into_iter().take(self.capacity) {
+            // SAFETY: `len` is below the capacity.
+            unsafe { self.items.add(table.len).write(item) };
+            table.len += 1;
+        }
+        table
     }
 }
 

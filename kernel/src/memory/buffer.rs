@@ -1,5 +1,7 @@
 //! A growable array in the pool.
 
+#![allow(unsafe_code)]
+
 use core::ops::{Deref, DerefMut};
 use core::ptr::{self, NonNull};
 
@@ -19,29 +21,29 @@ unsafe impl<T: Send> Send for Buffer<T> {}
 unsafe impl<T: Sync> Sync for Buffer<T> {}
 
 impl<T> Buffer<T> {
-    pub fn new(pool: Pool) -> Self {
+    pub fn new(pool: &Pool) -> Self {
         const { assert!(size_of::<T>() > 0 && align_of::<T>() <= ALIGNMENT) };
         Self {
             items: NonNull::dangling(),
             len: 0,
             capacity: 0,
-            pool,
+            pool: pool.clone(),
         }
     }
 
     /// A buffer that has this room and never grows.
-    pub fn in_room(Room { items, capacity }: Room<T>, pool: Pool) -> Self {
+    pub fn in_room(Room { items, capacity }: Room<T>, pool: &Pool) -> Self {
         Self {
             items,
             len: 0,
             capacity,
-            pool,
+            pool: pool.clone(),
         }
     }
 
     /// A buffer of `len` items, each made by `item` from its index.
     pub fn build(
-        pool: Pool,
+        pool: &Pool,
         len: usize,
         mut item: impl FnMut(usize) -> Result<T, Full>,
     ) -> Result<Self, Full> {
@@ -53,7 +55,7 @@ impl<T> Buffer<T> {
         Ok(buffer)
     }
 
-    pub fn filled(pool: Pool, len: usize, item: T) -> Result<Self, Full>
+    pub fn filled(pool: &Pool, len: usize, item: T) -> Result<Self, Full>
     where
         T: Copy,
     {
@@ -92,8 +94,8 @@ impl<T> Buffer<T> {
         Ok(())
     }
 
-    pub fn pool(&self) -> Pool {
-        self.pool
+    pub fn pool(&self) -> &Pool {
+        &self.pool
     }
 
     /// Makes room for `total` items.
@@ -201,7 +203,7 @@ impl<T> Buffer<T> {
 
     /// Empties the buffer and gives its room back to the pool.
     pub fn release(&mut self) {
-        *self = Self::new(self.pool);
+        *self = Self::new(&self.pool);
     }
 }
 

@@ -1,17 +1,20 @@
-//! Events in linked blocks: a bucket of a calendar, or a parcel for another timeline's inbox.
+//! Events in linked blocks: a bucket of a calendar, or a message batch for another timeline's inbox.
 //!
 //! Blocks are linked from the newest to the oldest, in a chain and in an inbox alike, so handing
 //! a chain over is one compare-and-swap and copies nothing.
+
+#![allow(unsafe_code)]
 
 use core::marker::PhantomData;
 use core::ptr::{self, NonNull};
 
 use super::pool::ALIGNMENT;
-use super::{Buffer, Full, Stock};
+use super::{BlockCache, Buffer, Full};
 use crate::sync::{AtomicPtr, Ordering};
 
-struct Header {
-    older: *mut Header,
+#[repr(C)]
+struct BlockHeader {
+    older: *mut BlockHeader,
     /// The items in all older blocks of the chain.
     before: usize,
     /// The items in this block. The newest block of a chain has not counted its own yet.
@@ -26,20 +29,31 @@ const fn first_item<T>() -> usize {
     } else {
         32
     };
-    size_of::<Header>().next_multiple_of(alignment)
+    size_of::<BlockHeader>().next_multiple_of(alignment)
 }
 
 pub(super) const fn least_block<T>() -> usize {
     first_item::<T>() + size_of::<T>()
 }
 
-fn items<T>(block: *mut Header) -> *mut T {
+fn items<T>(block: *mut BlockHeader) -> *mut T {
     block.wrapping_byte_add(first_item::<T>()).cast()
+}
+
+/// Starts to load a cache line, on processors for which stable Rust can say so.
+#[inline(always)]
+pub(crate) fn prefetch<T>(address: *const T) {
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse"))]
+    // SAFETY: a prefetch of any address is harmless, and the target has SSE.
+    unsafe {
+        core::arch::x86_64::_mm_prefetch(address.cast(), core::arch::x86_64::_MM_HINT_T0);
+    }
+    let _ = address;
 }
 
 /// A chain that is dropped keeps its blocks from the pool: empty it first.
 pub(crate) struct Chain<T> {
-    newest: *mut Header,
+    newest: *mut BlockHeader,
     next: *mut T,
     end: *mut T,
 }
@@ -74,9 +88,9 @@ impl<T: Copy> Chain<T> {
     }
 
     #[inline(always)]
-    pub fn push(&mut self, item: T, stock: &mut Stock) -> Result<(), Full> {
+    pub fn push(&mut self, item: T, cache: &mut BlockCache) -> Result<(), Full> {
         if self.next == self.end {
-            self.grow(stock)?;
+            self.grow(cache)?;
         }
         // SAFETY: `next` is below `end`, in the newest block.
         unsafe {
@@ -94,13 +108,13 @@ impl<T: Copy> Chain<T> {
     }
 
     #[inline(never)]
-    fn grow(&mut self, stock: &mut Stock) -> Result<(), Full> {
-        let order = stock.blocks.order;
+    fn grow(&mut self, cache: &mut BlockCache) -> Result<(), Full> {
+        let order = cache.blocks.order;
         let room = ((1_usize << order).saturating_sub(first_item::<T>())) / size_of::<T>();
-        assert!(room > 0, "the stock was made for smaller items");
-        let block = stock.blocks.take()?.cast::<Header>().as_ptr();
+        assert!(room > 0, "the cache was made for smaller items");
+        let block = cache.blocks.take()?.cast::<BlockHeader>().as_ptr();
         self.seal();
-        let header = Header {
+        let header = BlockHeader {
             older: self.newest,
             before: self.len(),
             len: 0,
@@ -133,21 +147,35 @@ impl<T: Copy> Chain<T> {
         }
     }
 
-    /// Hands out the items in no particular order, freeing each block as soon as it is read.
     #[inline]
-    pub fn drain(&mut self, stock: &mut Stock, each: impl FnMut(&[T], &mut Stock)) {
-        self.seal();
-        // SAFETY: the blocks are sealed, and the chain no longer has them.
-        unsafe { consume(core::mem::take(self).newest, stock, each) };
+    pub fn for_each(&self, mut each: impl FnMut(&T)) {
+        self.for_each_block(|_, items| items.iter().for_each(&mut each));
     }
 
-    pub fn clear(&mut self, stock: &mut Stock) {
+    /// Hands out the items in no particular order, freeing each block as soon as it is read.
+    #[inline]
+    pub fn drain(
+        &mut self,
+        cache: &mut BlockCache,
+        mut each: impl FnMut(T, &mut BlockCache) -> Result<(), Full>,
+    ) -> Result<(), Full> {
+        self.seal();
+        let mut result = Ok(());
+        let block = |items: &[T], cache: &mut BlockCache| {
+            result = result.and(items.iter().try_for_each(|&item| each(item, cache)));
+        };
+        // SAFETY: the blocks are sealed, and the chain no longer has them.
+        unsafe { consume(core::mem::take(self).newest, cache, block) };
+        result
+    }
+
+    pub fn clear(&mut self, cache: &mut BlockCache) {
         let mut block = core::mem::take(self).newest;
         while let Some(owned) = NonNull::new(block) {
             // SAFETY: the block starts with its header, and the chain no longer has it.
             unsafe {
-                let Header { older, order, .. } = owned.read();
-                stock.blocks.give(owned.cast(), order);
+                let BlockHeader { older, order, .. } = owned.read();
+                cache.blocks.give(owned.cast(), order);
                 block = older;
             }
         }
@@ -173,27 +201,27 @@ impl<T: Copy> Chain<T> {
 /// The blocks must be sealed, hold `T`s, and belong to the caller.
 #[inline]
 unsafe fn consume<T>(
-    mut block: *mut Header,
-    stock: &mut Stock,
-    mut each: impl FnMut(&[T], &mut Stock),
+    mut block: *mut BlockHeader,
+    cache: &mut BlockCache,
+    mut each: impl FnMut(&[T], &mut BlockCache),
 ) {
     while let Some(owned) = NonNull::new(block) {
         // SAFETY: the caller's promise.
         unsafe {
-            let Header {
+            let BlockHeader {
                 older, len, order, ..
             } = owned.read();
             // Blocks lie anywhere, so the processor cannot foresee the next.
             if !older.is_null() && order >= 10 {
                 (0..1 << order)
                     .step_by(64)
-                    .for_each(|offset| super::prefetch(older.wrapping_byte_add(offset)));
+                    .for_each(|offset| prefetch(older.wrapping_byte_add(offset)));
             }
             each(
                 core::slice::from_raw_parts(items(block), len as usize),
-                stock,
+                cache,
             );
-            stock.blocks.give(owned.cast(), order);
+            cache.blocks.give(owned.cast(), order);
             block = older;
         }
     }
@@ -203,7 +231,7 @@ unsafe fn consume<T>(
 ///
 /// Blocks leave only all at once, so a pointer that returns cannot mislead a compare-and-swap.
 pub(crate) struct Inbox<T> {
-    newest: AtomicPtr<Header>,
+    newest: AtomicPtr<BlockHeader>,
     items: PhantomData<T>,
 }
 
@@ -255,9 +283,9 @@ impl<T: Copy> Inbox<T> {
     /// Hands out everything posted so far. Each chain comes whole, and the receiver sorts what it
     /// gets, so the order does not matter.
     #[inline]
-    pub fn collect(&self, stock: &mut Stock, each: impl FnMut(&[T], &mut Stock)) {
+    pub fn collect(&self, cache: &mut BlockCache, each: impl FnMut(&[T], &mut BlockCache)) {
         let newest = self.newest.swap(ptr::null_mut(), Ordering::Acquire);
         // SAFETY: posted blocks are sealed, and the swap made them ours.
-        unsafe { consume(newest, stock, each) };
+        unsafe { consume(newest, cache, each) };
     }
 }

@@ -1,14 +1,20 @@
 //! The shared free list: blocks whose sizes are powers of two, split and rejoined as buddies.
 //!
 //! Taking or giving a block costs at most one step per size, under a spin lock; workers keep a
-//! [`Stock`](super::Stock) so that they seldom come here. The pool is used from its low end, and
+//! [`BlockCache`](super::BlockCache) so that they seldom come here. The pool is used from its low end, and
 //! nothing above the frontier has been touched, so a host commits only the pages that a run needs.
 //! A block that fits at the pool's end only if it is not aligned to its size goes there all the
 //! same, and comes back in aligned pieces.
+//!
+//! Test builds panic when a block is freed twice, a free block is written to, or a handle outlives
+//! the storage. They fill free blocks with a pattern, so that a stale read gets nonsense.
 
+#![allow(unsafe_code)]
+
+use core::marker::PhantomData;
 use core::ptr::{self, NonNull};
 
-use super::{Arena, Full};
+use super::{Arena, Full, span_of};
 use crate::sync::{AtomicUsize, Ordering, SpinLock};
 
 /// The least block has 64 bytes.
@@ -25,9 +31,38 @@ pub(super) const fn order_for(bytes: usize) -> u32 {
     }
 }
 
+/// The second word of every free block, here and in a block cache.
+pub(super) const FREED: usize = 0xf4ee_b10c;
+/// In test builds, these bytes of a free block hold `PATTERN`, as far as it has them.
+const FILLED: core::ops::Range<usize> = 32..4096;
+const PATTERN: u8 = 0xdd;
+
+/// In test builds, fills a block that has become free, or checks one that is to be used again.
+///
+/// # Safety
+/// The caller must own the block. One that is checked must have been filled with the same order.
+#[inline(always)]
+pub(super) unsafe fn watch(block: *mut u8, order: u32, is_freed: bool) {
+    if cfg!(debug_assertions) {
+        let len = FILLED.end.min(1 << order) - FILLED.start;
+        // SAFETY: the caller's promise.
+        unsafe {
+            let bytes = block.add(FILLED.start);
+            if is_freed {
+                return bytes.write_bytes(PATTERN, len);
+            }
+            let is_intact =
+                *core::slice::from_raw_parts(bytes, len) == [PATTERN; FILLED.end][..len];
+            assert!(is_intact, "a block was used after it was freed");
+        }
+    }
+}
+
 /// The start of a free block.
+#[repr(C)]
 struct Free {
     next: *mut Free,
+    freed: usize,
     previous: *mut Free,
     order: u32,
 }
@@ -47,6 +82,8 @@ struct Buddies {
 unsafe impl Send for Buddies {}
 
 struct Shared {
+    /// Counted in test builds only, and unseen by the model checker.
+    handles: portable_atomic::AtomicUsize,
     buddies: SpinLock<Buddies>,
     in_use: AtomicUsize,
     size: usize,
@@ -55,23 +92,61 @@ struct Shared {
 }
 
 /// A handle to the pool.
-#[derive(Clone, Copy)]
-pub(crate) struct Pool(&'static Shared);
+pub(crate) struct Pool(NonNull<Shared>);
+
+// SAFETY: a handle is a shared reference, and `Shared` may be shared.
+unsafe impl Send for Pool {}
+// SAFETY: as above.
+unsafe impl Sync for Pool {}
+
+impl Clone for Pool {
+    #[inline]
+    fn clone(&self) -> Self {
+        if cfg!(debug_assertions) {
+            self.shared().handles.fetch_add(1, Ordering::Relaxed);
+        }
+        Self(self.0)
+    }
+}
+
+#[cfg(debug_assertions)]
+impl Drop for Pool {
+    fn drop(&mut self) {
+        self.shared().handles.fetch_sub(1, Ordering::Relaxed);
+    }
+}
+
+/// The first handle to a pool, which keeps the storage borrowed. It must be dropped last.
+pub(crate) struct Lease<'a> {
+    pub pool: Pool,
+    storage: PhantomData<&'a mut ()>,
+}
+
+impl Drop for Lease<'_> {
+    fn drop(&mut self) {
+        let handles = &self.pool.shared().handles;
+        debug_assert!(
+            handles.load(Ordering::Relaxed) == 1,
+            "a container outlives its storage"
+        );
+    }
+}
 
 impl Pool {
     /// The most that a pool with blocks of `size` bytes in all takes of an arena.
     pub const fn bytes_for(size: u64) -> u64 {
-        super::span_of::<Shared>(1, 1) + (size >> (LEAST + 3)) + 1 + ALIGNMENT as u64 + size
+        span_of::<Shared>(1, 1) + (size >> (LEAST + 3)) + 1 + ALIGNMENT as u64 + size
     }
 
     /// Makes the rest of the arena a pool, with blocks of at most `most` bytes in all.
-    pub fn new(mut arena: Arena, most: usize) -> Result<Self, Full> {
+    pub fn lease(mut arena: Arena<'_>, most: usize) -> Result<Lease<'_>, Full> {
         let home = arena.cut(size_of::<Shared>(), align_of::<Shared>())?.cast();
         let tables = arena.used() + ALIGNMENT;
         let marks = arena.cut((arena.left().min(most) >> (LEAST + 3)) + 1, 1)?;
         let start = arena.cut(0, ALIGNMENT)?;
         let size = arena.left().min(most) >> LEAST << LEAST;
         let shared = Shared {
+            handles: 1.into(),
             buddies: SpinLock::new(Buddies {
                 start,
                 size,
@@ -84,21 +159,28 @@ impl Pool {
             size,
             tables,
         };
-        // SAFETY: `home` is aligned room for a `Shared`, and the arena outlives every handle.
-        unsafe {
-            home.write(shared);
-            Ok(Self(home.as_ref()))
-        }
+        // SAFETY: `home` is aligned room for a `Shared`.
+        unsafe { home.write(shared) };
+        Ok(Lease {
+            pool: Self(home),
+            storage: PhantomData,
+        })
+    }
+
+    #[inline]
+    fn shared(&self) -> &Shared {
+        // SAFETY: whoever made the arena has promised that the storage outlives every handle.
+        unsafe { self.0.as_ref() }
     }
 
     /// Takes a block of `1 << order` bytes.
-    pub(super) fn take(self, order: u32) -> Result<NonNull<u8>, Full> {
+    pub(super) fn take(&self, order: u32) -> Result<NonNull<u8>, Full> {
         if order >= usize::BITS - 1 {
             return Err(Full);
         }
-        let mut buddies = self.0.buddies.lock();
+        let mut buddies = self.shared().buddies.lock();
         let offset = buddies.take(order)?;
-        self.0
+        self.shared()
             .in_use
             .store(self.in_use() + (1 << order), Ordering::Relaxed);
         // SAFETY: the offset is within the pool.
@@ -107,36 +189,42 @@ impl Pool {
 
     /// # Safety
     /// The block must have come from `take(order)` on this pool, and must not be used again.
-    pub(super) unsafe fn give(self, block: NonNull<u8>, order: u32) {
-        let mut buddies = self.0.buddies.lock();
-        let offset = block.addr().get() - buddies.start.addr().get();
+    pub(super) unsafe fn give(&self, block: NonNull<u8>, order: u32) {
+        let mut buddies = self.shared().buddies.lock();
+        let offset = block.addr().get().wrapping_sub(buddies.start.addr().get());
+        assert!(offset < buddies.frontier, "a block is of another pool");
+        let lies_in_free = |order: u32| buddies.is_free(offset >> order << order, order);
+        debug_assert!(
+            !(LEAST..usize::BITS).any(lies_in_free),
+            "a block is freed twice"
+        );
         buddies.give_span(offset, offset + (1 << order));
-        self.0
+        self.shared()
             .in_use
             .store(self.in_use() - (1 << order), Ordering::Relaxed);
     }
 
     /// Whether `items` point to room that was cut from the arena before the pool.
-    pub(super) fn follows<T>(self, items: NonNull<T>) -> bool {
-        items != NonNull::dangling() && items.addr().get() <= ptr::from_ref(self.0).addr()
+    pub(super) fn follows<T>(&self, items: NonNull<T>) -> bool {
+        items != NonNull::dangling() && items.addr().get() <= self.0.addr().get()
     }
 
     /// The bytes that are taken.
     #[inline]
-    pub fn in_use(self) -> usize {
-        self.0.in_use.load(Ordering::Relaxed)
+    pub fn in_use(&self) -> usize {
+        self.shared().in_use.load(Ordering::Relaxed)
     }
 
     /// The bytes that the pool has in all.
     #[inline]
-    pub fn size(self) -> usize {
-        self.0.size
+    pub fn size(&self) -> usize {
+        self.shared().size
     }
 
     /// The size of the least arena that would have held everything so far.
-    pub fn peak(self) -> usize {
-        let frontier = self.0.buddies.lock().frontier;
-        self.0.tables + frontier + (frontier >> (LEAST + 2)) + ALIGNMENT
+    pub fn peak(&self) -> usize {
+        let frontier = self.shared().buddies.lock().frontier;
+        self.shared().tables + frontier + (frontier >> (LEAST + 2)) + ALIGNMENT
     }
 }
 
@@ -212,8 +300,10 @@ impl Buddies {
         self.stocked |= 1 << order;
         // SAFETY: the block is free and below the frontier, as is every block on a list.
         unsafe {
+            watch(block.cast(), order, true);
             block.write(Free {
                 next,
+                freed: FREED,
                 previous: ptr::null_mut(),
                 order,
             });
@@ -232,7 +322,9 @@ impl Buddies {
                 next,
                 previous,
                 order,
+                ..
             } = self.block(offset).read();
+            watch(self.block(offset).cast(), order, false);
             if let Some(next) = next.as_mut() {
                 next.previous = previous;
             }
@@ -249,16 +341,24 @@ impl Buddies {
     }
 }
 
+/// A pool for a test, in storage that is never freed.
+#[cfg(test)]
+pub(crate) fn test_pool(bytes: usize) -> Lease<'static> {
+    let storage = std::boxed::Box::leak(std::boxed::Box::new_uninit_slice(bytes));
+    // SAFETY: the storage is leaked, so it outlives everything.
+    Pool::lease(unsafe { Arena::new(storage) }, usize::MAX).unwrap()
+}
+
 #[cfg(test)]
 mod tests {
     use std::vec::Vec;
 
-    use crate::Stream;
-    use crate::memory::test_pool;
+    use super::test_pool;
+    use crate::base::Stream;
 
     #[test]
     fn blocks_never_overlap_and_rejoin_when_all_are_given_back() {
-        let pool = test_pool(300_000);
+        let pool = &test_pool(300_000).pool;
         let mut stream = Stream::new(1, 0);
         let mut held = Vec::new();
         for _ in 0..5_000 {
@@ -289,7 +389,7 @@ mod tests {
     #[test]
     fn a_block_that_fits_only_unaligned_is_given_out_and_rejoins() {
         // Of about 120,000 bytes, only the first 65,536 make an aligned block of that size.
-        let pool = test_pool(120_000);
+        let pool = &test_pool(120_000).pool;
         let blocks = [6, 16].map(|order| (pool.take(order).unwrap(), order));
         assert!(blocks[1].0.addr().get() >= blocks[0].0.addr().get() + 64);
         assert!(blocks[1].0.addr().get().is_multiple_of(super::ALIGNMENT));

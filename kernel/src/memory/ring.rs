@@ -1,5 +1,7 @@
 //! A growable first-in, first-out log in the pool, whose items keep their numbers.
 
+#![allow(unsafe_code)]
+
 use core::mem::MaybeUninit;
 
 use super::{Buffer, Full, Pool};
@@ -13,7 +15,7 @@ pub(crate) struct Ring<T> {
 }
 
 impl<T> Ring<T> {
-    pub fn new(pool: Pool) -> Self {
+    pub fn new(pool: &Pool) -> Self {
         Self {
             places: Buffer::new(pool),
             front: 0,
@@ -120,4 +122,10 @@ impl<T> Drop for Ring<T> {
     fn drop(&mut self) {
         while self.pop().is_some() {}
     }
+}
+
+/// The numbers from `start` up to `end`, which may have wrapped.
+#[inline]
+pub(crate) fn numbers(start: u32, end: u32) -> impl DoubleEndedIterator<Item = u32> {
+    (0..end.wrapping_sub(start)).map(move |offset| start.wrapping_add(offset))
 }

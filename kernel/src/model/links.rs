@@ -2,7 +2,8 @@
 
 use core::ops::Range;
 
-use crate::{Delay, Model, ProcessId};
+use super::Model;
+use crate::base::{Delay, ProcessId};
 
 /// The right to send to one process, a range of them, or all.
 #[derive(Clone, Debug, PartialEq)]

@@ -1,21 +1,28 @@
 //! What a model's author writes. Nothing here knows a protocol.
+//!
+//! A handler is given a [`Context`], which calls the model in turn. That is the one import of the
+//! kernel that goes to a higher layer.
 
 mod links;
+mod listener;
 mod needs;
 
 use core::fmt;
 
 pub use links::{DeclaredLink, Link, Links, each_link};
+pub use listener::Listener;
 pub use needs::Needs;
 
-use crate::{Context, Delay, Portable, ProcessId, Time};
+use crate::base::{Delay, Portable, ProcessId, Time};
+use crate::execute::Context;
 
 /// A system to simulate: processes that exchange timed messages.
 ///
 /// The value itself holds the parameters, which every worker shares and none changes. Each method
 /// must depend on its arguments alone: no clock, no global, no hash map's order.
 pub trait Model: Sync + Sized {
-    /// What one process remembers. The kernel saves and restores it, so keep it small.
+    /// What one process remembers. The kernel saves and restores it, so keep it small. Whatever
+    /// it holds on the heap lies outside the run's fixed memory, and is not counted in it.
     type State: Clone + Send;
     /// What processes send each other, and what waiting lines hold.
     type Message: Portable + Copy + Send;

@@ -1,130 +1,137 @@
 //! The turn that all conservative protocols share: run what lies strictly below the horizon.
 
-use super::{Progress, Turn, ideal};
-use crate::event::Moment;
+use super::{Grain, Outcome, Progress, Synchroniser, Turn};
+use crate::base::{Delay, Moment, Time};
+use crate::execute::Host;
+use crate::gvt::Report;
 use crate::memory::Full;
-use crate::{Delay, Grain, Host, Model, Protocol, Time};
+use crate::model::Model;
 
 impl<M: Model> Turn<'_, M> {
-    pub fn conservative(&mut self, host: &mut impl Host<M>) -> Result<Progress, Full> {
-        let protocol = self.run.plan.protocol;
-        let has_waited = self.run.idlers.is_set(self.worker);
-        let horizon = self.find_horizon()?;
+    pub(super) fn conservative<P: Synchroniser>(
+        &mut self,
+        protocol: &P,
+        own: &mut P::Timeline<M>,
+        worker: &mut P::Worker,
+        host: &mut impl Host<M>,
+    ) -> Result<Progress, Full> {
+        let (run, has_peers) = (self.run, self.executor.timeline.has_peers);
+        let has_waited = run.idle.is_set(self.worker);
+        let mut horizon = Moment::NEVER;
+        if has_peers {
+            horizon = self.status.horizon.max(run.gvt.bound());
+            horizon = horizon.max(P::horizon(self, own, worker)?);
+            self.collect::<P>(own)?;
+            self.status.horizon = horizon;
+        }
         let until = self.until.get();
         let limit = horizon.min(Moment::start_of(until));
-        self.allow_folding_before(until);
-
-        let (mut events, mut held) = (0, false);
-        if self.has_event_before(limit)? {
-            held = !self.is_within_allowance();
-            if !held && self.budget > 0 {
-                let end = if has_waited && limit.time < until {
-                    self.after_waiting(limit)
-                } else {
-                    limit
-                };
-                self.run.idlers.set(self.worker, false);
-                events = self.run_events(end, until, host)?;
-            }
-        }
+        let may_alternate = P::RULES.sends_nulls && has_waited && limit.time < until;
+        let (events, is_held) = self.run_before(limit, until, may_alternate, host)?;
         if let Some(progress) = self.interrupt(events) {
             return Ok(progress);
         }
         let sent = self.flush();
 
-        let ready = !held && self.has_event_before(limit)?;
-        let next = self.lane.timeline.queue.next_time();
+        let is_ready = !is_held && self.has_event_before(limit)?;
+        let next = self.executor.timeline.queue.next_time();
         let progress = next.min(horizon.time);
         let mut news = false;
-        if self.lane.timeline.has_peers {
-            let port = &self.run.ports[self.lane.timeline.id as usize];
+        if has_peers {
+            let port = &run.ports[self.executor.timeline.id as usize];
             if port.progress.get() != progress {
                 port.progress.set(progress);
             }
-            if self.run.plan.sends_nulls() || protocol == Protocol::Recovery {
-                news |= self.advance_clocks(
-                    progress,
-                    events > 0,
-                    !ready && !held && next < until,
-                    until,
-                );
+            let outcome = Outcome {
+                progress,
+                until,
+                has_run: events > 0,
+                is_ready,
+                is_blocked: !is_ready && !is_held && next < until,
+            };
+            news = P::publish(self, own, outcome);
+            if let Some(round) = run.gvt.awaits(self.status.reported) {
+                self.collect::<P>(own)?;
+                let report = self.earliest_output(sent, is_ready)?;
+                self.report(protocol, round, report);
+                news = true;
             }
-            if protocol == Protocol::Conditional && !ready && progress < until {
-                self.run.start_global_computation();
-            }
-            news |= self.report_earliest_output(sent, ready)?;
         }
-        self.conclude(progress, until);
-        Ok(Progress {
-            events,
-            news,
-            standing: self.standing(ready, progress),
+        self.conclude(progress, until, host);
+        Ok(self.progress(events, news, is_ready, progress))
+    }
+
+    /// Runs safe events. Returns how many, and whether the allowance has held them back.
+    #[inline(never)]
+    fn run_before(
+        &mut self,
+        mut limit: Moment,
+        until: Time,
+        may_alternate: bool,
+        host: &mut impl Host<M>,
+    ) -> Result<(u32, bool), Full> {
+        self.allow_folding_before(until);
+        if !self.has_event_before(limit)? {
+            return Ok((0, false));
+        }
+        let is_held = !self.is_within_allowance();
+        if is_held || self.budget == 0 {
+            return Ok((0, is_held));
+        }
+        if may_alternate {
+            limit = self.after_waiting(limit);
+        }
+        self.run.idle.set(self.worker, false);
+        let (budget, allowance) = (self.budget, self.run.plan.allowance);
+        let events = (self.executor).run_safe(limit, until, budget, allowance, host)?;
+        Ok((events, false))
+    }
+
+    /// The earliest that the timeline will send if it receives nothing more. `sent` is the earliest
+    /// moment that this turn has posted.
+    fn earliest_output(&mut self, sent: Moment, could_run: bool) -> Result<Report, Full> {
+        let (clocks, executor) = (&self.run.clocks, &mut self.executor);
+        let next = executor.timeline.queue.next_time();
+        let links = clocks.outputs(executor.timeline.id).iter();
+        let times = links.map(|link| clocks.earliest_output_time(link, next, executor));
+        let mut output = Moment::start_of(times.min().unwrap_or(Time::NEVER));
+        if output.time == next {
+            output = executor.next_moment()?.successor();
+        }
+        Ok(Report {
+            bound: output.min(sent),
+            earliest_event: next.min(sent.time),
+            could_run,
         })
     }
 
-    /// Raises the horizon, and makes sure that every event below it is in the queue.
-    fn find_horizon(&mut self) -> Result<Moment, Full> {
-        if !self.lane.timeline.has_peers {
-            return Ok(Moment::NEVER);
-        }
-        let mut horizon = self.run.global.bound();
-        match self.run.plan.protocol {
-            Protocol::Conditional => self.collect()?,
-            Protocol::Ideal => {
-                self.collect()?;
-                horizon = horizon.max(ideal::first_missing(
-                    self.awaited,
-                    &mut self.lane.timeline.replayed,
-                ));
-            }
-            _ => {
-                horizon = horizon.max(Moment::start_of(self.earliest_input_time()));
-                self.collect()?;
-            }
-        }
-        self.lane.timeline.horizon = self.lane.timeline.horizon.max(horizon);
-        Ok(self.lane.timeline.horizon)
-    }
-
-    pub(super) fn has_event_before(&mut self, limit: Moment) -> Result<bool, Full> {
-        let queue = &mut self.lane.timeline.queue;
-        let next = queue.next_time();
+    fn has_event_before(&mut self, limit: Moment) -> Result<bool, Full> {
+        let next = self.executor.timeline.queue.next_time();
         if next != limit.time || limit.depth == 0 {
             return Ok(next < limit.time);
         }
-        Ok(queue.next_moment(&mut self.lane.desk.tools)? < limit)
+        Ok(self.executor.next_moment()? < limit)
     }
 
     fn is_within_allowance(&mut self) -> bool {
-        let timeline = &mut *self.lane.timeline;
+        let timeline = &mut *self.executor.timeline;
         let (footprint, next) = (timeline.footprint(), timeline.queue.next_time());
         let floor = || {
-            let others = self
-                .run
-                .ports
-                .iter()
-                .enumerate()
-                .filter(|&(id, _)| id != timeline.id as usize);
+            let others = (0..).zip(self.run.ports.iter());
+            let others = others.filter(|&(id, _)| id != timeline.id);
             let slowest = others.map(|(_, port)| port.progress.get()).min();
-            slowest
-                .unwrap_or(Time::NEVER)
-                .max(self.run.global.earliest_event())
+            (slowest.unwrap_or(Time::NEVER)).max(self.run.gvt.earliest_event())
         };
-        timeline.allowance.permits(footprint, next, floor)
+        self.status.allowance.permits(footprint, next, floor)
     }
 
-    /// Two timelines can fall into leapfrog: each runs twice the lookahead while the other waits
+    /// Two timelines can end up taking turns: each runs twice the lookahead while the other waits
     /// for its clock. So one that has waited runs half of what is safe, and lets the other start.
     fn after_waiting(&mut self, limit: Moment) -> Moment {
-        let (plan, timeline) = (&self.run.plan, &mut *self.lane.timeline);
+        let (plan, timeline) = (&self.run.plan, &mut *self.executor.timeline);
         // A window is no wider than the lookahead anyway.
-        let has_windows =
-            plan.windows && timeline.downstream.is_none() && timeline.queue.has_windows();
-        let may_leapfrog = plan.sends_nulls()
-            && plan.grain == Grain::Partition
-            && plan.workers > 1
-            && !has_windows;
-        if !may_leapfrog {
+        let has_windows = timeline.downstream.is_none() && timeline.queue.has_windows();
+        if plan.grain == Grain::Process || plan.workers == 1 || has_windows {
             return limit;
         }
         let next = timeline.queue.next_time();
@@ -133,41 +140,5 @@ impl<M: Model> Turn<'_, M> {
             0 => limit,
             _ => Moment::start_of(next.after(Delay::from_ticks(half))),
         }
-    }
-
-    fn run_events(
-        &mut self,
-        limit: Moment,
-        until: Time,
-        host: &mut impl Host<M>,
-    ) -> Result<u32, Full> {
-        let lane = &mut self.lane;
-        lane.timeline.relays.end_at(until);
-        let mut events = 0;
-        if lane.should_open_relays(until) {
-            events = lane.open_relays(until, self.budget, host)?;
-        }
-        if events == 0 {
-            // A window is a span of whole ticks.
-            let has_room = self.run.plan.windows
-                && !lane.timeline.relays.are_in_use()
-                && lane.timeline.queue.next_time() < limit.time;
-            events = if has_room && lane.timeline.downstream.is_some() {
-                lane.run_downstream(limit.time, host)?
-            } else if has_room && lane.timeline.queue.has_windows() {
-                lane.run_window(limit.time, host)?
-            } else {
-                lane.run_in_order(limit, self.budget, host)?
-            };
-        }
-        lane.timeline.events += u64::from(events);
-        if lane.timeline.relays.are_in_use() {
-            lane.review_relays(self.run.plan.allowance);
-        }
-        if lane.timeline.is_littered() && self.run.plan.bounded_queue.is_none() {
-            lane.drop_cancelled_timers()?;
-        }
-        lane.timeline.queue.tune(&mut lane.desk.tools.stock)?;
-        Ok(events)
     }
 }

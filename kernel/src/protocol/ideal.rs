@@ -3,9 +3,13 @@
 //! A first run records the moments at which each timeline gets a message from another. In the
 //! replay, a timeline's horizon is the first of those whose message has not come yet.
 
-use crate::event::Moment;
+use super::null::IdleLaps;
+use super::{Lap, Rules, Shared, Synchroniser, Turn};
+use crate::base::{Committed, Event, Moment, Time};
+use crate::execute::Timeline;
+use crate::memory::Full;
+use crate::model::Model;
 use crate::sync::{AtomicU32, Ordering};
-use crate::{Committed, Time};
 
 /// A moment at which a timeline will get messages from others.
 #[derive(Debug)]
@@ -39,8 +43,56 @@ impl Awaited {
     }
 }
 
-/// Ticks off a message. The entries before `replayed` are complete.
-pub(crate) fn arrive(awaited: &[Awaited], replayed: usize, moment: Moment) {
+#[derive(Default)]
+pub(crate) struct Replay;
+
+impl Synchroniser for Replay {
+    /// How many entries of the trace are complete; `None` before the first turn.
+    type Timeline<M: Model> = Option<usize>;
+    type Worker = IdleLaps;
+
+    const RULES: Rules = Rules {
+        replays: true,
+        spans_ranks: false,
+        ..Rules::CONSERVATIVE
+    };
+
+    fn horizon<M: Model>(
+        turn: &mut Turn<'_, M>,
+        own: &mut Option<usize>,
+        _: &mut IdleLaps,
+    ) -> Result<Moment, Full> {
+        let (owners, timeline) = (turn.executor.table.owners(), &*turn.executor.timeline);
+        if own.is_none() {
+            // What the starts have sent is in the queue already.
+            timeline.queue.for_each(|event| {
+                if owners.get(event.sender.index()) != Some(&timeline.id) {
+                    arrive(turn.trace, 0, event.moment());
+                }
+            });
+        }
+        turn.collect::<Self>(own)?;
+        Ok(first_missing(turn.trace, own.get_or_insert(0)))
+    }
+
+    fn receive<M: Model>(
+        own: &mut Option<usize>,
+        _: &mut Timeline<M>,
+        trace: &[Awaited],
+        events: &[Event<M::Message>],
+    ) {
+        for event in events {
+            arrive(trace, own.unwrap_or(0), event.moment());
+        }
+    }
+
+    fn wants_round<M: Model>(&self, run: &Shared<M>, laps: &mut IdleLaps, lap: Lap) -> bool {
+        laps.are_enough(&run.idle, lap)
+    }
+}
+
+/// Notes that a message has come. The entries before `replayed` are complete.
+fn arrive(awaited: &[Awaited], replayed: usize, moment: Moment) {
     let open = &awaited[replayed..];
     // Most messages are due soon, so the search widens from the front.
     let mut reach = 16;
@@ -57,7 +109,7 @@ pub(crate) fn arrive(awaited: &[Awaited], replayed: usize, moment: Moment) {
     }
 }
 
-pub(crate) fn first_missing(awaited: &[Awaited], replayed: &mut usize) -> Moment {
+fn first_missing(awaited: &[Awaited], replayed: &mut usize) -> Moment {
     while let Some(entry) = awaited.get(*replayed) {
         if entry.missing.load(Ordering::Relaxed) > 0 {
             return entry.moment();

@@ -1,103 +1,138 @@
 //! Deadlock avoidance by null messages (Chandy and Misra, as in Reed, Malony and McCredie), with
 //! the three policies for sending them that Bagrodia, Takai and Jha compare.
 //!
-//! A null message is one advance of a link's clock with no event. Where clocks alone would crawl
-//! or stand still, idle workers take one global minimum instead.
+//! A null message is one advance of a link's clock with no event. Where the clocks stand still, or
+//! advance by one lookahead per lap while no event runs, idle workers take a global minimum instead.
 
-use super::Turn;
-use crate::engine::Arrangement;
+use super::{Lap, Nulls, Outcome, Rules, Shared, Synchroniser, Turn};
+use crate::base::{Moment, Time};
 use crate::link::earliest_of;
+use crate::memory::Full;
+use crate::model::Model;
+use crate::schedule::IdleFlags;
 use crate::sync::Ordering;
-use crate::{Model, Nulls, Time};
 
 /// With more links to all than this, a worker reads their clocks once per lap, not once per turn.
 const FEW_LINKS_TO_ALL: usize = 16;
 /// Laps with null messages but no event, while all workers are idle, before a global minimum.
-const CRAWLING_LAPS: u32 = 8;
+const LAPS_WITH_NULLS: u32 = 8;
 /// The same for laps in which nothing at all happens; another worker may just be slow to notice.
 const SILENT_LAPS: u32 = 128;
 
-/// What a worker knows while it waits for clocks.
+/// If `ACCELERATED`, an idle worker takes a global minimum at once.
 #[derive(Default)]
-pub(crate) struct Waiting {
-    /// The least clock of the links to all, as last read.
-    to_all: Time,
-    turns_since_read: usize,
-    /// The idle laps so far, a crawling one counting for many.
-    impatience: u32,
+pub(crate) struct NullMessages<const ACCELERATED: bool = false>;
+
+impl<const ACCELERATED: bool> Synchroniser for NullMessages<ACCELERATED> {
+    type Timeline<M: Model> = Announced;
+    type Worker = (LinksToAll, IdleLaps);
+
+    const RULES: Rules = Rules {
+        sends_nulls: true,
+        calls_ranks: ACCELERATED,
+        ..Rules::CONSERVATIVE
+    };
+
+    fn horizon<M: Model>(
+        turn: &mut Turn<'_, M>,
+        _: &mut Announced,
+        (to_all, _): &mut Self::Worker,
+    ) -> Result<Moment, Full> {
+        Ok(to_all.earliest_input(turn))
+    }
+
+    fn publish<M: Model>(turn: &mut Turn<'_, M>, own: &mut Announced, outcome: Outcome) -> bool {
+        turn.advance_clocks(own, Some(turn.run.plan.nulls), outcome)
+    }
+
+    fn wants_round<M: Model>(&self, run: &Shared<M>, worker: &mut Self::Worker, lap: Lap) -> bool {
+        let (to_all, laps) = worker;
+        to_all.read(run);
+        ACCELERATED || laps.are_enough(&run.idle, lap)
+    }
 }
 
-impl Waiting {
-    pub fn found_work(&mut self) {
-        self.impatience = 0;
-    }
+/// The progress from which a timeline's clocks were last worked out.
+pub(super) type Announced = Option<Time>;
 
-    /// Counts a lap without events. Returns whether it is time for a global minimum.
-    pub fn has_waited_enough(&mut self, all_idle: bool, news: bool) -> bool {
-        let weight = if news { SILENT_LAPS / CRAWLING_LAPS } else { 1 };
-        self.impatience = if all_idle {
-            self.impatience + weight
+/// The laps since every worker became idle. One with null messages counts for many.
+#[derive(Default)]
+pub(crate) struct IdleLaps(u32);
+
+impl IdleLaps {
+    /// Counts a lap, and says whether it is time for a global minimum.
+    pub fn are_enough(&mut self, idle: &IdleFlags, lap: Lap) -> bool {
+        let before = if lap.follows_work { 0 } else { self.0 };
+        let weight = if lap.had_news {
+            SILENT_LAPS / LAPS_WITH_NULLS
         } else {
-            0
+            1
         };
-        let enough = self.impatience >= SILENT_LAPS;
-        if enough {
-            self.impatience = 0;
-        }
-        enough
+        let count = if idle.all() { before + weight } else { 0 };
+        self.0 = if count < SILENT_LAPS { count } else { 0 };
+        count >= SILENT_LAPS
     }
+}
 
-    /// Reads the clocks of the links to all again, and wakes the timelines if they have moved.
-    pub fn read_links_to_all<M: Model>(&mut self, run: &Arrangement<M>) {
+/// A worker's copy of the least clock of the links to all, where those are many.
+#[derive(Default)]
+pub(crate) struct LinksToAll {
+    earliest: Time,
+    turns_since_read: usize,
+}
+
+impl LinksToAll {
+    /// Reads the clocks again, and wakes the timelines if they have moved.
+    pub fn read<M: Model>(&mut self, run: &Shared<M>) {
         if run.clocks.links_to_all().len() > FEW_LINKS_TO_ALL {
             self.turns_since_read = 0;
             let earliest = earliest_of(run.clocks.links_to_all());
-            if core::mem::replace(&mut self.to_all, earliest) != earliest {
+            if core::mem::replace(&mut self.earliest, earliest) != earliest {
                 run.schedule.wake_all(false);
             }
         }
     }
-}
 
-impl<M: Model> Turn<'_, M> {
-    pub(super) fn earliest_input_time(&mut self) -> Time {
-        let (clocks, id) = (&self.run.clocks, self.lane.timeline.id);
+    /// The least clock of all the links into the turn's timeline.
+    pub fn earliest_input<M: Model>(&mut self, turn: &Turn<'_, M>) -> Moment {
+        let (clocks, id) = (&turn.run.clocks, turn.executor.timeline.id);
         let links_to_all = clocks.links_to_all().len();
         let to_all = if links_to_all <= FEW_LINKS_TO_ALL {
             earliest_of(clocks.links_to_all().filter(|link| link.from != id))
         } else {
-            self.waiting.turns_since_read += 1;
-            if self.waiting.turns_since_read >= links_to_all / 4 {
-                self.waiting.read_links_to_all(self.run);
+            self.turns_since_read += 1;
+            if self.turns_since_read >= links_to_all / 4 {
+                self.read(turn.run);
             }
-            self.waiting.to_all
+            self.earliest
         };
-        to_all.min(earliest_of(clocks.inputs(id)))
+        Moment::start_of(to_all.min(earliest_of(clocks.inputs(id))))
     }
+}
 
+impl<M: Model> Turn<'_, M> {
     /// Advances the clocks of the timeline's links, as far as the policy allows: a link that has
     /// just carried an event always may. Returns whether any moved.
     pub(super) fn advance_clocks(
         &mut self,
-        progress: Time,
-        ran: bool,
-        blocked: bool,
-        until: Time,
+        announced: &mut Announced,
+        policy: Option<Nulls>,
+        outcome: Outcome,
     ) -> bool {
-        let run = self.run;
-        let on_demand = run.plan.sends_nulls() && run.plan.nulls == Nulls::Demand;
+        let (run, progress, until) = (self.run, outcome.progress, outcome.until);
+        let on_demand = policy == Some(Nulls::Demand);
         // A turn with no budget is the second half of one that ran events.
-        let defers = self.goes_on && (ran || self.budget == 0) && run.plan.nulls == Nulls::Lazy;
-        let volunteers = run.plan.sends_nulls() && !on_demand && !defers;
-        let announced = &mut self.lane.timeline.announced;
-        let unchanged = *announced == Some(progress) && !ran;
-        *announced = (!defers).then_some(progress);
+        let defers =
+            self.goes_on && (outcome.has_run || self.budget == 0) && run.plan.nulls == Nulls::Lazy;
+        let volunteers = policy.is_some() && !on_demand && !defers;
+        let last = core::mem::replace(announced, (!defers).then_some(progress));
+        let unchanged = last == Some(progress) && !outcome.has_run && !self.status.has_changed;
         if unchanged && !on_demand {
             return false;
         }
-        let (mut moved, mut pressed) = (false, false);
-        for link in run.clocks.outputs(self.lane.timeline.id) {
-            let carried = self.lane.desk.outbox.has_written_to(link.to);
+        let (mut moved, mut is_asked_in_vain) = (false, false);
+        for link in run.clocks.outputs(self.executor.timeline.id) {
+            let carried = self.executor.scratch.outbox.has_written_to(link.to);
             let wanted = on_demand && link.clock.wanted.load(Ordering::Relaxed);
             let old = link.clock.time.get();
             if old >= until || !(carried || wanted || volunteers) {
@@ -105,9 +140,9 @@ impl<M: Model> Turn<'_, M> {
             }
             let time = run
                 .clocks
-                .earliest_output_time(link, progress, &mut self.lane);
+                .earliest_output_time(link, progress, &mut self.executor);
             if time <= old {
-                pressed |= wanted;
+                is_asked_in_vain |= wanted;
                 continue;
             }
             if wanted {
@@ -115,7 +150,7 @@ impl<M: Model> Turn<'_, M> {
             }
             link.clock.time.set(time);
             moved = true;
-            self.lane.desk.counts.null_messages += u64::from(!carried);
+            self.executor.scratch.counts.null_messages += u64::from(!carried);
             match link.to {
                 Some(to) => run.schedule.wake(to, Time::NEVER),
                 None if run.clocks.links_to_all().len() <= FEW_LINKS_TO_ALL => {
@@ -124,7 +159,9 @@ impl<M: Model> Turn<'_, M> {
                 None => {}
             }
         }
-        if on_demand && (blocked || (pressed && progress == self.lane.timeline.horizon.time)) {
+        if on_demand
+            && (outcome.is_blocked || (is_asked_in_vain && progress == self.status.horizon.time))
+        {
             self.demand_nulls();
         }
         moved
@@ -132,10 +169,10 @@ impl<M: Model> Turn<'_, M> {
 
     /// Asks for a null message on each link that holds the timeline back.
     fn demand_nulls(&self) {
-        let (clocks, timeline) = (&self.run.clocks, &*self.lane.timeline);
+        let (clocks, timeline) = (&self.run.clocks, &*self.executor.timeline);
         for link in clocks.inputs(timeline.id).chain(clocks.links_to_all()) {
             let holds_back =
-                link.from != timeline.id && link.clock.time.get() <= timeline.horizon.time;
+                link.from != timeline.id && link.clock.time.get() <= self.status.horizon.time;
             if holds_back && !link.clock.wanted.load(Ordering::Relaxed) {
                 link.clock.wanted.store(true, Ordering::Relaxed);
                 self.run.schedule.wake(link.from, Time::NEVER);

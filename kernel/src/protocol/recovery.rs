@@ -4,42 +4,16 @@
 //! the guardian has seen all flags raised, and again `backoff` times, it calls the workers to a
 //! barrier, from which they find the earliest event. A false alarm costs time, never correctness.
 
-use crate::memory::{Buffer, Full, Pool};
-use crate::sync::{
-    Arrival, AtomicBool, AtomicU32, Barrier, CachePadded, Ordering, SpinLock, Ticket,
-};
+use super::null::{Announced, LinksToAll};
+use super::{Lap, Outcome, Permit, Plan, ProtocolState, Rules, Shared, Synchroniser, Turn};
+use crate::base::{Counts, Moment};
+use crate::memory::Full;
+use crate::model::Model;
+use crate::schedule::IdleFlags;
+use crate::sync::{Arrival, AtomicU32, Barrier, Ordering, SpinLock, Ticket};
 
 /// After this many false alarms in a row, a search no longer holds events back.
 const FALSE_ALARMS: u32 = 3;
-
-/// A flag for each worker: whether its last lap found no event.
-pub(crate) struct Idlers(Buffer<CachePadded<AtomicBool>>);
-
-impl Idlers {
-    pub fn new(pool: Pool, workers: u32) -> Result<Self, Full> {
-        Buffer::build(pool, workers as usize, |_| {
-            Ok(CachePadded::new(AtomicBool::new(false)))
-        })
-        .map(Self)
-    }
-
-    #[inline]
-    pub fn set(&self, worker: u32, idle: bool) {
-        let flag = &self.0[worker as usize];
-        // A store would take the cache line from its readers even if it changed nothing.
-        if flag.load(Ordering::Relaxed) != idle {
-            flag.store(idle, Ordering::Relaxed);
-        }
-    }
-
-    pub fn is_set(&self, worker: u32) -> bool {
-        self.0[worker as usize].load(Ordering::Relaxed)
-    }
-
-    pub fn all(&self) -> bool {
-        self.0.iter().all(|flag| flag.load(Ordering::Relaxed))
-    }
-}
 
 pub(crate) struct Guardian {
     backoff: u32,
@@ -57,18 +31,8 @@ pub(crate) struct Guardian {
 pub(crate) struct Answer {
     call: u32,
     ticket: Option<Ticket>,
-}
-
-/// What the guardian lets a worker do.
-#[derive(PartialEq, Eq)]
-pub(crate) enum Order {
-    Run,
-    /// Others have yet to reach the barrier.
-    Wait,
-    /// All have stopped, and this worker came last: it opens the search for the earliest event.
-    StartSearch,
-    /// Let timelines report, and run no event.
-    Search,
+    /// Whether its last step was part of a recovery.
+    was_recovering: bool,
 }
 
 impl Guardian {
@@ -82,13 +46,103 @@ impl Guardian {
         }
     }
 
+    /// A worker's part of the handshake. The last to stop starts the search for the earliest event.
+    pub fn answer(&self, answer: &mut Answer, start_search: impl FnOnce()) -> Permit {
+        let call = self.call.load(Ordering::Acquire);
+        let is_called = !call.is_multiple_of(2);
+        match (
+            core::mem::replace(&mut answer.was_recovering, is_called),
+            is_called,
+        ) {
+            (false, false) => return Permit::Run,
+            // Turns that could run nothing must not count towards the next lap, or the worker
+            // might be idle again before the timeline that the recovery freed has had one.
+            (true, false) => return Permit::RunAnew,
+            (_, true) => {}
+        }
+        if core::mem::replace(&mut answer.call, call) != call {
+            answer.ticket = None;
+            match self.barrier.arrive() {
+                Arrival::Early(ticket) => answer.ticket = Some(ticket),
+                Arrival::Last => {
+                    self.barrier.open();
+                    start_search();
+                }
+            }
+        }
+        if (answer.ticket).is_some_and(|ticket| !self.barrier.has_opened(ticket)) {
+            return Permit::Wait;
+        }
+        // Calls can fall into step with the workers, so that a timeline gets its turns only in
+        // searches. After some false alarms it may therefore run its events in one.
+        let may_run = self.false_alarms.load(Ordering::Relaxed) >= FALSE_ALARMS;
+        Permit::Report { may_run }
+    }
+}
+
+impl ProtocolState for Guardian {
+    fn new<M: Model>(run: &Shared<M>) -> Result<Self, Full> {
+        Ok(Self::new(run.plan.workers, run.plan.backoff))
+    }
+}
+
+impl Synchroniser for Guardian {
+    type Timeline<M: Model> = Announced;
+    type Worker = (LinksToAll, Answer);
+
+    const RULES: Rules = Rules {
+        spans_ranks: false,
+        ..Rules::CONSERVATIVE
+    };
+
+    fn resume(&mut self, plan: &Plan) {
+        // Calls are numbered on, so that no worker takes a new one for one that it has answered.
+        let call = self.call.load(Ordering::Relaxed).wrapping_add(1) & !1;
+        *self = Self::new(plan.workers, plan.backoff);
+        self.call = AtomicU32::new(call);
+    }
+
+    fn permit<M: Model>(&self, run: &Shared<M>, (_, answer): &mut Self::Worker) -> Permit {
+        self.answer(answer, || run.open_round())
+    }
+
+    fn horizon<M: Model>(
+        turn: &mut Turn<'_, M>,
+        _: &mut Announced,
+        (to_all, _): &mut Self::Worker,
+    ) -> Result<Moment, Full> {
+        Ok(to_all.earliest_input(turn))
+    }
+
+    fn publish<M: Model>(turn: &mut Turn<'_, M>, own: &mut Announced, outcome: Outcome) -> bool {
+        turn.advance_clocks(own, None, outcome)
+    }
+
+    fn wants_round<M: Model>(&self, run: &Shared<M>, worker: &mut Self::Worker, _: Lap) -> bool {
+        worker.0.read(run);
+        if !run.plan.guardian_thread && run.idle.all() {
+            self.guard(&run.idle);
+        }
+        false
+    }
+
+    /// Ends a recovery. The flags are stale, so each worker has to find itself idle anew.
+    fn round_closed(&self, was_false: bool, idle: &IdleFlags, counts: &mut Counts) {
+        counts.deadlock_recoveries += 1;
+        counts.false_deadlocks += u64::from(was_false);
+        let alarms = self.false_alarms.load(Ordering::Relaxed).min(FALSE_ALARMS) + 1;
+        (self.false_alarms).store(alarms * u32::from(was_false), Ordering::Relaxed);
+        idle.clear();
+        self.call.fetch_add(1, Ordering::Release);
+    }
+
     /// Looks at the flags once. Any thread may do so.
-    pub fn check(&self, idlers: &Idlers) {
+    fn guard(&self, idle: &IdleFlags) {
         let Some(mut checks) = self.checks.try_lock() else {
             return;
         };
         let call = self.call.load(Ordering::Acquire);
-        *checks = if call.is_multiple_of(2) && idlers.all() {
+        *checks = if call.is_multiple_of(2) && idle.all() {
             *checks + 1
         } else {
             0
@@ -97,45 +151,5 @@ impl Guardian {
             *checks = 0;
             self.call.store(call + 1, Ordering::Release);
         }
-    }
-
-    pub fn order(&self, answer: &mut Answer) -> Order {
-        let call = self.call.load(Ordering::Acquire);
-        if call.is_multiple_of(2) {
-            return Order::Run;
-        }
-        if core::mem::replace(&mut answer.call, call) != call {
-            answer.ticket = None;
-            match self.barrier.arrive() {
-                Arrival::Early(ticket) => answer.ticket = Some(ticket),
-                Arrival::Last => {
-                    self.barrier.open();
-                    return Order::StartSearch;
-                }
-            }
-        }
-        if answer
-            .ticket
-            .is_none_or(|ticket| self.barrier.has_opened(ticket))
-        {
-            Order::Search
-        } else {
-            Order::Wait
-        }
-    }
-
-    /// Whether a search lets timelines run their events. Calls can fall into step with the workers
-    /// so that a timeline gets its turns only in searches, and then this is its way out.
-    pub fn lets_events_run(&self) -> bool {
-        self.false_alarms.load(Ordering::Relaxed) >= FALSE_ALARMS
-    }
-
-    /// Ends a recovery. The flags are stale, so each worker has to find itself idle anew.
-    pub fn dismiss(&self, idlers: &Idlers, was_false: bool) {
-        let alarms = self.false_alarms.load(Ordering::Relaxed).min(FALSE_ALARMS) + 1;
-        self.false_alarms
-            .store(alarms * u32::from(was_false), Ordering::Relaxed);
-        (0..idlers.0.len()).for_each(|worker| idlers.set(worker as u32, false));
-        self.call.fetch_add(1, Ordering::Release);
     }
 }

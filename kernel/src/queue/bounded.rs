@@ -2,7 +2,7 @@
 //! has been peeked at. No operation sorts or rebuilds anything.
 
 use super::{Heap, Queue};
-use crate::event::Event;
+use crate::base::{Event, Moment};
 use crate::memory::Full;
 
 impl<T: Copy> Queue<T> {
@@ -26,17 +26,36 @@ impl<T: Copy> Queue<T> {
         self.spill.push(event)
     }
 
-    /// The events of a bounded queue that is never peeked at. The first is the earliest.
     #[inline]
-    pub fn heap(&self) -> &[Event<T>] {
-        self.spill.items()
+    pub fn is_bounded(&self) -> bool {
+        self.tuning.is_bounded()
     }
 
-    /// Takes the event at a position of the [heap](Self::heap).
+    /// The first event of a bounded queue that is never peeked at.
     #[inline]
-    pub fn take_at(&mut self, position: usize) -> Option<Event<T>> {
-        let event = self.spill.remove(position)?;
+    pub fn first_in_heap(&self) -> Option<&Event<T>> {
+        self.spill.first()
+    }
+
+    /// Takes the [first event](Self::first_in_heap), if it is before `limit`.
+    #[inline]
+    pub fn pop_from_heap(&mut self, limit: Moment) -> Option<Event<T>> {
+        self.spill.first().filter(|event| event.moment() < limit)?;
         self.taken += 1;
-        Some(event)
+        self.spill.pop()
+    }
+
+    /// Looks at one event of the heap, the next after that of the last call, and drops it if it is
+    /// dead. Returns whether it did.
+    pub fn sweep(&mut self, is_dead: impl FnOnce(&Event<T>) -> bool) -> bool {
+        match self.spill.items().get(self.swept).map(is_dead) {
+            None => self.swept = 0,
+            Some(false) => self.swept += 1,
+            Some(true) => {
+                self.taken += 1;
+                return self.spill.remove(self.swept).is_some();
+            }
+        }
+        false
     }
 }

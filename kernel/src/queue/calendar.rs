@@ -3,9 +3,8 @@
 //! After Brown, *Calendar Queues*, but a bucket is sorted only once, when its turn comes.
 
 use super::Heap;
-use crate::Time;
-use crate::event::Event;
-use crate::memory::{Buffer, Chain, Full, Pool, Stock};
+use crate::base::{Event, Time};
+use crate::memory::{BlockCache, Buffer, Chain, Full, Pool};
 
 struct Bucket<T> {
     events: Chain<Event<T>>,
@@ -25,7 +24,7 @@ pub(super) struct Calendar<T> {
 }
 
 impl<T: Copy> Calendar<T> {
-    pub fn off(pool: Pool) -> Self {
+    pub fn off(pool: &Pool) -> Self {
         Self {
             buckets: Buffer::new(pool),
             shift: 0,
@@ -35,7 +34,7 @@ impl<T: Copy> Calendar<T> {
         }
     }
 
-    pub fn new(pool: Pool, buckets: usize, shift: u32, earliest: Time) -> Result<Self, Full> {
+    pub fn new(pool: &Pool, buckets: usize, shift: u32, earliest: Time) -> Result<Self, Full> {
         let empty = |_| {
             Ok(Bucket {
                 events: Chain::default(),
@@ -68,7 +67,7 @@ impl<T: Copy> Calendar<T> {
     }
 
     #[inline(always)]
-    pub fn push(&mut self, event: Event<T>, stock: &mut Stock) -> Result<(), Full> {
+    pub fn push(&mut self, event: Event<T>, cache: &mut BlockCache) -> Result<(), Full> {
         let count = self.buckets.len();
         if (event.time.ticks() - self.start.ticks()) >> self.shift >= count as u64 {
             return self.push_beyond(event.detached());
@@ -76,7 +75,7 @@ impl<T: Copy> Calendar<T> {
         let number = event.time.ticks() >> self.shift;
         self.searched = self.searched.min(number);
         let bucket = &mut self.buckets[number as usize & (count - 1)];
-        bucket.events.push(event, stock)?;
+        bucket.events.push(event, cache)?;
         bucket.earliest = bucket.earliest.min(event.time);
         Ok(())
     }
@@ -104,61 +103,62 @@ impl<T: Copy> Calendar<T> {
         &mut self,
         earliest: Time,
         end: Time,
-        stock: &mut Stock,
+        cache: &mut BlockCache,
     ) -> Result<Chain<Event<T>>, Full> {
         self.turn_to(
             Time::from_ticks(earliest.ticks() >> self.shift << self.shift),
-            stock,
+            cache,
         )?;
         let place = (earliest.ticks() >> self.shift) as usize & (self.buckets.len() - 1);
         self.buckets[place].earliest = Time::NEVER;
         let mut whole = core::mem::take(&mut self.buckets[place].events);
         if end >= self.end_of_bucket(earliest) {
-            self.turn_to(self.end_of_bucket(earliest), stock)?;
+            self.turn_to(self.end_of_bucket(earliest), cache)?;
             return Ok(whole);
         }
         let mut part = Chain::default();
-        let mut result = Ok(());
-        whole.drain(stock, |events, stock| {
-            for &event in events {
-                let pushed = if event.time < end {
-                    part.push(event, stock)
-                } else {
-                    self.push(event, stock)
-                };
-                result = result.and(pushed);
-            }
-        });
-        result.map(|()| part)
+        whole.drain(cache, |event, cache| match event.time < end {
+            true => part.push(event, cache),
+            false => self.push(event, cache),
+        })?;
+        Ok(part)
     }
 
     /// Moves the ring on over empty buckets, and fills the new ones from beyond.
-    fn turn_to(&mut self, start: Time, stock: &mut Stock) -> Result<(), Full> {
+    fn turn_to(&mut self, start: Time, cache: &mut BlockCache) -> Result<(), Full> {
         self.start = start;
         self.searched = self.searched.max(start.ticks() >> self.shift);
         while let Some(&event) = self.beyond.first()
             && (event.time.ticks() - start.ticks()) >> self.shift < self.buckets.len() as u64
         {
             self.beyond.pop();
-            self.push(event, stock)?;
+            self.push(event, cache)?;
         }
         Ok(())
     }
 
     pub fn for_each(&self, each: &mut impl FnMut(&Event<T>)) {
         for bucket in self.buckets.iter() {
-            bucket
-                .events
-                .for_each_block(|_, events| events.iter().for_each(&mut *each));
+            bucket.events.for_each(&mut *each);
         }
         self.beyond.items().iter().for_each(each);
     }
 
-    /// Hands out every event, in no particular order.
-    pub fn drain(mut self, stock: &mut Stock, each: &mut impl FnMut(&[Event<T>], &mut Stock)) {
+    /// Moves every event to `chain`, in no particular order.
+    pub fn unload(
+        mut self,
+        chain: &mut Chain<Event<T>>,
+        cache: &mut BlockCache,
+    ) -> Result<(), Full> {
+        let mut result = Ok(());
         for bucket in self.buckets.iter_mut() {
-            bucket.events.drain(stock, &mut *each);
+            result = result.and(
+                bucket
+                    .events
+                    .drain(cache, |event, cache| chain.push(event, cache)),
+            );
         }
-        each(self.beyond.items(), stock);
+        let mut beyond = self.beyond.items().iter();
+        result.and(beyond.try_for_each(|&event| chain.push(event, cache)))
     }
 }

@@ -1,6 +1,6 @@
 //! A binary heap in the pool: the queue whose every operation is logarithmic.
 
-use crate::event::Event;
+use crate::base::{Event, Observed};
 use crate::memory::{Buffer, Full, Pool, Room};
 
 /// An item with a place in an order.
@@ -15,15 +15,21 @@ impl<T: Copy> Ranked for Event<T> {
     }
 }
 
+impl<T: Copy> Ranked for Observed<T> {
+    fn goes_before(&self, other: &Self) -> bool {
+        self.time < other.time
+    }
+}
+
 pub(crate) struct Heap<T>(Buffer<T>);
 
 impl<T: Ranked> Heap<T> {
-    pub fn new(pool: Pool) -> Self {
+    pub fn new(pool: &Pool) -> Self {
         Self(Buffer::new(pool))
     }
 
     /// A heap that has this room and never grows.
-    pub fn in_room(room: Room<T>, pool: Pool) -> Self {
+    pub fn in_room(room: Room<T>, pool: &Pool) -> Self {
         Self(Buffer::in_room(room, pool))
     }
 

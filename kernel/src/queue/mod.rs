@@ -17,64 +17,11 @@ use core::ops::Range;
 use calendar::Calendar;
 pub(crate) use heap::{Heap, Ranked};
 use run::Run;
-pub(crate) use sort::{sort_by_key, sort_slice};
+pub(crate) use sort::{QueueMemory, sort_slice};
 pub(crate) use tuning::Tuning;
 
-use crate::event::{Event, Moment};
-use crate::memory::{Buffer, Chain, Full, Pool, Stock};
-use crate::{Delay, Time};
-
-/// What a worker lends to whichever queue it is working on.
-pub(crate) struct Tools {
-    pub stock: Stock,
-    counts: Buffer<u32>,
-}
-
-impl Tools {
-    pub fn new(pool: Pool, stock: Stock) -> Self {
-        Self {
-            stock,
-            counts: Buffer::new(pool),
-        }
-    }
-
-    /// Moves events into `sorted`, by target and then by key. They lie within `targets` and `times`.
-    pub fn sort_by_target<T: Copy>(
-        &mut self,
-        events: &mut Chain<Event<T>>,
-        targets: Range<u32>,
-        times: &Range<Time>,
-        sorted: &mut Buffer<Event<T>>,
-    ) -> Result<(), Full> {
-        // A slot is the leading bits of the pair (target, time).
-        let last_target = u64::from(targets.end - 1 - targets.start);
-        let span = times.end.since(times.start).ticks() - 1;
-        let wanted = bits(2 * events.len() as u64);
-        let time_bits = wanted.saturating_sub(bits(last_target)).min(bits(span));
-        let target_shift = bits(last_target).saturating_sub(wanted);
-        let time_shift = bits(span) - time_bits;
-        let (first_target, first_time) = (targets.start, times.start.ticks());
-        let result = sort::sort_chain(
-            events,
-            sorted,
-            &mut self.counts,
-            ((last_target >> target_shift) as usize + 1) << time_bits,
-            move |event| {
-                let target = u64::from(event.target.number() - first_target) >> target_shift;
-                let time = (event.time.ticks() - first_time) >> time_shift;
-                (target << time_bits | time) as usize
-            },
-            |left, right| {
-                let rank = |event: &Event<T>| {
-                    u128::from(event.target.number()) << 64 | u128::from(event.time.ticks())
-                };
-                rank(left) <= rank(right) && (rank(left) < rank(right) || left.precedes(right))
-            },
-        );
-        events.clear(&mut self.stock);
-        result
-    }
-}
+use crate::base::{Delay, Event, Moment, Time};
+use crate::memory::{BlockCache, Chain, Full, Pool};
 
 pub(crate) struct Queue<T> {
     run: Run<Event<T>>,
@@ -83,10 +30,12 @@ pub(crate) struct Queue<T> {
     pushed: u64,
     taken: u64,
     tuning: Tuning,
+    /// The position in the heap at which the sweep of a bounded queue goes on.
+    swept: usize,
 }
 
 impl<T: Copy> Queue<T> {
-    pub fn new(pool: Pool, tuning: Tuning) -> Self {
+    pub fn new(pool: &Pool, tuning: Tuning) -> Self {
         Self {
             run: Run::new(pool),
             spill: Heap::new(pool),
@@ -94,6 +43,7 @@ impl<T: Copy> Queue<T> {
             pushed: 0,
             taken: 0,
             tuning,
+            swept: 0,
         }
     }
 
@@ -103,9 +53,9 @@ impl<T: Copy> Queue<T> {
     }
 
     #[inline(always)]
-    pub fn push(&mut self, event: Event<T>, stock: &mut Stock) -> Result<(), Full> {
+    pub fn push(&mut self, event: Event<T>, cache: &mut BlockCache) -> Result<(), Full> {
         if event.time >= self.calendar.start() {
-            self.calendar.push(event, stock)?;
+            self.calendar.push(event, cache)?;
         } else {
             self.push_near(event)?;
         }
@@ -115,8 +65,8 @@ impl<T: Copy> Queue<T> {
 
     /// A push for paths that are seldom taken.
     #[inline(never)]
-    pub fn put_back(&mut self, event: Event<T>, stock: &mut Stock) -> Result<(), Full> {
-        self.push(event, stock)
+    pub fn put_back(&mut self, event: Event<T>, cache: &mut BlockCache) -> Result<(), Full> {
+        self.push(event, cache)
     }
 
     #[inline(always)]
@@ -142,15 +92,19 @@ impl<T: Copy> Queue<T> {
 
     /// The first event, if its time is at most `latest`; a later one may be shown too.
     #[inline(always)]
-    pub fn peek(&mut self, latest: Time, tools: &mut Tools) -> Result<Option<&Event<T>>, Full> {
+    pub fn peek(
+        &mut self,
+        latest: Time,
+        memory: &mut QueueMemory,
+    ) -> Result<Option<&Event<T>>, Full> {
         if self.run.first().is_none() || self.spill.first().is_some() {
-            self.bring_first_to_run(latest, tools)?;
+            self.bring_first_to_run(latest, memory)?;
         }
         Ok(self.run.first())
     }
 
     #[inline(never)]
-    fn bring_first_to_run(&mut self, latest: Time, tools: &mut Tools) -> Result<(), Full> {
+    fn bring_first_to_run(&mut self, latest: Time, memory: &mut QueueMemory) -> Result<(), Full> {
         if let Some(&spilled) = self.spill.first() {
             if self.run.first().is_none_or(|first| spilled.precedes(first)) {
                 let former = self.run.push_front(spilled)?;
@@ -166,19 +120,9 @@ impl<T: Copy> Queue<T> {
         let last = self.calendar.end_of_bucket(earliest).ticks() - 1;
         let mut bucket = self
             .calendar
-            .take(earliest, Time::NEVER, &mut tools.stock)?;
+            .take(earliest, Time::NEVER, &mut memory.cache)?;
         let span = last - earliest.ticks();
-        let shift = bits(span).saturating_sub(bits(2 * bucket.len() as u64));
-        let sorted = sort::sort_chain(
-            &bucket,
-            self.run.cleared(),
-            &mut tools.counts,
-            (span >> shift) as usize + 1,
-            move |event| ((event.time.ticks() - earliest.ticks()) >> shift) as usize,
-            Event::precedes,
-        );
-        bucket.clear(&mut tools.stock);
-        sorted
+        memory.sort_by_time(&mut bucket, earliest, span, self.run.cleared())
     }
 
     /// Takes the event that [`peek`](Self::peek) has just shown.
@@ -200,18 +144,12 @@ impl<T: Copy> Queue<T> {
     pub fn pop_before(
         &mut self,
         limit: Moment,
-        tools: &mut Tools,
+        memory: &mut QueueMemory,
     ) -> Result<Option<Event<T>>, Full> {
         let due = self
-            .peek(limit.time, tools)?
+            .peek(limit.time, memory)?
             .is_some_and(|event| event.moment() < limit);
         Ok(if due { self.pop_peeked() } else { None })
-    }
-
-    pub fn next_moment(&mut self, tools: &mut Tools) -> Result<Moment, Full> {
-        Ok(self
-            .peek(Time::NEVER, tools)?
-            .map_or(Moment::NEVER, Event::moment))
     }
 
     /// Takes the events of one window, which starts with the first event and ends at or before
@@ -219,22 +157,22 @@ impl<T: Copy> Queue<T> {
     pub fn take_window(
         &mut self,
         limit: Time,
-        tools: &mut Tools,
+        memory: &mut QueueMemory,
     ) -> Result<(Chain<Event<T>>, Range<Time>), Full> {
         let first = self.next_time();
         let mut end = limit.min(first.after(self.tuning.lookahead()));
         let mut events = Chain::default();
         if first < self.calendar.start() {
             end = end.min(self.calendar.start());
-            while let Some(event) = self.pop_before(Moment::start_of(end), tools)? {
-                events.push(event, &mut tools.stock)?;
+            while let Some(event) = self.pop_before(Moment::start_of(end), memory)? {
+                events.push(event, &mut memory.cache)?;
                 if self.run.first().is_none() && self.spill.first().is_none() {
                     break;
                 }
             }
         } else {
             end = end.min(self.calendar.end_of_bucket(first));
-            events = self.calendar.take(first, end, &mut tools.stock)?;
+            events = self.calendar.take(first, end, &mut memory.cache)?;
             self.taken += events.len() as u64;
         }
         Ok((events, first..end))
@@ -258,42 +196,37 @@ impl<T: Copy> Queue<T> {
     }
 
     /// Keeps only the events for which `keep` says so.
-    pub fn sift(
+    pub fn retain(
         &mut self,
-        stock: &mut Stock,
+        cache: &mut BlockCache,
         mut keep: impl FnMut(&Event<T>) -> Result<bool, Full>,
     ) -> Result<(), Full> {
         let (mut all, mut kept) = (Chain::default(), Chain::default());
         let shape = self.calendar.shape();
         let first = self.next_time();
-        let mut result = self.unload(&mut all, stock);
-        all.drain(stock, |events, stock| {
-            result = result.and(events.iter().try_for_each(|event| match keep(event)? {
-                true => kept.push(*event, stock),
-                false => Ok(()),
-            }));
+        let unloaded = self.unload(&mut all, cache);
+        let sifted = all.drain(cache, |event, cache| match keep(&event)? {
+            true => kept.push(event, cache),
+            false => Ok(()),
         });
-        result.and(self.rebuild(shape, first, &mut kept, stock))
+        unloaded
+            .and(sifted)
+            .and(self.rebuild(shape, first, &mut kept, cache))
     }
 
     /// Moves every event to `chain`, and gives all the queue's room back.
-    pub fn unload(&mut self, chain: &mut Chain<Event<T>>, stock: &mut Stock) -> Result<(), Full> {
-        let mut result = Ok(());
-        let mut each = |events: &[Event<T>], stock: &mut Stock| {
-            result = result.and(
-                events
-                    .iter()
-                    .try_for_each(|&event| chain.push(event, stock)),
-            );
-        };
-        each(self.run.items(), stock);
+    pub fn unload(
+        &mut self,
+        chain: &mut Chain<Event<T>>,
+        cache: &mut BlockCache,
+    ) -> Result<(), Full> {
+        let mut near = self.run.items().iter().chain(self.spill.items());
+        let result = near.try_for_each(|&event| chain.push(event, cache));
         self.run.cleared().release();
-        each(self.spill.items(), stock);
         self.spill.release();
-        core::mem::replace(&mut self.calendar, Calendar::off(self.run.pool()))
-            .drain(stock, &mut each);
         self.pushed = self.taken;
-        result
+        let calendar = core::mem::replace(&mut self.calendar, Calendar::off(self.run.pool()));
+        result.and(calendar.unload(chain, cache))
     }
 }
 

@@ -14,14 +14,14 @@ pub(super) struct Run<T> {
 }
 
 impl<T: Copy + Ranked> Run<T> {
-    pub fn new(pool: Pool) -> Self {
+    pub fn new(pool: &Pool) -> Self {
         Self {
             buffer: Buffer::new(pool),
             first: 0,
         }
     }
 
-    pub fn pool(&self) -> Pool {
+    pub fn pool(&self) -> &Pool {
         self.buffer.pool()
     }
 

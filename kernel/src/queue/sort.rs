@@ -3,16 +3,104 @@
 #![allow(unsafe_code)]
 
 use core::cmp::Ordering;
+use core::ops::Range;
 
-use crate::memory::{Buffer, Chain, Full};
+use super::bits;
+use crate::base::{Event, Time};
+use crate::memory::{BlockCache, Buffer, Chain, Full, Pool};
 
 /// Insertion is quadratic in a slot's items, so a fuller slot calls for a comparison sort.
 const CROWDED: u32 = 0b1_1111;
 
-/// Fills `sorted` with the chain's items. `slot` must be pure, below `slots`, and never decrease
-/// along the order that `before` defines.
+/// What a worker lends to whichever queue it is working on.
+pub(crate) struct QueueMemory {
+    pub cache: BlockCache,
+    counts: Buffer<u32>,
+}
+
+impl QueueMemory {
+    pub fn new(pool: &Pool, cache: BlockCache) -> Self {
+        Self {
+            cache,
+            counts: Buffer::new(pool),
+        }
+    }
+
+    /// Moves events into `sorted`, by target and then by key. They lie within `targets` and `times`.
+    pub fn sort_by_target<T: Copy>(
+        &mut self,
+        events: &mut Chain<Event<T>>,
+        targets: Range<u32>,
+        times: &Range<Time>,
+        sorted: &mut Buffer<Event<T>>,
+    ) -> Result<(), Full> {
+        // A slot is the leading bits of the pair (target, time).
+        let last_target = u64::from(targets.end - 1 - targets.start);
+        let span = times.end.since(times.start).ticks() - 1;
+        let wanted = bits(2 * events.len() as u64);
+        let time_bits = wanted.saturating_sub(bits(last_target)).min(bits(span));
+        let target_shift = bits(last_target).saturating_sub(wanted);
+        let time_shift = bits(span) - time_bits;
+        let (first_target, first_time) = (targets.start, times.start.ticks());
+        // SAFETY: the slot is arithmetic on the event and on copies of numbers.
+        let result = unsafe {
+            sort_chain(
+                events,
+                sorted,
+                &mut self.counts,
+                ((last_target >> target_shift) as usize + 1) << time_bits,
+                move |event| {
+                    let target = u64::from(event.target.number() - first_target) >> target_shift;
+                    let time = (event.time.ticks() - first_time) >> time_shift;
+                    (target << time_bits | time) as usize
+                },
+                |left, right| {
+                    let rank = |event: &Event<T>| {
+                        u128::from(event.target.number()) << 64 | u128::from(event.time.ticks())
+                    };
+                    rank(left) <= rank(right) && (rank(left) < rank(right) || left.precedes(right))
+                },
+            )
+        };
+        events.clear(&mut self.cache);
+        result
+    }
+
+    /// Moves events into `sorted`, by key. They lie from `first` to `span` ticks later.
+    #[inline]
+    pub(super) fn sort_by_time<T: Copy>(
+        &mut self,
+        events: &mut Chain<Event<T>>,
+        first: Time,
+        span: u64,
+        sorted: &mut Buffer<Event<T>>,
+    ) -> Result<(), Full> {
+        let shift = bits(span).saturating_sub(bits(2 * events.len() as u64));
+        let slots = (span >> shift) as usize + 1;
+        let slot = move |event: &Event<T>| ((event.time.ticks() - first.ticks()) >> shift) as usize;
+        // SAFETY: as above.
+        let result = unsafe {
+            sort_chain(
+                events,
+                sorted,
+                &mut self.counts,
+                slots,
+                slot,
+                Event::precedes,
+            )
+        };
+        events.clear(&mut self.cache);
+        result
+    }
+}
+
+/// Fills `sorted` with the chain's items. `slot` must be below `slots`, and never decrease along
+/// the order that `before` defines.
+///
+/// # Safety
+/// `slot` must give the same for the same item.
 #[inline]
-pub(super) fn sort_chain<T: Copy>(
+unsafe fn sort_chain<T: Copy>(
     chain: &Chain<T>,
     sorted: &mut Buffer<T>,
     counts: &mut Buffer<u32>,
@@ -24,7 +112,7 @@ pub(super) fn sort_chain<T: Copy>(
     u32::try_from(len).map_err(|_| Full)?;
     counts.refill(slots, 0)?;
     let counts = &mut **counts;
-    chain.for_each_block(|_, items| items.iter().for_each(|item| counts[slot(item)] += 1));
+    chain.for_each(|item| counts[slot(item)] += 1);
     let (mut total, mut all_bits) = (0, 0);
     for count in counts.iter_mut() {
         all_bits |= *count;
@@ -33,12 +121,10 @@ pub(super) fn sort_chain<T: Copy>(
     // SAFETY: both passes put an item in the same slot, so the second fills each place below `len`.
     unsafe {
         sorted.overwrite(len, |start| {
-            chain.for_each_block(|_, items| {
-                for item in items {
-                    let place = counts.get_unchecked_mut(slot(item));
-                    start.add(*place as usize).write(*item);
-                    *place += 1;
-                }
+            chain.for_each(|item| {
+                let place = counts.get_unchecked_mut(slot(item));
+                start.add(*place as usize).write(*item);
+                *place += 1;
             });
         })?;
     }
@@ -67,30 +153,6 @@ pub(crate) fn sort_slice<T: Copy>(items: &mut [T], before: impl Fn(&T, &T) -> bo
             Ordering::Equal
         }
     });
-}
-
-/// A heapsort, for tables that are sorted once: it takes far less flash than the library's sort.
-pub(crate) fn sort_by_key<T, K: Ord>(items: &mut [T], key: impl Fn(&T) -> K) {
-    let len = items.len();
-    for step in (0..len + len / 2).rev() {
-        let (mut parent, end) = if step >= len {
-            (step - len, len)
-        } else {
-            (0, step)
-        };
-        if step < len {
-            items.swap(0, step);
-        }
-        while 2 * parent + 1 < end {
-            let mut child = 2 * parent + 1;
-            child += usize::from(child + 1 < end && key(&items[child]) < key(&items[child + 1]));
-            if key(&items[parent]) >= key(&items[child]) {
-                break;
-            }
-            items.swap(parent, child);
-            parent = child;
-        }
-    }
 }
 
 #[inline]

@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 use std::vec::Vec;
 
 use super::*;
-use crate::event::Tag;
+use crate::base::{ProcessId, Stream, Tag};
+use crate::memory::Buffer;
 use crate::memory::test_pool;
-use crate::{ProcessId, Stream};
 
 fn event(time: u64, target: u32, index: u32) -> Event<()> {
     Event {
@@ -23,10 +23,10 @@ fn event(time: u64, target: u32, index: u32) -> Event<()> {
 
 #[test]
 fn events_leave_in_order_whatever_their_spread_and_all_room_comes_back() {
-    let pool = test_pool(16 << 20);
+    let pool = &test_pool(16 << 20).pool;
     for seed in 0..40 {
         let mut stream = Stream::new(seed, 0);
-        let mut tools = Tools::new(pool, Stock::new::<Event<()>>(pool, 256, 4096));
+        let mut memory = QueueMemory::new(pool, BlockCache::new::<Event<()>, ()>(pool, 256, 4096));
         let lookahead = Delay::from_ticks(1 << stream.below(64));
         let mut queue = Queue::new(pool, Tuning::new(seed % 8 == 0, lookahead, 50));
         let mut expected = BTreeSet::new();
@@ -41,9 +41,9 @@ fn events_leave_in_order_whatever_their_spread_and_all_room_comes_back() {
                 let new = event(time, 7 + stream.below(50), index);
                 index += 1;
                 expected.insert((new.time, new.index, new.target));
-                queue.push(new, &mut tools.stock).unwrap();
+                queue.push(new, &mut memory.cache).unwrap();
             }
-            queue.tune(&mut tools.stock).unwrap();
+            queue.tune(&mut memory.cache).unwrap();
             for _ in 0..stream.below(300) {
                 let Some(&(first, ..)) = expected.first() else {
                     break;
@@ -52,8 +52,8 @@ fn events_leave_in_order_whatever_their_spread_and_all_room_comes_back() {
                 now = first.ticks();
                 if queue.has_windows() && stream.below(20) == 0 {
                     let limit = first.after(Delay::from_ticks(1 + (stream.bits() >> spread)));
-                    let (mut events, times) = queue.take_window(limit, &mut tools).unwrap();
-                    tools
+                    let (mut events, times) = queue.take_window(limit, &mut memory).unwrap();
+                    memory
                         .sort_by_target(&mut events, 7..57, &times, &mut window)
                         .unwrap();
                     let end = times.end;
@@ -69,7 +69,7 @@ fn events_leave_in_order_whatever_their_spread_and_all_room_comes_back() {
                     );
                 } else {
                     let got = queue
-                        .pop_before(Moment::NEVER, &mut tools)
+                        .pop_before(Moment::NEVER, &mut memory)
                         .unwrap()
                         .unwrap();
                     assert_eq!(
@@ -81,10 +81,10 @@ fn events_leave_in_order_whatever_their_spread_and_all_room_comes_back() {
             assert_eq!(queue.len(), expected.len());
         }
         let mut rest = Chain::default();
-        queue.unload(&mut rest, &mut tools.stock).unwrap();
+        queue.unload(&mut rest, &mut memory.cache).unwrap();
         assert_eq!(rest.len(), expected.len());
-        rest.clear(&mut tools.stock);
-        drop((queue, tools, window));
+        rest.clear(&mut memory.cache);
+        drop((queue, memory, window));
         assert_eq!(pool.in_use(), 0);
     }
 }

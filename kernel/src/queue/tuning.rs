@@ -4,9 +4,8 @@
 //! waits until as many have been taken, or the queue has grown fourfold.
 
 use super::{Calendar, Queue, bits};
-use crate::event::Event;
-use crate::memory::{Chain, Full, Stock};
-use crate::{Delay, Time};
+use crate::base::{Delay, Event, Time};
+use crate::memory::{BlockCache, Chain, Full};
 
 /// Fewer events than this are faster in the run alone.
 const FEW: usize = 32;
@@ -78,21 +77,21 @@ impl Tuning {
 impl<T: Copy> Queue<T> {
     /// Rebuilds the calendar if it no longer fits. Call it between events.
     #[inline]
-    pub fn tune(&mut self, stock: &mut Stock) -> Result<(), Full> {
+    pub fn tune(&mut self, cache: &mut BlockCache) -> Result<(), Full> {
         let due = self.taken - self.tuning.taken >= self.len().max(256) as u64;
         if self.tuning.bounded || !(due || self.len() >= 4 * self.tuning.len.max(FEW)) {
             return Ok(());
         }
-        self.retune(due, stock)
+        self.retune(due, cache)
     }
 
     #[inline(never)]
-    fn retune(&mut self, measured: bool, stock: &mut Stock) -> Result<(), Full> {
+    fn retune(&mut self, measured: bool, cache: &mut BlockCache) -> Result<(), Full> {
         let now = self.next_time();
         let mut events = Chain::default();
         if !measured {
-            self.unload(&mut events, stock)?;
-            return self.load(&mut events, stock);
+            self.unload(&mut events, cache)?;
+            return self.load(&mut events, cache);
         }
         let ticks = now.since(self.tuning.time).ticks();
         let wanted = self
@@ -113,24 +112,20 @@ impl<T: Copy> Queue<T> {
             self.start_measuring(now);
             return Ok(());
         }
-        self.unload(&mut events, stock)?;
-        self.rebuild(wanted, now, &mut events, stock)
+        self.unload(&mut events, cache)?;
+        self.rebuild(wanted, now, &mut events, cache)
     }
 
     /// Fills an empty queue, guessing the rate from the distance to the middle event.
-    pub fn load(&mut self, events: &mut Chain<Event<T>>, stock: &mut Stock) -> Result<(), Full> {
+    pub fn load(
+        &mut self,
+        events: &mut Chain<Event<T>>,
+        cache: &mut BlockCache,
+    ) -> Result<(), Full> {
         let mut first = Time::NEVER;
-        events.for_each_block(|_, events| {
-            first = events
-                .iter()
-                .fold(first, |first, event| first.min(event.time))
-        });
+        events.for_each(|event| first = first.min(event.time));
         let mut by_magnitude = [0_u32; 65];
-        events.for_each_block(|_, events| {
-            for event in events {
-                by_magnitude[bits(event.time.since(first).ticks()) as usize] += 1;
-            }
-        });
+        events.for_each(|event| by_magnitude[bits(event.time.since(first).ticks()) as usize] += 1);
         // Ties with the first event say nothing about the rate.
         let half = (events.len() as u64 - u64::from(by_magnitude[0])).div_ceil(2);
         let (mut count, mut magnitude) = (0, 0);
@@ -139,7 +134,7 @@ impl<T: Copy> Queue<T> {
             count += u64::from(by_magnitude[magnitude]);
         }
         let shape = self.tuning.shape(events.len(), count, 1 << magnitude);
-        self.rebuild(shape, first, events, stock)
+        self.rebuild(shape, first, events, cache)
     }
 
     pub(super) fn rebuild(
@@ -147,17 +142,14 @@ impl<T: Copy> Queue<T> {
         shape: Option<(usize, u32)>,
         first: Time,
         events: &mut Chain<Event<T>>,
-        stock: &mut Stock,
+        cache: &mut BlockCache,
     ) -> Result<(), Full> {
         let pool = self.run.pool();
         self.calendar = match shape {
             Some((buckets, shift)) => Calendar::new(pool, buckets, shift, first)?,
             None => Calendar::off(pool),
         };
-        let mut result = Ok(());
-        events.drain(stock, |events, stock| {
-            result = result.and(events.iter().try_for_each(|&event| self.push(event, stock)));
-        });
+        let result = events.drain(cache, |event, cache| self.push(event, cache));
         self.start_measuring(first);
         result
     }

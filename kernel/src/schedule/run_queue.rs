@@ -1,16 +1,12 @@
 //! One spin-locked queue of ready timelines, in the order of their arrival or of their times.
 
-use super::{Claim, Standing};
+use super::{Claim, Discipline, Readiness, Scheduler};
+use crate::base::{Counts, Time};
 use crate::memory::{Buffer, Full, Pool};
 use crate::sync::{AtomicU32, AtomicU64, Ordering, SpinLock};
-use crate::{Counts, Scheduler, Time};
 
 /// The rank of a timeline that is summoned.
 const FIRST: u64 = 0;
-
-pub(super) fn polls(scheduler: Scheduler) -> bool {
-    matches!(scheduler, Scheduler::Static | Scheduler::Shared)
-}
 
 #[derive(Clone, Copy, PartialEq)]
 enum State {
@@ -22,7 +18,7 @@ enum State {
     Waiting,
 }
 
-struct Seat {
+struct Entry {
     timeline: u32,
     state: State,
     summoned: bool,
@@ -30,17 +26,17 @@ struct Seat {
     expected: Time,
 }
 
-struct Seats {
+struct Entries {
     scheduler: Scheduler,
-    seats: Buffer<Seat>,
-    /// A binary heap of ranks and seats.
+    entries: Buffer<Entry>,
+    /// A binary heap of ranks and indices.
     heap: Buffer<(u64, u32)>,
     len: usize,
     arrivals: u64,
 }
 
 pub(super) struct RunQueue {
-    seats: SpinLock<Seats>,
+    entries: SpinLock<Entries>,
     timelines: u32,
     /// Copies of the heap's length and least rank, which relocating workers read without the lock.
     ready: AtomicU32,
@@ -48,11 +44,11 @@ pub(super) struct RunQueue {
 }
 
 impl RunQueue {
-    pub fn new(pool: Pool, scheduler: Scheduler) -> Self {
+    pub fn new(pool: &Pool, scheduler: Scheduler) -> Self {
         Self {
-            seats: SpinLock::new(Seats {
+            entries: SpinLock::new(Entries {
                 scheduler,
-                seats: Buffer::new(pool),
+                entries: Buffer::new(pool),
                 heap: Buffer::new(pool),
                 len: 0,
                 arrivals: 0,
@@ -63,11 +59,11 @@ impl RunQueue {
         }
     }
 
-    /// Adds a ready timeline, and returns its seat.
+    /// Adds a ready timeline, and returns its index.
     pub fn add(&mut self, timeline: u32) -> Result<u32, Full> {
-        let seats = self.seats.get_mut();
-        seats.heap.push((0, 0))?;
-        seats.seats.push(Seat {
+        let entries = self.entries.get_mut();
+        entries.heap.push((0, 0))?;
+        entries.entries.push(Entry {
             timeline,
             state: State::Waiting,
             summoned: false,
@@ -91,14 +87,14 @@ impl RunQueue {
         self.first_rank.load(Ordering::Relaxed)
     }
 
-    fn change<T>(&self, waits: &mut u64, change: impl FnOnce(&mut Seats) -> T) -> T {
-        let mut seats = self.seats.try_lock().unwrap_or_else(|| {
+    fn change<T>(&self, waits: &mut u64, change: impl FnOnce(&mut Entries) -> T) -> T {
+        let mut entries = self.entries.try_lock().unwrap_or_else(|| {
             *waits += 1;
-            self.seats.lock()
+            self.entries.lock()
         });
-        let result = change(&mut seats);
-        self.ready.store(seats.len as u32, Ordering::Relaxed);
-        let first = seats.heap[..seats.len].first();
+        let result = change(&mut entries);
+        self.ready.store(entries.len as u32, Ordering::Relaxed);
+        let first = entries.heap[..entries.len].first();
         self.first_rank
             .store(first.map_or(u64::MAX, |&(rank, _)| rank), Ordering::Relaxed);
         result
@@ -108,67 +104,68 @@ impl RunQueue {
         if self.ready() == 0 {
             return None;
         }
-        self.change(&mut counts.lock_waits, Seats::pop)
+        self.change(&mut counts.lock_waits, Entries::pop)
     }
 
-    pub fn put_back(&self, seat: u32, standing: &Standing, counts: &mut Counts) {
-        self.change(&mut counts.lock_waits, |seats| {
-            let polled = polls(seats.scheduler);
-            let entry = &mut seats.seats[seat as usize];
+    pub fn put_back(&self, index: u32, readiness: &Readiness, counts: &mut Counts) {
+        self.change(&mut counts.lock_waits, |entries| {
+            let polled = entries.scheduler.discipline() == Discipline::Polling;
+            let entry = &mut entries.entries[index as usize];
             let woken = entry.state == State::Running { woken: true };
             entry.state = State::Waiting;
-            entry.next = entry.next.min(standing.next);
-            entry.expected = standing.expected;
-            if standing.ready || woken || polled {
-                seats.wake(seat, Time::NEVER);
+            entry.next = entry.next.min(readiness.next);
+            entry.expected = readiness.expected;
+            if readiness.ready || woken || polled {
+                entries.wake(index, Time::NEVER);
             }
         });
     }
 
-    pub fn wake(&self, seat: u32, time: Time) {
-        self.change(&mut 0, |seats| seats.wake(seat, time));
+    pub fn wake(&self, index: u32, time: Time) {
+        self.change(&mut 0, |entries| entries.wake(index, time));
     }
 
     pub fn restart(&self, next_of: &mut impl FnMut(u32) -> Time) {
-        self.change(&mut 0, |seats| {
-            seats.len = 0;
-            for seat in 0..self.timelines {
-                let entry = &mut seats.seats[seat as usize];
+        self.change(&mut 0, |entries| {
+            entries.len = 0;
+            for index in 0..self.timelines {
+                let entry = &mut entries.entries[index as usize];
                 let next = next_of(entry.timeline);
                 (entry.state, entry.summoned, entry.next) = (State::Waiting, false, next);
                 if next != Time::NEVER {
-                    seats.wake(seat, next);
+                    entries.wake(index, next);
                 }
             }
         });
     }
 
     pub fn wake_all(&self, summon: bool) {
-        self.change(&mut 0, |seats| {
-            for seat in 0..self.timelines {
-                seats.seats[seat as usize].summoned |= summon && seats.scheduler.is_by_time();
-                seats.wake(seat, Time::NEVER);
+        self.change(&mut 0, |entries| {
+            for index in 0..self.timelines {
+                entries.entries[index as usize].summoned |=
+                    summon && entries.scheduler.is_by_time();
+                entries.wake(index, Time::NEVER);
             }
         });
     }
 }
 
-impl Seats {
-    fn rank(&self, seat: &Seat) -> u64 {
-        if seat.summoned {
+impl Entries {
+    fn rank(&self, index: &Entry) -> u64 {
+        if index.summoned {
             FIRST
         } else if self.scheduler == Scheduler::EstimatedTime {
             // An event that is early for its timeline is the least likely to be overtaken.
-            let ahead = i128::from(seat.next.ticks()) - i128::from(seat.expected.ticks());
+            let ahead = i128::from(index.next.ticks()) - i128::from(index.expected.ticks());
             ((1 << 63) + ahead).clamp((FIRST + 1).into(), u64::MAX.into()) as u64
         } else {
-            seat.next.ticks().saturating_add(1)
+            index.next.ticks().saturating_add(1)
         }
     }
 
-    fn wake(&mut self, seat: u32, time: Time) {
+    fn wake(&mut self, index: u32, time: Time) {
         let by_time = self.scheduler.is_by_time();
-        let entry = &mut self.seats[seat as usize];
+        let entry = &mut self.entries[index as usize];
         entry.next = entry.next.min(time);
         let place = match entry.state {
             State::Running { .. } => return entry.state = State::Running { woken: true },
@@ -181,16 +178,16 @@ impl Seats {
         };
         self.arrivals += 1;
         let rank = if by_time {
-            self.rank(&self.seats[seat as usize])
+            self.rank(&self.entries[index as usize])
         } else {
             self.arrivals
         };
-        self.raise(place, (rank, seat));
+        self.raise(place, (rank, index));
     }
 
     fn set(&mut self, place: usize, item: (u64, u32)) {
         self.heap[place] = item;
-        self.seats[item.1 as usize].state = State::Queued(place as u32);
+        self.entries[item.1 as usize].state = State::Queued(place as u32);
     }
 
     fn raise(&mut self, mut hole: usize, item: (u64, u32)) {
@@ -203,7 +200,7 @@ impl Seats {
 
     fn pop(&mut self) -> Option<Claim> {
         self.len = self.len.checked_sub(1)?;
-        let (_, seat) = self.heap[0];
+        let (_, index) = self.heap[0];
         let last = self.heap[self.len];
         let mut hole = 0;
         while 2 * hole + 1 < self.len {
@@ -214,7 +211,7 @@ impl Seats {
             hole = child;
         }
         self.raise(hole, last);
-        let entry = &mut self.seats[seat as usize];
+        let entry = &mut self.entries[index as usize];
         entry.state = State::Running { woken: false };
         entry.next = Time::NEVER;
         Some(Claim {

@@ -2,8 +2,7 @@
 //! `--cfg loom` the tests can put the model checker's in their place.
 
 mod barrier;
-#[cfg(all(test, loom))]
-pub(crate) mod interleavings;
+
 mod lock;
 
 pub(crate) use barrier::{Arrival, Barrier, Ticket};
@@ -18,7 +17,7 @@ use loom::{hint::spin_loop, sync::atomic};
 #[cfg(not(all(test, loom)))]
 use {core::hint::spin_loop, portable_atomic as atomic};
 
-use crate::Time;
+use crate::base::Time;
 
 /// A time that several workers read or write.
 pub(crate) struct AtomicTime(AtomicU64);

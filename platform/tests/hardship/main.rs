@@ -7,5 +7,6 @@
 mod alone;
 mod faults;
 mod memory;
+mod messages;
 mod relay;
 mod unrepeatable;

@@ -1,38 +1,36 @@
 //! Fossil collection: commits the history below global virtual time, and frees it.
 
-#![allow(unsafe_code)]
+use super::Speculator;
+use crate::base::{Event, Key, Moment};
+use crate::execute::Host;
+use crate::memory::{Full, numbers};
+use crate::model::Model;
 
-use super::history::{Change, numbers};
-use crate::event::{Event, Key, Moment};
-use crate::memory::Full;
-use crate::timeline::Lane;
-use crate::{Host, Model};
-
-impl<M: Model> Lane<'_, M> {
+impl<M: Model> Speculator<'_, M> {
     /// The key before which nothing can be rolled back: a straggler may still wait in the queue.
     pub(super) fn certain(&mut self, safe: Moment) -> Result<Key, Full> {
-        let first = self.timeline.queue.peek(safe.time, &mut self.desk.tools)?;
+        let first = self.executor.peek(safe.time)?;
         Ok(first.map_or(Key::LAST, Event::key).min(Key::first_at(safe)))
     }
 
     /// Commits the oldest events, as far as they are certain. Returns whether there were any.
     pub(super) fn commit(&mut self, safe: Moment, host: &mut impl Host<M>) -> Result<bool, Full> {
         let certain = self.certain(safe)?;
-        let front = self.timeline.history.entries.front();
+        let front = self.history.entries.front();
         self.commit_before(certain, host)?;
-        self.timeline.history.optimism.tune();
-        Ok(self.timeline.history.entries.front() != front)
+        self.history.optimism.tune();
+        Ok(self.history.entries.front() != front)
     }
 
     /// Commits what it can, and says whether the history is still too long to take a safe event.
     #[cold]
-    pub(super) fn is_clogged(
+    pub(super) fn is_history_full(
         &mut self,
         safe: Moment,
         host: &mut impl Host<M>,
     ) -> Result<bool, Full> {
         self.commit(safe, host)?;
-        let history = &mut self.timeline.history;
+        let history = &mut self.history;
         Ok(!history.optimism.has_room(history.entries.len(), true))
     }
 
@@ -43,7 +41,7 @@ impl<M: Model> Lane<'_, M> {
         host: &mut impl Host<M>,
     ) -> Result<(), Full> {
         loop {
-            let history = &self.timeline.history;
+            let history = &self.history;
             let Some(entry) = history.entries.get(history.entries.front()) else {
                 break;
             };
@@ -53,39 +51,27 @@ impl<M: Model> Lane<'_, M> {
                     break;
                 }
                 if entry.counts {
-                    self.desk.counts.events += 1;
+                    self.executor.scratch.counts.events += 1;
                     host.committed(&event);
                 } else {
                     host.dropped(&event);
                 }
-                self.settle_accounts(&event, ends.changes, ends.observed);
+                let (history, executor) = (&mut *self.history, &mut self.executor);
+                history.committed = history.committed.max(event.time);
+                executor.scratch.latest = executor.scratch.latest.max(event.time);
+                for number in numbers(history.log.observed.front(), ends.observed) {
+                    if let Some(&observed) = history.log.observed.get(number) {
+                        executor.book_late(event.key(), observed, host);
+                    }
+                }
             }
-            let history = &mut self.timeline.history;
+            let history = &mut self.history;
             history.entries.pop();
-            history.sent.skip_to(ends.sent);
-            history.changes.skip_to(ends.changes);
-            history.observed.skip_to(ends.observed);
+            history.log.sent.skip_to(ends.sent);
+            let cache = &mut self.executor.scratch.memory.cache;
+            history.log.journal.commit(ends.changes, cache);
+            history.log.observed.skip_to(ends.observed);
         }
-        if self.desk.alert { Err(Full) } else { Ok(()) }
-    }
-
-    /// Frees the nodes that the oldest entry removed, and folds what it observed.
-    #[inline(always)]
-    fn settle_accounts(&mut self, event: &Event<M::Message>, changes_end: u32, observed_end: u32) {
-        let history = &mut self.timeline.history;
-        history.committed = history.committed.max(event.time);
-        self.desk.latest = self.desk.latest.max(event.time);
-        for number in numbers(history.changes.front(), changes_end) {
-            if let Some(&Change::Removed(_, place)) = history.changes.get(number) {
-                // SAFETY: the node left its line for good, and no later change names it.
-                unsafe { place.free(&mut self.desk.tools.stock) };
-            }
-        }
-        for number in numbers(history.observed.front(), observed_end) {
-            if let Some(&observed) = self.timeline.history.observed.get(number) {
-                let (_, mut own, mut lane) = self.open(event.target);
-                lane.book(&mut own, event.time, observed);
-            }
-        }
+        self.executor.scratch.had_room()
     }
 }

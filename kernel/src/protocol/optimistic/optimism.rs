@@ -10,7 +10,7 @@ const LEAST: u32 = 2;
 const MOST: u32 = 1 << 28;
 
 /// Whether so little of the pool is free that only safe events may run.
-pub(super) fn is_short(pool: Pool) -> bool {
+pub(super) fn is_short(pool: &Pool) -> bool {
     pool.in_use() > pool.size() - pool.size() / 4
 }
 

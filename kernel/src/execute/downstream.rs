@@ -1,0 +1,121 @@
+//! Windows of any width, for a timeline whose own links form no cycle.
+//!
+//! Processes run from upstream to downstream, so each has all its input when its turn comes.
+//! Events pass from one to the next in buckets and never enter the queue.
+
+use super::{Executor, Host};
+use crate::base::{Delay, Event, Moment, Time};
+use crate::memory::{Buffer, Full};
+use crate::model::Model;
+use crate::queue::sort_slice;
+
+/// A window aims at this many events: enough to pay for it, few enough to stay in the cache.
+const EVENTS: u32 = 4096;
+
+pub(crate) struct Downstream {
+    /// Each process's place in the order, by its id less the timeline's first.
+    ranks: Buffer<u16>,
+    /// The processes in that order, by the same numbers.
+    order: Buffer<u16>,
+    width: u64,
+}
+
+impl Downstream {
+    /// The most processes for which buckets are kept.
+    pub const MOST: usize = 4096;
+
+    pub fn new(ranks: Buffer<u16>, order: Buffer<u16>) -> Self {
+        Self {
+            ranks,
+            order,
+            width: 1,
+        }
+    }
+}
+
+impl<M: Model, P> Executor<'_, M, P> {
+    #[inline(always)]
+    pub(super) fn push_downstream(&mut self, event: Event<M::Message>) -> Result<(), Full> {
+        let place = (event.target.number() - self.timeline.ids.start) as usize;
+        let bucket = &mut self.scratch.buckets[place];
+        if bucket.is_empty() {
+            let downstream = self.timeline.downstream.as_ref();
+            let rank = downstream
+                .expect("other windows are no wider than the lookahead")
+                .ranks[place];
+            self.scratch.filled[usize::from(rank / 64)] |= 1 << (rank % 64);
+        }
+        bucket.push(event, &mut self.scratch.memory.cache)
+    }
+}
+
+impl<M: Model> Executor<'_, M> {
+    /// Runs the first window before `limit`, and returns how many events it held.
+    pub fn run_downstream(&mut self, limit: Time, host: &mut impl Host<M>) -> Result<u32, Full> {
+        let Some(Downstream { order, width, .. }) = &self.timeline.downstream else {
+            return Ok(0);
+        };
+        let (processes, width) = (order.len(), *width);
+        self.scratch.reserve_buckets(self.timeline.ids.len())?;
+        while self.scratch.filled.len() * 64 < processes {
+            self.scratch.filled.push(0)?;
+        }
+        let first = self.timeline.queue.next_time();
+        let widest = Delay::from_ticks(width).min(self.table.stop_delay.unwrap_or(Delay::FOREVER));
+        let mut end = limit.min(first.after(widest));
+        let mut taken = 0;
+        while let Some(event) =
+            (self.timeline.queue).pop_before(Moment::start_of(end), &mut self.scratch.memory)?
+        {
+            self.push_downstream(event)?;
+            taken += 1;
+            if taken == 2 * EVENTS {
+                end = event.time.after(Delay::TICK);
+            }
+        }
+
+        self.scratch.window_end = end;
+        let count = self.run_buckets(processes, host);
+        let covered = core::mem::take(&mut self.scratch.window_end)
+            .since(first)
+            .ticks()
+            .max(1);
+        let count = count?;
+        if let Some(downstream) = &mut self.timeline.downstream {
+            downstream.width = if count > 2 * EVENTS {
+                covered.div_ceil(2)
+            } else if count < EVENTS && covered == width {
+                width.saturating_mul(2)
+            } else if end == limit {
+                width
+            } else {
+                covered
+            };
+        }
+        Ok(count)
+    }
+
+    fn run_buckets(&mut self, processes: usize, host: &mut impl Host<M>) -> Result<u32, Full> {
+        let mut count = 0;
+        for word in 0..processes.div_ceil(64) {
+            while self.scratch.filled[word] != 0 {
+                let scratch = &mut *self.scratch;
+                let bit = scratch.filled[word].trailing_zeros();
+                scratch.filled[word] &= !(1 << bit);
+                let downstream = self.timeline.downstream.as_ref();
+                let order = downstream.map_or(&[][..], |downstream| &downstream.order);
+                let bucket = &mut scratch.buckets[usize::from(order[word * 64 + bit as usize])];
+                bucket.copy_to(&mut scratch.window)?;
+                bucket.clear(&mut scratch.memory.cache);
+                if !scratch
+                    .window
+                    .is_sorted_by(|left, right| left.precedes(right))
+                {
+                    sort_slice(&mut scratch.window, Event::precedes);
+                }
+                count += self.run_by_process(host)?;
+            }
+        }
+        Ok(count)
+    }
+}

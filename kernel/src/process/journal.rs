@@ -1,0 +1,90 @@
+//! The journal: how to undo what speculative events have changed in their processes' storage.
+//!
+//! Changes are numbered in the order of their making. A process's changes must be undone in
+//! reverse, so that each finds the storage as it left it. Undoing one never needs memory.
+
+use super::ProcessStorage;
+use crate::memory::{BlockCache, Node, Pool, Ring, numbers};
+use crate::model::Model;
+
+/// How to undo one change.
+pub(crate) enum Change<T> {
+    /// A word and its old value.
+    Word(u32, u64),
+    /// A line, and the position of its new item.
+    Inserted(u32, usize),
+    /// A line, a position, and the node that was there, which is freed on commit.
+    Removed(u32, usize, Node<T>),
+    /// A line, a position, and the item that was there.
+    Replaced(u32, usize, T),
+    /// A line whose first item, this one, has gone to the back and may have changed there.
+    Rotated(u32, T),
+    /// It has been undone already.
+    Undone,
+}
+
+pub(crate) struct Journal<M: Model> {
+    pub changes: Ring<Change<M::Message>>,
+}
+
+impl<M: Model> Journal<M> {
+    pub fn new(pool: &Pool) -> Self {
+        Self {
+            changes: Ring::new(pool),
+        }
+    }
+
+    /// Undoes the changes from number `start` up to `end`, which are the process's latest.
+    pub fn undo(
+        &mut self,
+        start: u32,
+        end: u32,
+        storage: &mut ProcessStorage<'_, M>,
+        cache: &mut BlockCache,
+    ) {
+        for number in numbers(start, end).rev() {
+            let change = self.changes.get_mut(number);
+            let change = change.map(|change| core::mem::replace(change, Change::Undone));
+            change
+                .and_then(|change| Self::revert(change, storage, cache))
+                .expect("changes are undone in reverse");
+        }
+    }
+
+    fn revert(
+        change: Change<M::Message>,
+        storage: &mut ProcessStorage<'_, M>,
+        cache: &mut BlockCache,
+    ) -> Option<()> {
+        match change {
+            Change::Word(index, old) => storage.words()[index as usize] = old,
+            Change::Inserted(line, position) => {
+                storage.line_mut(line).remove(position)?.free(cache)
+            }
+            Change::Removed(line, position, node) => {
+                storage.line_mut(line).gap_at(position).fill(node)
+            }
+            Change::Replaced(line, position, old) => {
+                *storage.line_mut(line).get_mut(position)? = old
+            }
+            Change::Rotated(line, old) => {
+                let list = storage.line_mut(line);
+                let mut node = list.remove(list.len().checked_sub(1)?)?;
+                *node.item() = old;
+                list.gap_at(0).fill(node);
+            }
+            Change::Undone => return None,
+        }
+        Some(())
+    }
+
+    /// Forgets the changes before number `end`, and frees what they have kept.
+    #[inline]
+    pub fn commit(&mut self, end: u32, cache: &mut BlockCache) {
+        for _ in numbers(self.changes.front(), end) {
+            if let Some(Change::Removed(.., node)) = self.changes.pop() {
+                node.free(cache);
+            }
+        }
+    }
+}
