@@ -26,16 +26,21 @@ def log(x: float) -> float:
 
 def field(name: str, numbers: list[float]) -> str:
     texts = [repr(round(number, 18)) + "," for number in numbers]
-    lines = [" ".join(texts[at : at + PER_LINE]) for at in range(0, len(texts), PER_LINE)]
-    return f"    {name}: [\n" + "".join(f"        {line}\n" for line in lines) + "    ],\n"
+    starts = range(0, len(texts), PER_LINE)
+    lines = [" ".join(texts[at : at + PER_LINE]) for at in starts]
+    rows = "".join(f"        {line}\n" for line in lines)
+    return f"    {name}: [\n{rows}    ],\n"
 
 
-def table(name: str, tail: float, area: float, density: Function, inverse: Function) -> str:
+def table(
+    name: str, tail: float, area: float, density: Function, inverse: Function
+) -> str:
     widths = [area / density(tail), tail]
     while len(widths) < LAYERS:
         widths.append(inverse(area / widths[-1] + density(widths[-1])))
     widths.append(0.0)
-    fields = field("widths", widths) + field("heights", [density(width) for width in widths])
+    heights = [density(width) for width in widths]
+    fields = field("widths", widths) + field("heights", heights)
     return f"\n#[rustfmt::skip]\npub(super) static {name}: Ziggurat = Ziggurat {{\n{fields}}};\n"
 
 
@@ -54,6 +59,8 @@ if __name__ == "__main__":
         density=lambda x: exp(-x * x / 2),
         inverse=lambda y: math.sqrt(-2 * log(y)),
     )
-    print("//! The layers of the two ziggurats, as `ci/support/ziggurat_layers.py` prints them.\n")
+    print(
+        "//! The layers of the two ziggurats, as `ci/support/ziggurat_layers.py` prints them.\n"
+    )
     print("use super::Ziggurat;")
     print(exponential + normal, end="")
