@@ -2,12 +2,30 @@
 
 use crate::record::Record;
 
-/// Whether the named correction can account for a model's going from `before` to `after`. Returns
-/// `before` with all that the correction may change taken from `after`.
-pub fn apply(correction: &str, model: &str, before: &Record, after: &Record) -> Option<Record> {
+/// A generated network that has any of these has no other kind of time, and so no ties.
+const CONTINUOUS: [&str; 10] = [
+    "exponential",
+    "uniform",
+    "triangular",
+    "erlang",
+    "gamma",
+    "weibull",
+    "pareto",
+    "normal",
+    "coxian",
+    "markovian",
+];
+
+/// `before`, with all that a correction may change taken from `after`; `None` if the correction
+/// does not concern the model.
+fn apply(correction: &str, model: &str, before: &Record, after: &Record) -> Option<Record> {
     let has = |word| model.contains(word);
     match correction {
-        "shifts" => has("servers = { schedule").then(|| after.clone()),
+        "shifts" => {
+            let may_tie = !CONTINUOUS.into_iter().any(has);
+            let is_concerned = may_tie || has("preemptive") || has("srpt") || after.has_failed();
+            (has("servers = { schedule") && is_concerned).then(|| after.clone())
+        }
         "region-times" => has("region.").then(|| Record {
             region_times: after.region_times.clone(),
             ..before.clone()

@@ -141,6 +141,8 @@ impl CentralServer {
             numbers: &[],
             steps: &[],
             services_by_load: &[],
+            timetables: &[],
+            gaps: &[],
             flows: &[],
             jobs: &self.jobs,
             processes: &self.processes,

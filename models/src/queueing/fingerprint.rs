@@ -40,6 +40,8 @@ impl<const FULL: bool> Resumable for Queueing<'_, FULL> {
             processes: _,
             links: _,
             work: _,
+            timetables: _,
+            gaps: _,
         } = *self;
         (*b"queueing", STATE_VERSION, TALLY_VERSION).encode(put);
         (classes, ticks_per_unit, precompute).encode(put);

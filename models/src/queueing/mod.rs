@@ -15,6 +15,7 @@ mod plain;
 mod schedule;
 mod tables;
 mod tally;
+mod timetable;
 
 #[cfg(feature = "std")]
 mod analysis;

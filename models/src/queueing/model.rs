@@ -11,6 +11,7 @@ use super::draw::{Draw, Law};
 use super::job::Job;
 use super::tables::{Flow, Link, Node, Path, Place, Process, Rule};
 use super::tally::{Layout, Observation};
+use super::timetable::Timetable;
 use crate::work::Work;
 
 /// A queueing network, ready to run.
@@ -27,6 +28,8 @@ pub struct Queueing<'a, const FULL: bool = true> {
     pub(super) numbers: &'a [f64],
     pub(super) steps: &'a [(u64, f64)],
     pub(super) services_by_load: &'a [(u32, Draw)],
+    pub(super) timetables: &'a [Timetable],
+    pub(super) gaps: &'a [u64],
     pub(super) flows: &'a [Flow],
     pub(super) jobs: &'a [(u32, u32)],
     pub(super) processes: &'a [Process],

@@ -144,10 +144,19 @@ impl<const FULL: bool> Queueing<'_, FULL> {
     /// Sends the next arrival, and a reminder to send another when that one has happened.
     #[inline(always)]
     fn generate(&self, place: &Place, state: &mut State, reminder: Job, cx: &mut Context<Self>) {
-        let gap = self.draw(&place.service, &mut state.stream, cx);
+        let timetable = self.timetable(&place.service);
+        let gap = match timetable {
+            Some(timetable) => self.take_gap(timetable, cx),
+            None => self.draw(&place.service, &mut state.stream, cx),
+        };
         let arrival = cx.now().after(Delay::from_ticks(gap));
-        cx.observe_at(arrival, Change::Pass.of(place.cell));
-        self.send_on(place, Job::new(0, arrival), arrival, state, cx);
+        loop {
+            cx.observe_at(arrival, Change::Pass.of(place.cell));
+            self.send_on(place, Job::new(0, arrival), arrival, state, cx);
+            if !timetable.is_some_and(|timetable| self.take_equal_instant(timetable, cx)) {
+                break;
+            }
+        }
         cx.send_at(cx.id(), arrival, reminder);
     }
 

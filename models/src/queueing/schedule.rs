@@ -25,6 +25,16 @@ impl Schedule {
         }
     }
 
+    /// The greatest value at `time` or later; `None` if there are no steps.
+    pub(super) fn most_from(&self, steps: &[(u64, f64)], time: u64) -> Option<f64> {
+        let mut steps = self.steps.of(steps);
+        if self.period == 0 {
+            let next = steps.partition_point(|step| step.0 <= time);
+            steps = &steps[next.saturating_sub(1)..];
+        }
+        steps.iter().map(|step| step.1).reduce(f64::max)
+    }
+
     /// The area under the value from time 0 to `time`.
     pub(super) fn area(&self, steps: &[(u64, f64)], time: u64) -> f64 {
         let steps = self.steps.of(steps);

@@ -14,6 +14,7 @@ mod random_network;
 mod rounding;
 mod routing;
 mod statistics;
+mod ties;
 
 use causeway_models::internal::queueing::description::Description;
 use causeway_models::internal::queueing::{Compiled, Estimate, Options, Results, compile, file};

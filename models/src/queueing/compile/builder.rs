@@ -117,8 +117,11 @@ impl<'a> Builder<'a> {
         let own = self.groups.process[members[0]];
         let mut links: BTreeMap<u32, Link> = BTreeMap::new();
         for &node in members {
+            let law = self.place(node, 0).service.law;
+            let has_timetable = (self.tables.timetables.last()).is_some_and(|row| row.law == law);
             // A visit to a station on the general path is two events.
             let (lookahead, events) = match self.tables.nodes[node].role {
+                Role::Plain if has_timetable => (0, 1.0),
                 Role::Plain => (self.least_service(node), 1.0),
                 Role::Station(station) if station.sends_ahead => (station.least_service, 2.0),
                 Role::Station(_) => (0, 2.0),

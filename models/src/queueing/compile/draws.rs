@@ -5,9 +5,10 @@ use std::vec::Vec;
 
 use super::{Builder, append};
 use crate::queueing::choice::{Choice, weigh};
-use crate::queueing::description::{self, Distribution, Shape};
+use crate::queueing::description::{self, Distribution, Shape, gaps};
 use crate::queueing::draw::{Draw, Law};
 use crate::queueing::tables::{Schedule, Span};
+use crate::queueing::timetable::Timetable;
 
 impl Builder<'_> {
     fn ticks(&self, time: f64) -> u64 {
@@ -19,6 +20,24 @@ impl Builder<'_> {
         let mut draw = self.draw(distribution, self.ticks_per_unit);
         if draw.law != Draw::CONSTANT || distribution.mean() > 0.0 {
             draw.least = draw.least.max(1);
+        }
+        draw
+    }
+
+    /// The time between a source's arrivals. Instants that share a tick get a [`Timetable`].
+    pub(super) fn interarrival_draw(&mut self, distribution: &Distribution) -> Draw {
+        let draw = self.time_draw(distribution);
+        if let Shape::Instants(instants) = &distribution.shape
+            && let Law::Trace { word, .. } = self.tables.laws[draw.law as usize]
+            && gaps(instants).any(|gap| self.ticks(gap + distribution.shift) == 0)
+            && instants.last().is_some_and(|&last| self.ticks(last) > 0)
+        {
+            let ticks = instants.iter().map(|&instant| self.ticks(instant));
+            let ticks: Vec<u64> = core::iter::once(0).chain(ticks).collect();
+            let gaps = ticks.windows(2).map(|pair| pair[1] - pair[0]);
+            let gaps = append(&mut self.tables.gaps, gaps);
+            let law = draw.law;
+            self.tables.timetables.push(Timetable { law, word, gaps });
         }
         draw
     }
@@ -92,6 +111,12 @@ impl Builder<'_> {
             }
             Shape::Trace(ref values) => {
                 let (values, least) = self.recorded(values);
+                let word = self.words(1);
+                (Law::Trace { values, word }, least)
+            }
+            Shape::Instants(ref instants) => {
+                let values = append(&mut self.tables.numbers, gaps(instants));
+                let least = gaps(instants).fold(f64::INFINITY, f64::min);
                 let word = self.words(1);
                 (Law::Trace { values, word }, least)
             }

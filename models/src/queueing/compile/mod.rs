@@ -33,6 +33,7 @@ use super::draw::{Draw, Law};
 use super::job::{Job, Purpose};
 use super::tables::{Flow, Link, Node, Place, Process, Rule, Span};
 use super::tally::Layout;
+use super::timetable::Timetable;
 use crate::text::Problem;
 use crate::work::Work;
 
@@ -69,6 +70,8 @@ struct Tables {
     numbers: Vec<f64>,
     steps: Vec<(u64, f64)>,
     services_by_load: Vec<(u32, Draw)>,
+    timetables: Vec<Timetable>,
+    gaps: Vec<u64>,
     flows: Vec<Flow>,
     jobs: Vec<(u32, u32)>,
     processes: Vec<Process>,
@@ -154,6 +157,8 @@ impl Compiled {
             numbers: &tables.numbers,
             steps: &tables.steps,
             services_by_load: &tables.services_by_load,
+            timetables: &tables.timetables,
+            gaps: &tables.gaps,
             flows: &tables.flows,
             jobs: &tables.jobs,
             processes: &tables.processes,

@@ -194,7 +194,7 @@ impl Builder<'_> {
     fn flow(&mut self, stream: &Stream, path: Path) -> Flow {
         let tick = 1.0 / self.ticks_per_unit;
         let (interarrival, rate) = match &stream.arrivals {
-            Arrivals::Interarrival(gap) => (self.time_draw(gap), FIXED),
+            Arrivals::Interarrival(gap) => (self.interarrival_draw(gap), FIXED),
             Arrivals::Rate(rates) => (Draw::constant(0), self.schedule(rates, |rate| rate * tick)),
         };
         Flow {

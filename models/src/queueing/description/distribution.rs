@@ -110,6 +110,8 @@ pub enum Shape {
     },
     /// These values in order, starting again after the last. Never empty.
     Trace(Arc<[f64]>),
+    /// A trace of the gaps between these instants, the first from 0. Never empty, and in order.
+    Instants(Arc<[f64]>),
     /// A Markovian arrival process: the time until a Markov chain next takes an emitting step.
     /// The chain starts in phase 0 and keeps its phase from one draw to the next.
     Markovian {
@@ -182,9 +184,16 @@ impl Shape {
             Self::Empirical { values, .. } | Self::Trace(values) => {
                 values.iter().sum::<f64>() / values.len() as f64
             }
+            Self::Instants(instants) => gaps(instants).sum::<f64>() / instants.len() as f64,
             Self::Markovian { silent, emitting } => Chain { silent, emitting }.mean(),
         }
     }
+}
+
+/// The time from each instant's predecessor to it, and from 0 to the first.
+pub(crate) fn gaps(instants: &[f64]) -> impl Iterator<Item = f64> {
+    let earlier = core::iter::once(&0.0).chain(instants);
+    instants.iter().zip(earlier).map(|(now, then)| now - then)
 }
 
 /// The probability that a standard normal value lies between `low` and `high`.

@@ -14,8 +14,8 @@ use std::string::String;
 use std::vec;
 use std::vec::Vec;
 
-pub(crate) use distribution::normal_mass;
 pub use distribution::{Distribution, Shape};
+pub(crate) use distribution::{gaps, normal_mass};
 pub(crate) use markovian::Chain;
 pub use measure::{Measure, Quantity, Subject};
 pub use routing::{Route, Routing, Strategy};

@@ -5,7 +5,7 @@
 
 use core::fmt;
 
-use causeway_kernel::Context;
+use causeway_kernel::{Context, Stream};
 
 use super::record::{Record, Records};
 use super::{At, COUNTER, DOOR, HELD, SEARCH, Word};
@@ -63,6 +63,11 @@ impl<const FULL: bool> Queueing<'_, FULL> {
         };
         Records(self.node_of(next).line(DOOR)).push(record, cx);
         cx.line(at.line(HELD)).push_back(next);
+        // Families, whose numbers are in the digest, skip a number here.
+        if self.is_stuck(at, 0, cx) {
+            let counter = cx.word(COUNTER);
+            cx.set_word(COUNTER, counter + 1);
+        }
         self.check_for_deadlock(at, cx);
     }
 
@@ -103,6 +108,7 @@ impl<const FULL: bool> Queueing<'_, FULL> {
                 .position(|held| held == job);
             if let (Some(position), Some(holding)) = (position, self.station(holder.index)) {
                 cx.line(holder.line(HELD)).remove(position);
+                self.catch_up_with_shift(holder, holding, false, cx);
                 self.depart(holder, holding, place, record.arrival, record.duration, cx);
                 self.assign_servers(holder, holding, cx);
             }
@@ -112,7 +118,7 @@ impl<const FULL: bool> Queueing<'_, FULL> {
     }
 
     /// Whether no job can leave a station until one of those it holds is let go.
-    fn is_stuck(&self, at: At, cx: &mut Context<Self>) -> bool {
+    fn is_stuck(&self, at: At, from: u64, cx: &mut Context<Self>) -> bool {
         let Some(station) = self.station(at.index) else {
             return false;
         };
@@ -120,25 +126,25 @@ impl<const FULL: bool> Queueing<'_, FULL> {
         if held == at.get(Word::Jobs, cx) {
             return held > 0;
         }
-        let staffing = station.staffing.steps.of(self.steps);
-        let most_servers = staffing.iter().map(|step| step.1 as u64).max();
-        !station.shares()
-            && !station.impatient
-            && held > 0
-            && held == at.get(Word::Busy, cx)
-            && held >= most_servers.unwrap_or_else(|| at.get(Word::Servers, cx))
+        let most_servers = station.staffing.most_from(self.steps, from);
+        let most_servers = most_servers.map_or(at.get(Word::Servers, cx), |most| most as u64);
+        let serves_on = match station.shares() {
+            true => most_servers > 0,
+            false => held != at.get(Word::Busy, cx) || held < most_servers,
+        };
+        held > 0 && !station.impatient && !serves_on
     }
 
     /// Fails the run if every station that `start` waits for, however indirectly, is stuck.
     pub(super) fn check_for_deadlock(&self, start: At, cx: &mut Context<Self>) {
-        if !self.is_stuck(start, cx) {
+        if !self.is_stuck(start, cx.now().ticks(), cx) {
             return;
         }
-        let search = Self::next_search(cx);
+        let search = Self::next_search(start, cx);
         start.set(Word::Searched, search, cx);
         let mut current = Some(start);
         while let Some(at) = current {
-            if !self.is_stuck(at, cx) {
+            if !self.is_stuck(at, cx.now().ticks(), cx) {
                 while cx.line(SEARCH).pop_front().is_some() {}
                 return;
             }
@@ -162,10 +168,10 @@ impl<const FULL: bool> Queueing<'_, FULL> {
         ));
     }
 
-    fn next_search(cx: &mut Context<Self>) -> u64 {
-        let search = cx.word(COUNTER) + 1;
-        cx.set_word(COUNTER, search);
-        search
+    /// A mark that no other search uses.
+    fn next_search(start: At, cx: &mut Context<Self>) -> u64 {
+        let last = start.get(Word::Searched, cx);
+        Stream::new(last ^ cx.now().ticks(), start.index.into()).bits()
     }
 
     fn cycle_from<'a>(&'a self, mut at: At<'a>, cx: &mut Context<Self>) -> Cycle<'a> {
@@ -173,7 +179,7 @@ impl<const FULL: bool> Queueing<'_, FULL> {
             let held = cx.line(at.line(HELD)).front();
             held.map_or(at, |held| self.node_of(held))
         };
-        let search = Self::next_search(cx);
+        let search = Self::next_search(at, cx);
         while at.get(Word::Searched, cx) != search {
             at.set(Word::Searched, search, cx);
             at = awaited(at, cx);

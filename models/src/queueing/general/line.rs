@@ -73,15 +73,14 @@ impl<const FULL: bool> Queueing<'_, FULL> {
     pub(super) fn dispatch(&self, at: At, station: &Station, cx: &mut Context<Self>) {
         while at.get(Word::Waiting, cx) > 0 {
             let (busy, servers) = (at.get(Word::Busy, cx), at.get(Word::Servers, cx));
-            if busy > servers || busy == servers && station.discipline == Discipline::Uninterrupted
-            {
+            if busy >= servers && station.discipline == Discipline::Uninterrupted {
                 return;
             }
             let mut lines = (0..station.ranks).map(|rank| Records(at.line(FIRST_RANK + rank)));
             let Some(line) = lines.find(|line| line.len(cx) > 0) else {
                 return;
             };
-            if busy == servers && !self.preempt(at, station, line, cx) {
+            if busy >= servers && !self.preempt(at, station, line, cx) {
                 return;
             }
             let next = if station.order == Order::Random {
@@ -118,11 +117,19 @@ impl<const FULL: bool> Queueing<'_, FULL> {
             position += 1;
             record.key == now
         });
-        let (None, Some((weakest, position)), Some(first)) = (ending, last, line.front(cx)) else {
+        let (None, Some((_, position)), Some(first)) = (ending, last, line.front(cx)) else {
             return false;
         };
         let claim = standing(&first, first.key);
-        let preempts = claim.0 < weakest.0 || station.order.preempts_equals() && claim < weakest;
+        let mut outranked = 0;
+        serving.find(cx, |record| {
+            let other = standing(record, record.key - now);
+            let yields = claim.0 < other.0 || station.order.preempts_equals() && claim < other;
+            outranked += u64::from(yields);
+            false
+        });
+        // Servers in overtime only finish the jobs that they have.
+        let preempts = outranked > at.get(Word::Busy, cx) - at.get(Word::Servers, cx);
         if preempts && let Some(mut record) = serving.remove(position, cx) {
             cx.observe(Change::Start(-1).of(self.place(record.job.place).cell));
             at.add(Word::Busy, -1, cx);

@@ -194,7 +194,11 @@ impl<const FULL: bool> Queueing<'_, FULL> {
     pub(super) fn handle_general(&self, message: Job, cx: &mut Context<Self>) {
         let at = self.node_of(message);
         let station = self.station(at.index);
-        if let Some(station) = station {
+        if let Some(station) = station
+            && (message.purpose() != Purpose::Shift
+                || station.alone && at.get(Word::Armed, cx) == cx.now().ticks() + 1)
+        {
+            self.catch_up_with_shift(at, station, message.purpose() == Purpose::Renege, cx);
             // Services that end now end first, whichever event the kernel gives first.
             self.finish_due(at, station, cx);
         }

@@ -7,7 +7,7 @@ use crate::queueing::Queueing;
 use crate::queueing::choice::pick;
 use crate::queueing::draw::exponential;
 use crate::queueing::job::{Job, Purpose};
-use crate::queueing::tables::Span;
+use crate::queueing::tables::{Flow, Span};
 use crate::queueing::tally::Change;
 
 /// A larger batch is taken for a mistake, before it fills the memory.
@@ -28,6 +28,8 @@ impl<const FULL: bool> Queueing<'_, FULL> {
         let next = Self::with_stream(flow.stream, cx, |stream, cx| {
             if flow.rate.steps.count > 0 {
                 flow.rate.reach(self.steps, now, exponential(stream))
+            } else if let Some(timetable) = self.timetable(&flow.interarrival) {
+                Some(now.saturating_add(self.take_gap(timetable, cx)))
             } else {
                 Some(now.saturating_add(self.draw(&flow.interarrival, stream, cx)))
             }
@@ -40,6 +42,15 @@ impl<const FULL: bool> Queueing<'_, FULL> {
 
     pub(super) fn generate_batch(&self, at: At, index: u32, cx: &mut Context<Self>) {
         let flow = &self.flows[index as usize];
+        let timetable = self.timetable(&flow.interarrival);
+        self.send_batch(at, flow, cx);
+        while timetable.is_some_and(|timetable| self.take_equal_instant(timetable, cx)) {
+            self.send_batch(at, flow, cx);
+        }
+        self.await_arrival(at, index, cx);
+    }
+
+    fn send_batch(&self, at: At, flow: &Flow, cx: &mut Context<Self>) {
         let size = Self::with_stream(flow.stream, cx, |stream, cx| {
             self.draw(&flow.batch, stream, cx)
         });
@@ -57,6 +68,5 @@ impl<const FULL: bool> Queueing<'_, FULL> {
             self.pass_on(job, cx);
             self.drain(cx);
         }
-        self.await_arrival(at, index, cx);
     }
 }

@@ -7,7 +7,7 @@ use super::{At, ClassWord, SERVING, Word};
 use crate::queueing::Queueing;
 use crate::queueing::draw::Draw;
 use crate::queueing::job::{Job, Purpose};
-use crate::queueing::tables::{Discipline, NONE, Place, Rule, Station};
+use crate::queueing::tables::{Discipline, NONE, Order, Place, Rule, Station};
 use crate::queueing::tally::Change;
 
 impl Station {
@@ -46,6 +46,38 @@ impl<const FULL: bool> Queueing<'_, FULL> {
             cx.send_at(cx.id(), Time::from_ticks(shift.end), reminder);
         }
         self.assign_servers(at, station, cx);
+        self.check_for_deadlock(at, cx);
+    }
+
+    /// Changes the number of servers now, if that is due and its reminder has yet to come.
+    pub(super) fn catch_up_with_shift(
+        &self,
+        at: At,
+        station: &Station,
+        reneges: bool,
+        cx: &mut Context<Self>,
+    ) {
+        if station.staffing.steps.count == 0 || station.shares() {
+            return;
+        }
+        let on_duty = station.staffing.at(self.steps, cx.now().ticks()).value as u64;
+        let servers = at.get(Word::Servers, cx);
+        if on_duty < servers || on_duty > servers && (reneges || !self.is_plain_line(at, station)) {
+            self.bring_up_to_date(at, station, cx);
+            at.set(Word::Servers, on_duty, cx);
+            self.assign_servers(at, station, cx);
+        }
+    }
+
+    /// Whether it makes no difference if a server comes just before or just after a job.
+    fn is_plain_line(&self, at: At, station: &Station) -> bool {
+        let mut rules =
+            (0..self.classes).map(|class| self.rule(self.place(at.index * self.classes + class)));
+        station.sends_ahead
+            && station.order == Order::FirstCome
+            && station.ranks == 1
+            && station.least_service > 0
+            && rules.all(|rule| rule.baulk.count == 0 && rule.service_by_load.count == 0)
     }
 
     pub(super) fn is_full(at: At, station: &Station, cx: &mut Context<Self>) -> bool {
@@ -55,6 +87,7 @@ impl<const FULL: bool> Queueing<'_, FULL> {
     pub(super) fn arrive(&self, at: At, station: &Station, job: Job, cx: &mut Context<Self>) {
         let place = self.place(job.place);
         let rule = self.rule(place);
+        self.catch_up_with_shift(at, station, false, cx);
         if Self::is_full(at, station, cx) {
             if rule.waits {
                 self.wait_outside(at, job, cx);

@@ -7,7 +7,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::effort;
 use super::run::Extremes;
-use crate::queueing::description::{Distribution, Shape, normal_mass};
+use crate::queueing::description::{Distribution, Shape, gaps, normal_mass};
 use crate::queueing::file::column::Column;
 use crate::queueing::file::fields::{Field, Table, means, normalize};
 use crate::queueing::file::inputs::Folder;
@@ -109,7 +109,7 @@ impl<'a> Distributions<'a> {
         for key in ["file", "column", "decimal"] {
             table.not_both("values", key)?;
         }
-        let mut values = match table.get("file") {
+        let values = match table.get("file") {
             Some(file) => self.column(file, table)?,
             None => table
                 .required("values")?
@@ -119,16 +119,11 @@ impl<'a> Distributions<'a> {
         if let Some(field) = table.get("cumulative")
             && field.boolean()?
         {
-            let earlier = core::iter::once(&0.0).chain(values.iter());
-            values = values
-                .iter()
-                .zip(earlier)
-                .map(|(now, then)| now - then)
-                .collect();
-            if let Some(position) = values.iter().position(|&gap| gap < 0.0) {
+            if let Some(position) = gaps(&values).position(|gap| gap < 0.0) {
                 let complaint = format!("is set, but value {} goes back in time", position + 1);
                 return Err(field.fault(&complaint, "sort the times"));
             }
+            return Ok(Shape::Instants(values));
         }
         if family == "trace" {
             return Ok(Shape::Trace(values));

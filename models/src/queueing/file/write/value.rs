@@ -161,6 +161,10 @@ fn parameters(shape: &Shape) -> (&'static str, Vec<(&'static str, String)>) {
             ("empirical", parameters)
         }
         Shape::Trace(ref values) => ("trace", vec![("values", numbers(values.iter()))]),
+        Shape::Instants(ref instants) => {
+            let values = ("values", numbers(instants.iter()));
+            ("trace", vec![values, ("cumulative", "true".into())])
+        }
         Shape::Markovian {
             ref silent,
             ref emitting,
