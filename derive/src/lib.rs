@@ -1,5 +1,7 @@
-//! `#[derive(Portable)]`, which `causeway_kernel` and `causeway_platform` re-export. Use it through
+//! `#[derive(Portable)]` and `#[derive(Stored)]`, which `causeway_kernel` and `causeway_platform` re-export. Use it through
 //! them: nothing in this crate is promised to stay.
+
+mod stored;
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
@@ -30,6 +32,29 @@ pub fn derive_platform_portable(input: proc_macro::TokenStream) -> proc_macro::T
         &quote!(::causeway_platform::Portable),
     )
     .unwrap_or_else(Error::into_compile_error)
+    .into()
+}
+
+/// Makes a struct of containers one piece of a process's storage. A checkpoint holds its fields in
+/// order.
+#[proc_macro_derive(Stored)]
+pub fn derive_stored(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    stored::expand(
+        parse_macro_input!(input),
+        &quote!(::causeway_kernel::storage),
+    )
+    .into()
+}
+
+/// Makes a struct of containers one piece of a process's storage. A checkpoint holds its fields in
+/// order.
+// As for `PlatformPortable`.
+#[proc_macro_derive(PlatformStored)]
+pub fn derive_platform_stored(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    stored::expand(
+        parse_macro_input!(input),
+        &quote!(::causeway_platform::storage),
+    )
     .into()
 }
 

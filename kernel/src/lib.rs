@@ -70,6 +70,7 @@ mod process;
 mod protocol;
 mod queue;
 mod schedule;
+pub mod storage;
 mod sync;
 
 pub use base::{
@@ -77,7 +78,7 @@ pub use base::{
     ProcessId, Store, Stream, Time,
 };
 pub use causeway_derive::Portable;
-pub use checkpoint::Resumable;
+pub use checkpoint::{Migration, Restoring, Resumable, Saved};
 pub use embedded::{
     Injection, Injector, ParallelStepper, Parallelism, Reached, Reason, Refused, StaticSimulation,
     Stepper,

@@ -86,10 +86,16 @@ impl Evidence {
         let mut evidence = Self::default();
         match (&failure.cause, failure.process) {
             (
-                Cause::Memory(Store::Events | Store::Lines | Store::Observations | Store::History),
+                Cause::Memory(
+                    Store::Events
+                    | Store::Lines
+                    | Store::Storage
+                    | Store::Observations
+                    | Store::History,
+                ),
                 _,
             ) => {
-                let view = engine.view();
+                let mut view = engine.view();
                 let mut waiting: Vec<_> = (0..processes)
                     .map(|id| view.waiting(ProcessId::new(id)))
                     .collect();

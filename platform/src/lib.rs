@@ -43,4 +43,11 @@ pub use settings::{Partitioning, Rebalance, Settings};
 pub use simulation::Simulation;
 pub use system::Privileges;
 
+pub mod storage {
+    //! Typed storage that a process owns. [`causeway_kernel::storage`] introduces it.
+
+    pub use causeway_derive::PlatformStored as Stored;
+    pub use causeway_kernel::storage::*;
+}
+
 use system::available_cores;

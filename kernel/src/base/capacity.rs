@@ -61,6 +61,11 @@ capacities! {
     Outputs outputs,
     /// Events that an [`Injector`](crate::Injector) holds until the next step; at most 65,535.
     Injections injections,
+    /// Bytes of declared [storage](crate::Needs::storage), as [`bytes`](crate::storage::bytes) gives them.
+    Storage storage,
+    /// Bytes for the items of containers, as [`Queue::bytes`](crate::storage::Queue::bytes) and its
+    /// like give them.
+    Stored stored,
 }
 
 /// The size of every store of a [`Stepper`](crate::Stepper).

@@ -80,6 +80,8 @@ pub enum Store {
     Outputs,
     /// What Time Warp keeps in order to roll back.
     History,
+    /// The items of containers in [storage](crate::storage).
+    Storage,
 }
 
 /// A short text that needs no allocator. What does not fit is cut off, and `...` shows that.
@@ -147,6 +149,7 @@ impl fmt::Display for Store {
             Self::Timelines => "the timelines and their links",
             Self::Events => "pending events",
             Self::Lines => "waiting lines",
+            Self::Storage => "stored items",
             Self::Observations => "observations",
             Self::Outputs => "output",
             Self::History => "saved states",

@@ -1,35 +1,51 @@
 //! Reads back what [`write`](super::write) wrote, and refuses whatever the kernel could not run.
 
-use super::{KINDS, NOT_ALIVE, Resumable};
+use super::{KINDS, Migration, NOT_ALIVE, OTHER_PROCESSES, Restoring, Resumable, Saved};
 use crate::base::{Cause, Delay, Event, Kind, Observed, Portable, ProcessId, Store, Tag, Time};
-use crate::memory::{BlockCache, Node};
+use crate::memory::{BlockCache, Buffer, Full};
 use crate::process::{Process, ProcessHeader, ProcessStorage, ProcessTable};
 
-pub(crate) struct Reader<'a>(pub &'a mut dyn FnMut() -> Option<u64>);
+pub(super) struct Reader<'a, 'b, M: Resumable> {
+    pub saved: Saved<'b>,
+    pub model: &'a M,
+    pub migration: &'a dyn Migration<M>,
+}
 
-pub(crate) fn require(holds: bool, otherwise: &'static str) -> Result<(), Cause> {
+const SENSELESS: Cause = Cause::Checkpoint("a value is missing or out of range");
+
+pub(super) fn require(holds: bool, otherwise: &'static str) -> Result<(), Cause> {
     holds.then_some(()).ok_or(Cause::Checkpoint(otherwise))
 }
 
-impl Reader<'_> {
+impl<M: Resumable> Reader<'_, '_, M> {
     pub fn value<T: Portable>(&mut self) -> Result<T, Cause> {
-        T::decode(&mut self.0).ok_or(Cause::Checkpoint("a value is missing or out of range"))
+        self.saved.read().ok_or(SENSELESS)
     }
 
     /// Reads a count, which must be the one that the model declares.
     pub fn count(&mut self, declared: usize) -> Result<(), Cause> {
         let is_same = self.value::<u64>()? == declared as u64;
-        require(
-            is_same,
-            "its processes are not those that the model declares",
-        )
+        is_same.then_some(()).ok_or(OTHER_PROCESSES)
     }
 
-    pub fn process<M: Resumable>(
+    /// Chooses the migration by the model's version. Returns where a handler has stopped the run.
+    pub fn version_and_stop(&mut self) -> Result<Option<Time>, Cause> {
+        let word: u64 = self.value()?;
+        let version = u32::try_from(word >> 1).map_err(|_| SENSELESS)?;
+        if version != self.model.version() {
+            self.migration = self.model.migration(version).ok_or(Cause::Checkpoint(
+                "it is from another version of the model, for which there is no migration",
+            ))?;
+        }
+        (word & 1 == 1).then(|| self.value()).transpose()
+    }
+
+    pub fn process(
         &mut self,
         Process { header, state }: &mut Process<M::State>,
         storage: &mut ProcessStorage<'_, M>,
-
+        now: Time,
+        words: &mut Buffer<u64>,
         cache: &mut BlockCache,
     ) -> Result<(), Cause> {
         header.digest = self.value()?;
@@ -39,33 +55,35 @@ impl Reader<'_> {
         };
         (header.sent, header.sends) = self.value()?;
         (header.promise.not_before, header.promise.lookahead) = self.value()?;
-        *state = self.value()?;
-        self.words(storage)?;
+        let (model, migration, id) = (self.model, self.migration, storage.id());
+        *state = (migration.state(model, id, &mut self.saved)).ok_or(SENSELESS)?;
 
-        self.count(storage.lines().len())?;
-        for line in storage.lines() {
-            for _ in 0..self.value::<u64>()? {
-                let node =
-                    Node::new(self.value()?, cache).map_err(|_| Cause::Memory(Store::Lines))?;
-                line.gap_at(usize::MAX).fill(node);
-            }
+        words.clear();
+        let count: u32 = self.value()?;
+        (words.reserve(count as usize)).map_err(|Full| Cause::Memory(Store::Processes))?;
+        for _ in 0..count {
+            words.push(self.value()?).expect("there is room");
         }
-        self.count(storage.tallies().len())?;
-        for tally in storage.tallies() {
-            *tally = self.value()?;
-        }
-        Ok(())
+        self.kernel_words(storage)?;
+
+        let mut process = Restoring {
+            storage: storage.reborrow(),
+            cache,
+            words,
+            now,
+            cause: None,
+        };
+        let restored = migration.storage(model, &mut self.saved, &mut process);
+        process.cause.map_or(restored.ok_or(SENSELESS), Err)?;
+        let restored = migration.tallies(model, id, &mut self.saved, storage.tallies());
+        restored.ok_or(SENSELESS)
     }
 
-    /// The model's words, and the kernel's for timers, children and adjustable links.
-    fn words<M: Resumable>(&mut self, storage: &mut ProcessStorage<'_, M>) -> Result<(), Cause> {
+    /// The kernel's words, for timers, children and adjustable links.
+    fn kernel_words(&mut self, storage: &mut ProcessStorage<'_, M>) -> Result<(), Cause> {
         let shape = storage.shape();
         let links = storage.routes().iter().filter_map(|route| route.adjustable);
         let words = storage.words();
-        self.count(shape.own_words as usize)?;
-        for word in &mut words[..shape.own_words as usize] {
-            *word = self.value()?;
-        }
         self.count(shape.timers as usize)?;
         for word in (0..shape.timers).map(|timer| shape.timer_word(timer) as usize) {
             if let Some((sent, index)) = self.value::<Option<(u64, u32)>>()? {
@@ -100,7 +118,7 @@ impl Reader<'_> {
         require(fits, "a generation is out of range").map(|()| word as u16)
     }
 
-    pub fn event<M: Resumable>(
+    pub fn event(
         &mut self,
         table: &ProcessTable<M>,
         now: Time,
@@ -131,11 +149,11 @@ impl Reader<'_> {
             index,
             depth: 0,
             tag: Tag::new(kind, number),
-            message: self.value()?,
+            message: (self.migration.message(self.model, &mut self.saved)).ok_or(SENSELESS)?,
         })
     }
 
-    pub fn booked<T: Portable>(&mut self, processes: u32) -> Result<Observed<T>, Cause> {
+    pub fn booked(&mut self, processes: u32) -> Result<Observed<M::Observation>, Cause> {
         let (time, process): (Time, ProcessId) = self.value()?;
         require(
             process.number() < processes,
@@ -144,7 +162,8 @@ impl Reader<'_> {
         Ok(Observed {
             time,
             process,
-            observation: self.value()?,
+            observation: (self.migration.observation(self.model, &mut self.saved))
+                .ok_or(SENSELESS)?,
         })
     }
 }

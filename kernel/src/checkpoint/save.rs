@@ -4,11 +4,12 @@
 
 use core::mem::MaybeUninit;
 
+use super::migration::{Saved, Unchanged};
 use super::read::{Reader, require};
 use super::{Resumable, write};
 use crate::base::{Cause, Delay, Event, Failure, Portable, ProcessId, Store, Time};
 use crate::engine::{Arrangement, Attachment, Engine, Setup, State};
-use crate::memory::Full;
+use crate::memory::{Buffer, Full};
 
 impl<'a, M: Resumable, G: Attachment<M>> Engine<'a, M, G> {
     /// Passes everything that the rest of the run depends on to `put`, apart from the model and the
@@ -25,7 +26,9 @@ impl<'a, M: Resumable, G: Attachment<M>> Engine<'a, M, G> {
         result.map_err(|Full| self.exhausted(Store::Events))?;
         let put = &mut put;
         let stop = Some(self.ending.get_mut().until).filter(|&stop| stop != Time::NEVER);
-        (self.now, self.counts().events, stop).encode(put);
+        (self.now, self.counts().events).encode(put);
+        put(u64::from(self.core.model.version()) << 1 | u64::from(stop.is_some()));
+        stop.iter().for_each(|stop| stop.encode(put));
 
         let count = self.core.table.processes();
         count.encode(put);
@@ -71,14 +74,19 @@ impl<'a, M: Resumable, G: Attachment<M>> Engine<'a, M, G> {
         take: &mut dyn FnMut() -> Option<u64>,
     ) -> Result<Self, Failure> {
         let mut engine = Self::unstarted(model, storage, setup, None)?;
-        let read = engine.read(&mut Reader(take));
+        let read = engine.read(Saved(take));
         read.map_err(|cause| Failure::at(engine.now, cause))?;
         Ok(engine)
     }
 
-    fn read(&mut self, reader: &mut Reader<'_>) -> Result<(), Cause> {
-        let stop: Option<Time>;
-        (self.now, self.counts.events, stop) = reader.value()?;
+    fn read(&mut self, saved: Saved<'_>) -> Result<(), Cause> {
+        let mut reader = Reader {
+            saved,
+            model: self.core.model,
+            migration: &Unchanged,
+        };
+        (self.now, self.counts.events) = reader.value()?;
+        let stop = reader.version_and_stop()?;
         require(self.counts.events < 1 << 63, "it counts too many events")?;
         self.until.set(self.now);
         self.ending.get_mut().until = stop.unwrap_or(Time::NEVER);
@@ -88,11 +96,12 @@ impl<'a, M: Resumable, G: Attachment<M>> Engine<'a, M, G> {
         let mut scratch = scratch.map_err(|Full| Cause::Memory(Store::Timelines))?;
         let cache = &mut scratch.memory.cache;
         reader.count(count as usize)?;
+        let mut words = Buffer::new(self.core.pool());
         let mut processes = self.core.table.all();
         let table = processes.table();
         for id in (0..count).map(ProcessId::new) {
             let (process, mut storage) = processes.open(id);
-            reader.process(process, &mut storage, cache)?;
+            reader.process(process, &mut storage, self.now, &mut words, cache)?;
             let promise = process.header.promise;
             if (promise.not_before, promise.lookahead) != (Time::ZERO, Delay::ZERO) {
                 table.note_promise();
@@ -108,6 +117,6 @@ impl<'a, M: Resumable, G: Attachment<M>> Engine<'a, M, G> {
             let pushed = self.booked.get_mut().push(observed);
             pushed.map_err(|Full| Cause::Memory(Store::Observations))?;
         }
-        require(reader.0().is_none(), "it goes on after its end")
+        require(reader.saved.0().is_none(), "it goes on after its end")
     }
 }

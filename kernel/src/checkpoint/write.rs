@@ -48,6 +48,7 @@ pub(crate) fn process<M: Resumable>(
         put(line.len() as u64);
         line.iter().for_each(|item| item.encode(put));
     }
+    storage.directory().open().save(put);
     put(storage.tallies().len() as u64);
     storage.tallies().iter().for_each(|tally| tally.encode(put));
 }

@@ -2,7 +2,7 @@
 
 use crate::base::{Cause, Failure, Note, Portable, Store};
 
-const STORES: [Store; 7] = [
+const STORES: [Store; 8] = [
     Store::Processes,
     Store::Timelines,
     Store::Events,
@@ -10,6 +10,7 @@ const STORES: [Store; 7] = [
     Store::Observations,
     Store::Outputs,
     Store::History,
+    Store::Storage,
 ];
 
 fn encode_text(kind: u64, text: &str, put: &mut impl FnMut(u64)) {

@@ -57,14 +57,14 @@ impl<'a, M: Model> Stepper<'a, M> {
             let events = arena.room(size(Capacity::Events))?;
             let booked = arena.room(size(Capacity::Booked))?;
             let outputs = arena.room(size(Capacity::Outputs))?;
-            let pool_bytes = capacities.line_bytes::<M>() as usize;
+            let pool_bytes = capacities.pool_bytes::<M>() as usize;
             Ok(((injections, home, events, booked, outputs), pool_bytes))
         };
         let (core, (injections, home, events, booked, outputs)) =
             Core::new(model, storage, setup, None, false, reserve)?;
         let (ids, tuning) = (0..model.processes(), Tuning::new(true, Delay::ZERO, 0));
         let mut parts = home.fill([Parts {
-            // Only waiting lines draw on the pool, and the cache keeps every node that they free.
+            // Only lines and storage draw on the pool. The cache keeps every node that is freed.
             scratch: Scratch::new(core.pool(), 0, usize::MAX, 0, false)?,
             timeline: Timeline::new(core.pool(), 0, ids, tuning),
             capacities: *capacities,

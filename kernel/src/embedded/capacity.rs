@@ -3,7 +3,7 @@
 use super::injection_queue::InjectionQueue;
 use super::stepper::Parts;
 use crate::base::{Capacities, Capacity, Event, Observed, ProcessId};
-use crate::memory::{Pool, node_bytes, span_of};
+use crate::memory::{LINE, Pool, node_bytes, span_of};
 use crate::model::{Model, each_link};
 use crate::process::ProcessTable;
 
@@ -21,6 +21,7 @@ impl Capacities {
             add(Capacity::Children, needs.children.len() as u32);
             add(Capacity::Lines, needs.lines);
             add(Capacity::Tallies, needs.tallies);
+            add(Capacity::Storage, needs.storage.bytes());
             each_link(model, id, |link| {
                 let has_route = link.receivers.is_some() || link.adjustable;
                 add(Capacity::Links, has_route.into());
@@ -37,12 +38,16 @@ impl Capacities {
             + span_of::<Parts<'_, M>>(1, 1)
             + span_of::<Event<M::Message>>(self.get(Capacity::Events) as u64, 1)
             + span_of::<Observed<M::Observation>>(observed + 1, 1)
-            + Pool::bytes_for(self.line_bytes::<M>());
+            + Pool::bytes_for(self.pool_bytes::<M>());
         if bytes > usize::MAX as u64 {
             usize::MAX
         } else {
             bytes as usize
         }
+    }
+
+    pub(super) const fn pool_bytes<M: Model>(&self) -> u64 {
+        self.line_bytes::<M>() + (self.get(Capacity::Stored) as u64).next_multiple_of(LINE as u64)
     }
 
     pub(super) const fn line_bytes<M: Model>(&self) -> u64 {

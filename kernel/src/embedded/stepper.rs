@@ -147,7 +147,9 @@ impl<'a, M: Model> Stepper<'a, M> {
     /// What the model declares, and the most pending events, waiting items and booked observations
     /// that there have been between two steps.
     pub fn peak(&self) -> Capacities {
-        self.parts[0].peak
+        let Parts { peak, core, .. } = &self.parts[0];
+        let stored = (core.pool().frontier() as u64).saturating_sub(peak.line_bytes::<M>());
+        peak.stored(stored.try_into().unwrap_or(u32::MAX))
     }
 
     /// The processes as they are now.
@@ -261,6 +263,7 @@ impl<M: Model> Parts<'_, M> {
     fn in_terms_of_capacities(&self, failure: &Failure) -> Failure {
         let capacity = match failure.cause {
             Cause::Memory(Store::Lines) => Capacity::Waiting,
+            Cause::Memory(Store::Storage) => Capacity::Stored,
             Cause::Memory(Store::Outputs) => Capacity::Outputs,
             Cause::Memory(Store::Observations) => Capacity::Booked,
             Cause::Memory(_) => Capacity::Events,

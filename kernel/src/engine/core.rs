@@ -75,13 +75,14 @@ impl<'a, M: Model> Core<'a, M> {
         let (seed, depth_limit) = (setup.seed, setup.depth_limit);
         let table = ProcessTable::new(model, &mut arena, is_roomy, seed, depth_limit, part)?;
         let (reserved, pool_bytes) = reserve(&mut arena)?;
-        let core = Self {
+        let mut core = Self {
             model,
             table,
             state: State::Idle,
             has_panicked: AtomicBool::new(false),
             lease: Pool::lease(arena, pool_bytes)?,
         };
+        core.table.fill_storage(&core.lease.pool);
         Ok((core, reserved))
     }
 

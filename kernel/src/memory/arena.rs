@@ -31,7 +31,8 @@ impl<'a> Arena<'a> {
         }
     }
 
-    pub(super) fn cut(&mut self, size: usize, alignment: usize) -> Result<NonNull<u8>, Full> {
+    /// Takes bytes that nothing else will use.
+    pub fn cut(&mut self, size: usize, alignment: usize) -> Result<NonNull<u8>, Full> {
         let address = self.start.addr().get() + self.used;
         let padding = address.wrapping_neg() & (alignment - 1);
         let first = self.used.checked_add(padding).ok_or(Full)?;

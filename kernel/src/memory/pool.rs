@@ -221,9 +221,14 @@ impl Pool {
         self.shared().size
     }
 
+    /// The size of the least pool that would have held everything so far.
+    pub fn frontier(&self) -> usize {
+        self.shared().buddies.lock().frontier
+    }
+
     /// The size of the least arena that would have held everything so far.
     pub fn peak(&self) -> usize {
-        let frontier = self.shared().buddies.lock().frontier;
+        let frontier = self.frontier();
         self.shared().tables + frontier + (frontier >> (LEAST + 2)) + ALIGNMENT
     }
 }

@@ -70,9 +70,19 @@ impl<T> Ring<T> {
         }
     }
 
+    /// Makes sure that so many more pushes succeed.
+    #[inline]
+    pub fn reserve(&mut self, count: usize) -> Result<(), Full> {
+        while self.places.len() - (self.len() as usize) < count {
+            self.grow()?;
+        }
+        Ok(())
+    }
+
     #[cold]
     fn grow(&mut self) -> Result<(), Full> {
-        let size = self.len().checked_mul(2).ok_or(Full)?.max(2) as usize;
+        let size = (self.places.len() as u32).checked_mul(2);
+        let size = size.ok_or(Full)?.max(2) as usize;
         let mut places = Buffer::build(self.places.pool(), size, |_| Ok(MaybeUninit::uninit()))?;
         for offset in 0..self.len() {
             let number = self.front.wrapping_add(offset) as usize;

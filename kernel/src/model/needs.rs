@@ -2,6 +2,8 @@
 
 use core::ops::Range;
 
+use crate::storage::{StorageNeeds, Stored};
+
 /// What the kernel keeps for one process besides its state.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[must_use]
@@ -11,6 +13,7 @@ pub struct Needs {
     pub(crate) timers: u32,
     pub(crate) tallies: u32,
     pub(crate) children: Range<u32>,
+    pub(crate) storage: StorageNeeds,
 }
 
 impl Needs {
@@ -21,7 +24,15 @@ impl Needs {
         timers: 0,
         tallies: 0,
         children: 0..0,
+        storage: StorageNeeds::NONE,
     };
+
+    /// So many values of typed [storage](crate::storage). Call it once for each type, for at most
+    /// eight types. The first is the quickest to find.
+    pub const fn storage<S: Stored>(mut self, count: u32) -> Self {
+        self.storage.add::<S>(count);
+        self
+    }
 
     /// A table of [words](crate::Context::word), all 0 at first, for state that is large or
     /// differs in size between processes. Only the words that an event changes are saved.

@@ -12,6 +12,7 @@ use crate::base::{
 };
 use crate::memory::{Arena, Full, LINE, List, span_of};
 use crate::model::{Model, Needs, each_link};
+use crate::storage::{Area, StorageNeeds};
 use crate::sync::AtomicBool;
 
 impl From<Full> for Failure {
@@ -98,6 +99,7 @@ impl<M: Model> ProcessTable<M> {
             + span_of::<u64>(words, LINE)
             + span_of::<List<M::Message>>(capacities.get(Capacity::Lines) as u64, LINE)
             + span_of::<M::Tally>(capacities.get(Capacity::Tallies) as u64, LINE)
+            + Area::bytes(capacities.get(Capacity::Storage))
     }
 
     /// `roomy` says that the arena can spare some padding.
@@ -140,6 +142,7 @@ impl<M: Model> ProcessTable<M> {
         let mut words = Cursor::new::<u64>(roomy);
         let mut lines = Cursor::new::<List<M::Message>>(roomy);
         let mut tallies = Cursor::new::<M::Tally>(roomy);
+        let mut stored = Cursor::new::<()>(false);
         let mut first_route = 0;
         for index in 0..shapes.len() {
             let id = ProcessId::new(index as u32);
@@ -148,6 +151,7 @@ impl<M: Model> ProcessTable<M> {
             if needs.timers > u32::from(Tag::LAST_NUMBER) + 1 {
                 return Err(refuse("it declares more than 8,192 timers"));
             }
+            let stored_types = needs.storage.check().map_err(refuse)?;
             adopt(&mut shapes, id, &needs.children).map_err(refuse)?;
             let (len, others) =
                 read_routes(model, id, &mut routes[first_route..]).map_err(refuse)?;
@@ -171,6 +175,7 @@ impl<M: Model> ProcessTable<M> {
                 tallies: tallies.take(if_here(needs.tallies.into()))?,
                 words: words.take(if_here(word_count))?,
                 lines: lines.take(if_here(needs.lines.into()))?,
+                stored: stored.take(if_here(stored_types as u64))?,
                 others,
                 own_words: needs.words,
                 timers: needs.timers,
@@ -180,7 +185,11 @@ impl<M: Model> ProcessTable<M> {
             first_route += len;
         }
 
+        let residents = (0..count as u32).map(ProcessId::new);
+        let residents = residents.filter(|&id| residence.holds(id));
+        let storage = residents.map(|id| model.needs(id).storage);
         let mut table = Self {
+            area: StorageNeeds::reserve(storage, stored.next as usize, arena)?,
             cells,
             residence,
             common: Shape {

@@ -4,8 +4,9 @@
 //! reverse, so that each finds the storage as it left it. Undoing one never needs memory.
 
 use super::ProcessStorage;
-use crate::memory::{BlockCache, Node, Pool, Ring, numbers};
+use crate::memory::{BlockCache, Full, Node, Pool, Ring, numbers};
 use crate::model::Model;
+use crate::storage::{Directory, ErasedChange, Undo, UndoValues};
 
 /// How to undo one change.
 pub(crate) enum Change<T> {
@@ -19,19 +20,57 @@ pub(crate) enum Change<T> {
     Replaced(u32, usize, T),
     /// A line whose first item, this one, has gone to the back and may have changed there.
     Rotated(u32, T),
+    /// A change to a container of typed storage.
+    Stored(Undo),
     /// It has been undone already.
     Undone,
 }
 
 pub(crate) struct Journal<M: Model> {
     pub changes: Ring<Change<M::Message>>,
+    values: UndoValues,
+    /// The number of the running event's first change.
+    event_start: u32,
 }
 
 impl<M: Model> Journal<M> {
     pub fn new(pool: &Pool) -> Self {
         Self {
             changes: Ring::new(pool),
+            values: UndoValues::new(pool),
+            event_start: 0,
         }
+    }
+
+    #[inline]
+    pub fn begin_event(&mut self) {
+        self.event_start = self.changes.end();
+    }
+
+    /// Makes sure that a change of so many bytes to a container can be recorded.
+    pub fn make_room_for(&mut self, bytes: usize) -> Result<(), Full> {
+        self.changes.make_room()?;
+        self.values.reserve(bytes)
+    }
+
+    /// Records a change to a container, and returns its number.
+    pub fn record(&mut self, change: ErasedChange<'_>, owner: Directory<'_>) -> u32 {
+        let (number, undo) = (self.changes.end(), self.values.keep(change, owner));
+        (self.changes.push(Change::Stored(undo))).expect("there is room");
+        number
+    }
+
+    /// Whether the running event has made the change of this number, to the container there.
+    pub fn has_recorded(&self, number: u32, address: usize) -> bool {
+        let since = |number: u32| number.wrapping_sub(self.event_start);
+        since(number) < since(self.changes.end())
+            && matches!(self.changes.get(number), Some(Change::Stored(undo)) if undo.is_of(address))
+    }
+
+    /// Gives the journal's room back to the pool, if it is empty.
+    pub fn shrink(&mut self) {
+        self.changes.shrink();
+        self.values.shrink();
     }
 
     /// Undoes the changes from number `start` up to `end`, which are the process's latest.
@@ -46,12 +85,13 @@ impl<M: Model> Journal<M> {
             let change = self.changes.get_mut(number);
             let change = change.map(|change| core::mem::replace(change, Change::Undone));
             change
-                .and_then(|change| Self::revert(change, storage, cache))
+                .and_then(|change| self.revert(change, storage, cache))
                 .expect("changes are undone in reverse");
         }
     }
 
     fn revert(
+        &self,
         change: Change<M::Message>,
         storage: &mut ProcessStorage<'_, M>,
         cache: &mut BlockCache,
@@ -73,6 +113,7 @@ impl<M: Model> Journal<M> {
                 *node.item() = old;
                 list.gap_at(0).fill(node);
             }
+            Change::Stored(undo) => undo.apply(&self.values, storage.directory()),
             Change::Undone => return None,
         }
         Some(())
@@ -82,7 +123,13 @@ impl<M: Model> Journal<M> {
     #[inline]
     pub fn commit(&mut self, end: u32, cache: &mut BlockCache) {
         for _ in numbers(self.changes.front(), end) {
-            if let Some(Change::Removed(.., node)) = self.changes.pop() {
+            let change = self.changes.pop();
+            if self.changes.len() == 0 {
+                self.values.forget_up_to(None);
+            } else if let Some(Change::Stored(undo)) = &change {
+                self.values.forget_up_to(Some(undo));
+            }
+            if let Some(Change::Removed(.., node)) = change {
                 node.free(cache);
             }
         }

@@ -16,6 +16,8 @@ pub(crate) struct Shape {
     pub tallies: Range<u32>,
     pub words: Range<u32>,
     pub lines: Range<u32>,
+    /// Its entries in the area of typed storage.
+    pub stored: Range<u32>,
     /// The lookahead to processes that no route names; `None` if it may not send to them.
     pub others: Option<Delay>,
     pub own_words: u32,

@@ -15,6 +15,7 @@ use super::{Process, Route, Shape, span};
 use crate::base::{Delay, Event, Kind, ProcessId};
 use crate::memory::{Buffer, Full, List, Pool, Table, prefetch};
 use crate::model::Model;
+use crate::storage::{Area, Directory};
 use crate::sync::{AtomicBool, Ordering};
 
 /// Neighbours may run on different cores, so each has cache lines of its own.
@@ -32,6 +33,7 @@ pub(crate) struct ProcessTable<M: Model> {
     pub(super) words: Table<UnsafeCell<u64>>,
     pub(super) lines: Table<UnsafeCell<List<M::Message>>>,
     pub(super) tallies: Table<UnsafeCell<M::Tally>>,
+    pub(super) area: Area,
     /// Each process's timeline, and how often they have been assigned.
     pub(super) owners: Table<u32>,
     pub(super) assignments: u64,
@@ -159,6 +161,11 @@ impl<M: Model> ProcessTable<M> {
         }
     }
 
+    /// Makes the containers of typed storage, which could not be done before there was a pool.
+    pub fn fill_storage(&mut self, pool: &Pool) {
+        self.area.fill(pool);
+    }
+
     pub fn read_only(&mut self) -> ReadOnly<'_, M> {
         ReadOnly(self, PhantomData)
     }
@@ -240,7 +247,7 @@ unsafe fn contents<'a, T>(cells: &[UnsafeCell<T>]) -> &'a mut [T] {
     unsafe { core::slice::from_raw_parts_mut(UnsafeCell::raw_get(cells.as_ptr()), cells.len()) }
 }
 
-/// Sole access to one process's words, lines and tallies.
+/// Sole access to one process's words, lines, typed storage and tallies.
 pub(crate) struct ProcessStorage<'a, M: Model> {
     table: &'a ProcessTable<M>,
     id: ProcessId,
@@ -297,6 +304,11 @@ impl<'a, M: Model> ProcessStorage<'a, M> {
         unsafe { &*self.table.lines[span(&self.shape().lines)][index as usize].get() }
     }
 
+    #[inline(always)]
+    pub fn directory(&self) -> Directory<'a> {
+        self.table.area.directory(span(&self.shape.stored))
+    }
+
     #[inline]
     pub fn line_mut(&mut self, index: u32) -> &mut List<M::Message> {
         &mut self.lines()[index as usize]
@@ -333,9 +345,11 @@ impl<M: Model> ReadOnly<'_, M> {
         unsafe { core::slice::from_raw_parts(cells.as_ptr().cast(), cells.len()) }
     }
 
-    pub fn lines(&self, id: ProcessId) -> &[List<M::Message>] {
-        let cells = &self.0.lines[span(&self.0.shape(id).lines)];
-        // SAFETY: as in `tallies`.
-        unsafe { core::slice::from_raw_parts(cells.as_ptr().cast(), cells.len()) }
+    /// How many items a process has in its lines and containers.
+    pub fn items(&mut self, id: ProcessId) -> usize {
+        let (table, shape) = (&*self.0, self.0.shape(id));
+        let mut storage = ProcessStorage { table, id, shape };
+        let stored = storage.directory().open().items();
+        stored + storage.lines().iter().map(List::len).sum::<usize>()
     }
 }

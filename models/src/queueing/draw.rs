@@ -1,6 +1,5 @@
 //! Random times and counts. The mathematics is `libm`'s, so draws are the same on every processor.
 
-use causeway_kernel::internal::Shortcuts;
 use causeway_kernel::{Context, Model, Portable, Stream};
 
 use super::Queueing;

@@ -2,7 +2,6 @@
 
 use core::fmt;
 
-use causeway_kernel::internal::Shortcuts;
 use causeway_kernel::{self as kernel, Context, Delay, Links, Model, Needs};
 use causeway_kernel::{Portable, ProcessId, Stream, Time};
 

@@ -4,7 +4,6 @@
 //! time of its departure. So a visit is one event, no waiting line is kept, and the whole backlog
 //! is lookahead.
 
-use causeway_kernel::internal::Shortcuts;
 use causeway_kernel::{Context, Delay, ProcessId, Time};
 
 use super::Queueing;

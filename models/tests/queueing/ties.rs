@@ -149,10 +149,7 @@ fn instants_closer_than_a_tick_are_each_rounded_and_do_not_drift() {
 fn more_equal_instants_than_the_depth_limit_are_no_loop() {
     let instants = vec!["3"; 70_000].join(", ");
     for keys in ["to = 'out'", "to = 'out', batch = 1"] {
-        let results = run_with(
-            "until = 4",
-            &arrivals("in", &instants, keys),
-        );
+        let results = run_with("until = 4", &arrivals("in", &instants, keys));
         assert_exactly(results.system.throughput, 70_000.0 / 4.0);
     }
 }

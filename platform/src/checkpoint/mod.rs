@@ -9,7 +9,7 @@ use std::fmt;
 use std::mem::MaybeUninit;
 use std::time::{Duration, Instant};
 
-use causeway_kernel::internal::Engine;
+use causeway_kernel::internal::{Engine, saved_version};
 use causeway_kernel::{Failure, Model, Resumable, Setup, Time};
 
 use crate::Error;
@@ -38,9 +38,17 @@ fn word_at(bytes: &[u8], place: usize) -> Option<u64> {
     Some(u64::from_le_bytes(*bytes.get(place..)?.first_chunk()?))
 }
 
-fn fingerprint(model: &impl Resumable) -> u64 {
+/// The fingerprint that the model had in one of its versions.
+fn fingerprint(model: &impl Resumable, version: u32) -> u64 {
     let mut digest = CRC.digest();
-    model.fingerprint(&mut |word| digest.update(&word.to_le_bytes()));
+    let mut put = |word: u64| digest.update(&word.to_le_bytes());
+    match model
+        .migration(version)
+        .filter(|_| version != model.version())
+    {
+        Some(migration) => migration.fingerprint(model, &mut put),
+        None => model.fingerprint(&mut put),
+    }
     digest.finalize()
 }
 
@@ -113,7 +121,8 @@ impl Checkpoint {
     }
 
     fn of<M: Resumable>(engine: &mut Engine<'_, M>, seed: u64) -> Result<Self, Failure> {
-        let header = [FORMAT, 0, fingerprint(engine.model()), seed].map(u64::to_le_bytes);
+        let model = engine.model();
+        let header = [FORMAT, 0, fingerprint(model, model.version()), seed].map(u64::to_le_bytes);
         let mut packer = Packer::after([&MAGIC, header.as_flattened()].concat());
         engine.save(&mut |word| packer.put(word))?;
         let mut bytes = packer.finish();
@@ -151,7 +160,8 @@ impl<M: Resumable> Origin<M> for Checkpoint {
     fn admit(&self, model: &M, seed: u64, until: Time) -> Result<(), Error> {
         let units = |time: Time| time.ticks() as f64 / model.ticks_per_unit();
         let (saved_seed, time) = (self.seed(), units(self.time()));
-        if self.field(MODEL_AT) != fingerprint(model) {
+        let version = saved_version(self.words()).unwrap_or(model.version());
+        if self.field(MODEL_AT) != fingerprint(model, version) {
             Err(Error::usage(
                 "the checkpoint is from another model",
                 "give the same model, parameters and warm-up as the run that saved it",

@@ -39,8 +39,8 @@ impl<M: Model> Context<'_, M> {
         })
     }
 
-    /// Ends this process when the handler returns. Its timers and lines are cleared, and messages
-    /// to it are dropped. Its creator gets the id back as soon as the link between them allows.
+    /// Ends this process when the handler returns. Its timers, lines and storage are cleared, and
+    /// messages to it are dropped. Its creator gets the id back as soon as the link between them allows.
     pub fn end(&mut self) {
         self.ending = true;
     }
@@ -52,6 +52,9 @@ impl<M: Model> Context<'_, M> {
         (0..shape.timers).for_each(|timer| self.cancel_timer(timer));
         for line in 0..shape.lines.len() as u32 {
             while self.line(line).pop_back().is_some() {}
+        }
+        if !shape.stored.is_empty() {
+            self.storage().clear(self);
         }
         if let (Some(creator), Some(message)) = (shape.creator, message) {
             let tag = Tag::new(Kind::Death, 0);

@@ -4,6 +4,7 @@ mod life;
 mod line;
 mod promise;
 mod send;
+mod storage;
 mod timer;
 
 use core::fmt;
@@ -30,9 +31,13 @@ pub struct Context<'a, M: Model> {
 }
 
 impl<M: Model> Context<'_, M> {
-    /// Runs rare work on a copy, so that the common path can keep this context in registers.
+    /// Lends `work` a copy of the context, and changes no result.
+    ///
+    /// A handler is compiled into the event loop, where the context lives in registers. Passing it
+    /// to a function that is not inlined puts it in memory for every event. Wrap such a call in
+    /// this, and only the events that make the call pay.
     #[inline(always)]
-    pub(crate) fn aside<T>(&mut self, work: impl FnOnce(&mut Context<'_, M>) -> T) -> T {
+    pub fn aside<T>(&mut self, work: impl FnOnce(&mut Context<'_, M>) -> T) -> T {
         let mut copy = Context {
             executor: self.executor.lend(),
             storage: self.storage.reborrow(),
@@ -116,9 +121,11 @@ impl<M: Model> Context<'_, M> {
 
     /// Reports `parts`, as [`observe_at`](Self::observe_at) does, or in their place `whole` for
     /// `last`, the time of the latest part. The kernel takes whichever is cheaper at the moment, so
-    /// the two must add the same to the tallies.
+    /// the two must add the same to the tallies. A listener is always shown the parts.
+    ///
+    /// A server that books a whole visit on arrival can so fold it once, and not three times.
     #[inline(always)]
-    pub(crate) fn observe_either<const N: usize>(
+    pub fn observe_either<const N: usize>(
         &mut self,
         whole: M::Observation,
         last: Time,

@@ -127,7 +127,7 @@ impl<M: Model> History<M> {
     pub(super) fn shrink(&mut self) {
         self.entries.shrink();
         self.log.sent.shrink();
-        self.log.journal.changes.shrink();
+        self.log.journal.shrink();
         self.log.observed.shrink();
         if self.awaiting.is_empty() {
             self.awaiting.release();

@@ -297,6 +297,7 @@ impl<M: Model> Speculator<'_, M> {
         let history = &mut *self.history;
         self.latest_entries[event.target.index()].store(history.entries.end(), Ordering::Relaxed);
         let first_sent = history.log.sent.end();
+        history.log.journal.begin_event();
 
         let (mut counts, outlet) = (true, Outlet::Speculative(&mut history.log));
         if !host.guard(|host| counts = self.executor.reborrow().handle(&event, outlet, host)) {

@@ -2,7 +2,7 @@
 
 use super::graph::Graph;
 use super::mean_of;
-use crate::queueing::description::{Chain, Discipline, Distribution, Kind, Servers, Shape};
+use crate::queueing::description::{Chain, Discipline, Distribution, Kind, Servers, Shape, gaps};
 
 /// A bound on the mean number of servers at work at a station that is never short of jobs. `None`
 /// unless servers go off duty again and again, and finish their jobs when they do.
@@ -60,6 +60,7 @@ fn overrun(service: &Distribution) -> f64 {
             branches.iter().fold(0.0, |most, branch| branch.1.max(most))
         }
         Shape::Coxian(ref phases) => phases.iter().map(|phase| phase.0).sum(),
+        Shape::Instants(ref instants) => gaps(instants).fold(0.0, f64::max),
         Shape::Empirical { ref values, .. } | Shape::Trace(ref values) => {
             values.iter().copied().fold(0.0, f64::max)
         }

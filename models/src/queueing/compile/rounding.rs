@@ -233,7 +233,9 @@ fn mean_error(
     };
     let (draws, steps) = match &distribution.shape {
         // Whole passes, since one part of a trace may be unlike another.
-        Shape::Trace(values) => (DRAWS_PER_ROUND.next_multiple_of(values.len()), 1.0),
+        Shape::Trace(values) | Shape::Instants(values) => {
+            (DRAWS_PER_ROUND.next_multiple_of(values.len()), 1.0)
+        }
         Shape::Markovian { silent, emitting } => {
             (DRAWS_PER_ROUND, Chain { silent, emitting }.steps().most)
         }
