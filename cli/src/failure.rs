@@ -86,11 +86,12 @@ impl From<Problem> for Failure {
 
 impl From<causeway_platform::Error> for Failure {
     fn from(error: causeway_platform::Error) -> Self {
+        let (message, help) = causeway_platform::internal::in_command_terms(&error);
         let failure = Self {
-            problem: Problem::new(error.to_string()),
+            problem: Problem::new(message),
             is_usage: error.is_usage(),
         };
-        match error.help() {
+        match help {
             Some(help) => failure.help(help),
             None => failure,
         }

@@ -1,4 +1,4 @@
-//! `--protocol auto`: picks layouts from the model's shape, and chooses among them by short trials.
+//! `Protocol::Auto`: picks layouts from the model's shape, and chooses among them by short trials.
 //!
 //! All layouts give one result, so a trial's work is kept. Trials come in rounds, spaced so that
 //! what they lose stays a small share of the run. Between rounds the choice is still watched: when

@@ -32,7 +32,9 @@ pub struct Agreement {
 }
 
 /// Runs a simulation sequentially and then under every protocol, interleaved and on threads, and
-/// compares every event and the tallies at the end. A longer run is checked up to the end of the
+/// compares every event, the tallies at the end, and the output. Observations cannot be compared
+/// themselves, so their order is judged by folding them as [`Simulation::output`] shows them.
+/// A longer run is checked up to the end of the
 /// tick in which it has had `most_events`.
 ///
 /// `simulation` is called for each run. Build the model inside it, so that a hash map in the model
@@ -40,7 +42,7 @@ pub struct Agreement {
 /// listeners are not used.
 ///
 /// # Errors
-/// The first event or tally that differs, with the process whose handler made it. If all runs fail
+/// The first event, tally or output that differs, with the process whose handler made it. If all runs fail
 /// alike, that failure.
 pub fn cross_check<'a, M>(
     most_events: usize,
@@ -62,7 +64,7 @@ where
     Ok(Agreement {
         runs,
         events: first.events.len() as u64,
-        end: first.ending?.0,
+        end: first.ending?.time,
     })
 }
 
@@ -102,11 +104,15 @@ fn variations(processes: u32) -> Vec<Settings> {
     all
 }
 
+/// A run's observations, in the order in which they were shown.
+type Output<M> = Vec<(Time, ProcessId, <M as Model>::Observation)>;
+
 /// Runs with these settings, and shows each event to `goes_on`, until that says no.
 fn follow<M: Model>(
     run: &Run<'_, M>,
     settings: &Settings,
     until: Time,
+    output: Option<&mut Output<M>>,
     mut goes_on: impl FnMut(&Committed<M::Message>) -> bool,
 ) -> Result<Outcome<M>, Error> {
     let settings = Settings {
@@ -115,7 +121,10 @@ fn follow<M: Model>(
         ..settings.clone()
     };
     let is_enough = Cell::new(false);
-    let simulation = Simulation::borrowing(run.model).settings(settings);
+    let mut simulation = Simulation::borrowing(run.model).settings(settings);
+    if let Some(output) = output {
+        simulation = simulation.output(|process, time, it| output.push((time, process, it)));
+    }
     simulation
         .seed(run.seed)
         .until(until)
@@ -134,7 +143,7 @@ fn follow<M: Model>(
 fn end_after<M: Model>(run: &Run<'_, M>, events: usize) -> Time {
     let (mut until, mut count) = (run.until, 0);
     // A failure comes again in the next run.
-    let _ = follow(run, &sequential(), run.until, |event| {
+    let _ = follow(run, &sequential(), run.until, None, |event| {
         count += 1;
         if count >= events {
             until = Time::from_ticks(event.time.ticks() + 1);
@@ -144,16 +153,82 @@ fn end_after<M: Model>(run: &Run<'_, M>, events: usize) -> Time {
     until
 }
 
-/// The end of a run, and each process's tallies as text, in which a NaN equals itself.
-type Ending = Result<(Time, Vec<String>), Error>;
+/// What a run that did not fail has left. Tallies are kept as text, in which a NaN equals itself.
+struct Ending {
+    time: Time,
+    tallies: Vec<String>,
+    /// `None` if the output was not listened to.
+    output: Option<Shown>,
+}
 
-fn ending<M: Model<Tally: Debug>>(run: &Run<'_, M>, result: Result<Outcome<M>, Error>) -> Ending {
-    let outcome = result?;
-    let tallies = |id| format!("{:?}", outcome.tallies(ProcessId::new(id)));
-    Ok((
-        outcome.end,
-        (0..run.model.processes()).map(tallies).collect(),
-    ))
+/// What can be compared of a run's output.
+struct Shown {
+    /// The time and process of each observation.
+    places: Vec<(Time, ProcessId)>,
+    /// Each process's tallies, folded anew in the order of the output.
+    folded: Vec<String>,
+}
+
+impl Ending {
+    fn of<M: Model<Tally: Debug>>(
+        model: &M,
+        outcome: &Outcome<M>,
+        output: Option<Output<M>>,
+    ) -> Self {
+        let ids = || (0..model.processes()).map(ProcessId::new);
+        let shown = |output: Output<M>| {
+            let blank = |id| vec![M::Tally::default(); outcome.tallies(id).len()];
+            let mut tallies: Vec<_> = ids().map(blank).collect();
+            for &(time, process, observation) in &output {
+                model.fold(process, &mut tallies[process.index()], time, observation);
+            }
+            Shown {
+                places: output.iter().map(|&(time, id, _)| (time, id)).collect(),
+                folded: tallies.iter().map(|it| format!("{it:?}")).collect(),
+            }
+        };
+        Self {
+            time: outcome.end,
+            tallies: ids()
+                .map(|id| format!("{:?}", outcome.tallies(id)))
+                .collect(),
+            output: output.map(shown),
+        }
+    }
+
+    /// Puts in words how a later run with the same events differs from this one.
+    fn difference(&self, other: &Self, words: &dyn Vocabulary) -> Option<String> {
+        let odd = |ours: &[String], theirs: &[String]| {
+            let process = ours.iter().zip(theirs).position(|pair| pair.0 != pair.1)?;
+            Some(words.name_of(ProcessId::new(process as u32)))
+        };
+        if let Some(name) = odd(&self.tallies, &other.tallies) {
+            return Some(format!(
+                "the events are the same, but the tallies of `{name}` differ"
+            ));
+        }
+        if self.time != other.time {
+            let [first, this] = [self.time, other.time].map(|time| words.time(time));
+            return Some(format!(
+                "the first run stops at time {first}, and this one at {this}"
+            ));
+        }
+        let (ours, theirs) = (self.output.as_ref()?, other.output.as_ref()?);
+        let pairs = ours.places.iter().zip(&theirs.places);
+        let agreed = pairs.take_while(|pair| pair.0 == pair.1).count();
+        let next = [ours, theirs].map(|shown| shown.places.get(agreed));
+        let how = match next.into_iter().flatten().min() {
+            Some(&(time, process)) => {
+                let (name, time) = (words.name_of(process), words.time(time));
+                format!("`{name}` differs at time {time}")
+            }
+            None => {
+                let name = odd(&ours.folded, &theirs.folded)?;
+                format!("`{name}` comes in another order")
+            }
+        };
+        Some(format!("the events are the same, but the output of {how}"))
+    }
 }
 
 fn is_same<T: Portable>(left: &Committed<T>, right: &Committed<T>) -> bool {
@@ -169,13 +244,13 @@ fn is_same<T: Portable>(left: &Committed<T>, right: &Committed<T>) -> bool {
 struct Original<M: Model> {
     until: Time,
     events: Vec<Committed<M::Message>>,
-    ending: Ending,
+    ending: Result<Ending, Error>,
 }
 
 impl<M: Model<Message: Debug, Tally: Debug>> Original<M> {
     fn of(run: &Run<'_, M>, until: Time, most_events: usize) -> Self {
-        let mut events = Vec::new();
-        let result = follow(run, &sequential(), until, |event| {
+        let (mut events, mut output) = (Vec::new(), Vec::new());
+        let result = follow(run, &sequential(), until, Some(&mut output), |event| {
             events.push(*event);
             // A model that is not repeatable may go on for ever this time.
             events.len() / 2 <= most_events || event.time.ticks() + 1 == until.ticks()
@@ -183,13 +258,16 @@ impl<M: Model<Message: Debug, Tally: Debug>> Original<M> {
         Self {
             until,
             events,
-            ending: ending(run, result),
+            ending: result.map(|outcome| Ending::of(run.model, &outcome, Some(output))),
         }
     }
 
     fn compare(&self, run: &Run<'_, M>, settings: Settings) -> Result<(), Error> {
         let (mut agreed, mut other) = (0, None);
-        let result = follow(run, &settings, self.until, |event| {
+        // Listening changes the engine's path, so one run of each protocol goes unheard.
+        let is_heard = settings.workers != Some(2) || settings.interleave.is_none();
+        let mut output = is_heard.then(Vec::new);
+        let result = follow(run, &settings, self.until, output.as_mut(), |event| {
             if self
                 .events
                 .get(agreed)
@@ -203,27 +281,17 @@ impl<M: Model<Message: Debug, Tally: Debug>> Original<M> {
         });
         let (ours, theirs) = (self.events.get(agreed), other.as_ref());
         let words: &dyn Vocabulary = run.model;
-        let difference = match (&self.ending, ending(run, result)) {
+        let ending = result.map(|outcome| Ending::of(run.model, &outcome, output));
+        let difference = match (&self.ending, ending) {
             (_, Err(error)) if theirs.is_none() && self.ending.as_ref().err() != Some(&error) => {
                 format!("the first run does not fail as this one does: {error}")
             }
             _ if ours.is_some() || theirs.is_some() => describe(words, agreed, ours, theirs),
             (Err(error), Ok(_)) => format!("only the first run fails: {error}"),
-            (Ok((end, tallies)), Ok((other_end, others))) => {
-                let mut pairs = (0..).map(ProcessId::new).zip(tallies.iter().zip(&others));
-                match pairs.find(|(_, (ours, theirs))| ours != theirs) {
-                    Some((process, _)) => format!(
-                        "the events are the same, but the tallies of `{}` differ",
-                        words.name_of(process)
-                    ),
-                    None if *end == other_end => return Ok(()),
-                    None => format!(
-                        "the first run stops at time {}, and this one at {}",
-                        words.time(*end),
-                        words.time(other_end)
-                    ),
-                }
-            }
+            (Ok(first), Ok(this)) => match first.difference(&this, words) {
+                Some(difference) => difference,
+                None => return Ok(()),
+            },
             (_, Err(_)) => return Ok(()),
         };
         let how = match (settings.workers, settings.interleave) {

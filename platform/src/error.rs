@@ -4,27 +4,30 @@ use std::fmt;
 
 use causeway_kernel::Failure;
 
+use crate::wording::Wording;
+
 /// What went wrong, in words for the user, and what to do about it.
 #[derive(Clone, PartialEq, Eq)]
 pub struct Error {
-    message: String,
-    help: Option<String>,
+    message: Wording,
+    /// Empty if no cure is known.
+    help: Wording,
     is_usage: bool,
     failure: Option<Box<Failure>>,
 }
 
 impl Error {
-    pub(crate) fn usage(message: impl Into<String>, help: impl Into<String>) -> Self {
+    pub(crate) fn usage(message: impl Into<Wording>, help: impl Into<Wording>) -> Self {
         Self {
             is_usage: true,
             ..Self::failed(message, help)
         }
     }
 
-    pub(crate) fn failed(message: impl Into<String>, help: impl Into<String>) -> Self {
+    pub(crate) fn failed(message: impl Into<Wording>, help: impl Into<Wording>) -> Self {
         Self {
             message: message.into(),
-            help: Some(help.into()).filter(|help| !help.is_empty()),
+            help: help.into(),
             is_usage: false,
             failure: None,
         }
@@ -35,9 +38,14 @@ impl Error {
         self
     }
 
+    /// The message and the cure.
+    pub(crate) fn wordings(&self) -> [&Wording; 2] {
+        [&self.message, &self.help]
+    }
+
     /// The cure, if one is known.
     pub fn help(&self) -> Option<&str> {
-        self.help.as_deref()
+        Some(&*self.help.in_rust).filter(|help| !help.is_empty())
     }
 
     /// Whether the settings were at fault, and nothing was run.
@@ -53,14 +61,14 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.message)
+        f.write_str(&self.message.in_rust)
     }
 }
 
 /// The message and the cure, since this is what a failed `main` or `unwrap` shows.
 impl fmt::Debug for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.message)?;
+        f.write_str(&self.message.in_rust)?;
         self.help()
             .map_or(Ok(()), |help| write!(f, "\nhelp: {help}"))
     }

@@ -6,6 +6,8 @@ use causeway_kernel::internal::{Engine, Inspect};
 use causeway_kernel::{Cause, Delay, Failure, Model, ProcessId, Store, Time};
 
 use crate::Error;
+use crate::panics::show_backtrace;
+use crate::wording::{Setting, Wording};
 
 /// A model's words for its processes and times.
 pub(crate) trait Vocabulary {
@@ -158,6 +160,9 @@ pub(crate) fn explain(
     words: &dyn Vocabulary,
     memory: usize,
 ) -> Error {
+    if let Cause::Panic(note) = &failure.cause {
+        show_backtrace(note);
+    }
     let time = words.time(failure.time);
     let at = match failure.process {
         Some(process) => format!("`{}` at time {time}", words.name_of(process)),
@@ -165,9 +170,10 @@ pub(crate) fn explain(
     };
     let error = match &failure.cause {
         Cause::Memory(store) => {
-            let more = format!(
-                "try --memory {}",
-                size(memory.saturating_mul(4).max(1 << 20))
+            let larger = memory.saturating_mul(4).max(1 << 20);
+            let more = Wording::either(
+                format!("try `Simulation::memory({larger})`"),
+                format!("try --memory {}", size(larger)),
             );
             let full = format!(
                 "the arena of {} is full at time {time}, with no room for {store}",
@@ -187,9 +193,9 @@ pub(crate) fn explain(
                     let name = feeder.unwrap_or(name);
                     Error::failed(
                         message,
-                        format!(
-                            "{more}; if `{name}` gets more than it can serve, a longer run will fill that too"
-                        ),
+                        more.and(&format!(
+                            "; if `{name}` gets more than it can serve, a longer run will fill that too"
+                        )),
                     )
                 }
                 None => Error::failed(full, more),
@@ -235,7 +241,9 @@ pub(crate) fn explain(
                 "{at}: messages go round a loop that takes no time: {}",
                 words.cycle(&evidence.cycle)
             ),
-            "give one step of the loop a delay; if the chain does end, raise the depth limit",
+            Setting::DEPTH_LIMIT.named(|name| {
+                format!("give one step of the loop a delay; if the chain does end, raise {name}")
+            }),
         ),
         Cause::NoFreeId => Error::failed(
             format!("{at}: it creates more processes than it has slots"),

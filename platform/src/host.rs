@@ -1,47 +1,26 @@
 //! A worker's surroundings on an operating system: it catches panics, keeps what listeners want,
 //! and times a sample of the events.
 
-use std::cell::{Cell, RefCell};
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::Once;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
 use causeway_kernel::internal::Host;
 use causeway_kernel::{Committed, Listener, Model, Note, ProcessId, Time};
 
 use crate::balance::Sampler;
+use crate::panics::last_panic;
 use crate::project::Weights;
 
-thread_local! {
-    static IS_SIMULATING: Cell<bool> = const { Cell::new(false) };
-    static LAST_PANIC: RefCell<Note> = RefCell::default();
-}
-
-/// Runs kernel code. A panic in it is not printed, since its event may yet be rolled back; one that
-/// no handler's guard catches is returned.
-pub(crate) fn quietly<T>(work: impl FnOnce() -> T) -> Result<T, Box<Note>> {
-    static HOOK: Once = Once::new();
-    HOOK.call_once(|| {
-        let earlier = panic::take_hook();
-        panic::set_hook(Box::new(move |info| {
-            if !IS_SIMULATING.get() {
-                return earlier(info);
-            }
-            let message = info.payload_as_str().unwrap_or("no message");
-            LAST_PANIC.set(match info.location() {
-                Some(place) => Note::new(format_args!(
-                    "{message} ({}:{})",
-                    place.file(),
-                    place.line()
-                )),
-                None => Note::new(format_args!("{message}")),
-            });
-        }));
-    });
-    let was_simulating = IS_SIMULATING.replace(true);
-    let result = panic::catch_unwind(AssertUnwindSafe(work));
-    IS_SIMULATING.set(was_simulating);
-    result.map_err(|_| Box::new(LAST_PANIC.take()))
+/// An observation on its way to the listener.
+pub(crate) struct Output<O> {
+    pub time: Time,
+    pub process: ProcessId,
+    /// Its place among the observations of all this rank's workers. Several workers may commit one
+    /// process's events, so the order within one worker's list is not enough.
+    pub number: u64,
+    pub observation: O,
 }
 
 /// Workers write to their own all the time, so none shares a cache line.
@@ -51,19 +30,34 @@ pub(crate) struct WorkerHost<M: Model> {
     pub traces_dropped: bool,
     /// Whether there is a trace or a meter, so that one test per event does for both.
     follows_commits: bool,
-    pub outputs: Vec<(Time, ProcessId, M::Observation)>,
+    pub outputs: Vec<Output<M::Observation>>,
+    /// The number of the next observation, shared by all the workers.
+    observations: Arc<AtomicU64>,
     pub sampler: Sampler,
     /// Wall time spent waiting for other workers in the last stretch.
     pub waited: Duration,
 }
 
 impl<M: Model> WorkerHost<M> {
-    pub fn new(worker: usize, traces: bool) -> Self {
+    /// The hosts of one run's workers.
+    pub fn for_workers(workers: usize, traces: bool) -> Vec<Self> {
+        let observations = Arc::default();
+        let host = |worker| Self::new(worker, traces, Arc::clone(&observations));
+        (0..workers).map(host).collect()
+    }
+
+    /// The host of a lone worker that nobody listens to.
+    pub fn alone() -> Self {
+        Self::new(0, false, Arc::default())
+    }
+
+    fn new(worker: usize, traces: bool, observations: Arc<AtomicU64>) -> Self {
         Self {
             trace: traces.then(Vec::new),
             traces_dropped: false,
             follows_commits: traces,
             outputs: Vec::new(),
+            observations,
             sampler: Sampler::new(worker),
             waited: Duration::ZERO,
         }
@@ -113,7 +107,7 @@ impl<M: Model> Host<M> for WorkerHost<M> {
     }
 
     fn panic_note(&mut self) -> Note {
-        LAST_PANIC.take()
+        last_panic()
     }
 
     #[inline(always)]
@@ -133,6 +127,12 @@ impl<M: Model> Listener<M> for WorkerHost<M> {
     }
 
     fn observed(&mut self, process: ProcessId, time: Time, observation: M::Observation) {
-        self.outputs.push((time, process, observation));
+        self.outputs.push(Output {
+            time,
+            process,
+            // Relaxed: the worker holds the timeline's lock, which orders one process's numbers.
+            number: self.observations.fetch_add(1, Ordering::Relaxed),
+            observation,
+        });
     }
 }

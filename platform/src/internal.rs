@@ -2,12 +2,31 @@
 //! may change in any release; the command therefore depends on this crate's exact version.
 
 pub use crate::cluster::{Seat, Transport, pack_outcome, unpack_outcome};
-pub use crate::system::{available_cores, default_memory};
+pub use crate::file::{Destination, Draft};
+pub use crate::system::{available_cores, default_memory, inherited_descriptor, reusing_arenas};
 
-use crate::Cluster;
+use crate::wording::Setting;
+use crate::{Cluster, Error, Model, Simulation};
 
 /// Whether this build has the feature `mpi`.
 pub const HAS_MPI: bool = cfg!(feature = "mpi");
+
+/// An error's message and cure, with flags where [`Error`] itself names methods.
+pub fn in_command_terms(error: &Error) -> (&str, Option<&str>) {
+    let [message, help] = error.wordings().map(|wording| &*wording.in_command);
+    (message, Some(help).filter(|help| !help.is_empty()))
+}
+
+/// The same for one of a run's [warnings](crate::Execution::warnings), which are plain text.
+pub fn warning_in_command_terms(warning: &str) -> String {
+    let memory = Setting::MEMORY.named(str::to_owned);
+    warning.replace(&memory.in_rust, &memory.in_command)
+}
+
+/// Has `started` called once the processes have started. Until then a run cannot pause.
+pub fn on_start<M: Model>(simulation: Simulation<'_, M>, started: fn()) -> Simulation<'_, M> {
+    simulation.on_start(started)
+}
 
 /// A cluster over another transport than MPI.
 pub fn cluster_over(transport: Box<dyn Transport>) -> Cluster {

@@ -5,6 +5,7 @@ use causeway_kernel::{Failure, Grain, Model, ProcessId, Protocol, Scheduler, Str
 
 use crate::explain::Vocabulary;
 use crate::partition::{self, Graph};
+use crate::wording::{Setting, Wording};
 use crate::{Error, Settings};
 
 pub(crate) struct Layout {
@@ -44,11 +45,7 @@ impl Layout {
         plan.cancellation = settings.cancellation.unwrap_or_default();
         plan.optimism = settings.optimism;
         plan.backoff = settings.backoff.unwrap_or(plan.backoff);
-        let cores = settings
-            .cores
-            .as_ref()
-            .map_or_else(crate::available_cores, Vec::len);
-        plan.guardian_thread = protocol == Protocol::Recovery && workers < cores;
+        plan.guardian_thread = protocol == Protocol::Recovery && workers < settings.core_count();
         if plan.grain == Grain::Process {
             plan.allowance = 128;
         }
@@ -110,8 +107,13 @@ impl Layout {
                 "`null` cannot run a cycle with no lookahead across timelines: {}",
                 brief.words.cycle(&cycle)
             ),
-            "use --protocol recovery, conditional, accelerated or optimistic; \
-             or keep the cycle on one timeline with --partition auto and --grain partition",
+            Wording::either(
+                "give `Simulation::protocol` one of `Recovery`, `Conditional`, `Accelerated` and \
+                 `Optimistic`; or keep the cycle on one timeline with `Partitioning::Auto` and \
+                 `Grain::Partition`",
+                "use --protocol recovery, conditional, accelerated or optimistic; \
+                 or keep the cycle on one timeline with --partition auto and --grain partition",
+            ),
         ))
     }
 }
@@ -120,9 +122,9 @@ impl Layout {
 /// distribution.
 fn posts(counts: &[u32], plan: &Plan) -> Result<Vec<u32>, Error> {
     use Scheduler::{Shared, SharedLowestTime, SharedWaiting, Static, StaticLowestTime};
-    let refuse = |problem: String, help| {
+    let refuse = |problem: String, help: Wording| {
         Err(Error::usage(
-            format!("--workers-per-partition {problem}"),
+            Setting::WORKERS_PER_PARTITION.named(|name| format!("{name} {problem}")),
             help,
         ))
     };
@@ -133,7 +135,11 @@ fn posts(counts: &[u32], plan: &Plan) -> Result<Vec<u32>, Error> {
     ) {
         return refuse(
             format!("does not apply to the scheduler `{scheduler}`"),
-            "give --scheduler static-lowest-time, or one that moves workers between partitions",
+            Wording::either(
+                "use `Scheduler::StaticLowestTime`",
+                "give --scheduler static-lowest-time",
+            )
+            .and(", or one that moves workers between partitions"),
         );
     }
     if counts.len() > partitions as usize {
@@ -142,21 +148,24 @@ fn posts(counts: &[u32], plan: &Plan) -> Result<Vec<u32>, Error> {
                 "has {} numbers, but the partitions are {partitions}",
                 counts.len()
             ),
-            "give one number for each partition, or more --partitions",
+            Setting::PARTITIONS
+                .named(|name| format!("give one number for each partition, or more {name}")),
         );
     }
     let sum: u64 = counts.iter().copied().map(u64::from).sum();
     if sum != u64::from(workers) {
         return refuse(
             format!("adds up to {sum}, but the workers are {workers}"),
-            "change the numbers, or the number of workers",
+            "change the numbers, or the number of workers".into(),
         );
     }
     if scheduler == StaticLowestTime && (counts.len() < partitions as usize || counts.contains(&0))
     {
         return refuse(
             "leaves a partition without a worker".to_owned(),
-            "give each at least one, or choose a --scheduler that moves workers between partitions",
+            Setting::SCHEDULER
+                .named(|name| format!("give each at least one, or choose a {name}"))
+                .and(" that moves workers between partitions"),
         );
     }
     let each = |(partition, &count)| std::iter::repeat_n(partition, count as usize);

@@ -16,11 +16,13 @@ mod cross_check;
 mod drive;
 mod error;
 mod explain;
+mod file;
 mod host;
 #[doc(hidden)]
 pub mod internal;
 mod layout;
 mod outcome;
+mod panics;
 mod partition;
 mod project;
 mod real_time;
@@ -29,6 +31,7 @@ mod settings;
 mod simulation;
 mod stretch;
 mod system;
+mod wording;
 
 pub use causeway_derive::PlatformPortable as Portable;
 pub use causeway_kernel::*;
@@ -49,5 +52,3 @@ pub mod storage {
     pub use causeway_derive::PlatformStored as Stored;
     pub use causeway_kernel::storage::*;
 }
-
-use system::available_cores;

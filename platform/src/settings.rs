@@ -1,10 +1,14 @@
 //! How a run is executed, and which settings go together.
 
+use crate::wording::{Setting, Wording};
 use crate::{Cancellation, Error, Grain, Nulls, Projection, Protocol, RealTime, Scheduler, system};
 
 /// The most workers and partitions. Beyond them the tables between the two outgrow any use.
 const MOST_WORKERS: usize = 4096;
 const MOST_PARTITIONS: usize = 1 << 20;
+
+/// Says whether a protocol has a use for some setting.
+type AppliesTo = fn(Protocol) -> bool;
 
 causeway_kernel::internal::choice! {
     /// Whether processes move between partitions during a run.
@@ -112,82 +116,72 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// Each setting that is given although only some protocols have a use for it, and which do.
+    fn tunings(&self) -> impl Iterator<Item = (Setting, AppliesTo)> {
+        use Protocol::{Accelerated, Auto, Ideal, Null, Optimistic, Recovery, Sequential};
+        let parallel: AppliesTo = |protocol| protocol != Sequential;
+        let named_parallel: AppliesTo = |protocol| !matches!(protocol, Sequential | Auto);
+        let migrating: AppliesTo = |protocol| !matches!(protocol, Sequential | Ideal);
+        let with_nulls: AppliesTo = |protocol| matches!(protocol, Null | Accelerated);
+        let optimistic: AppliesTo = |protocol| protocol == Optimistic;
+        let recovery: AppliesTo = |protocol| protocol == Recovery;
+        let several = |count: Option<usize>| count.is_some_and(|count| count > 1);
+        let places_workers = self.workers_per_partition.is_some();
+        let places_processes = self.partitioning != Partitioning::Auto;
+        let rebalances = self.rebalance == Rebalance::Congestion;
+        let schedules = self.scheduler != Scheduler::Static;
+        let cancels = self.cancellation.is_some();
+        let all = [
+            (self.optimism.is_some(), Setting::OPTIMISM, optimistic),
+            (
+                places_workers,
+                Setting::WORKERS_PER_PARTITION,
+                named_parallel,
+            ),
+            (self.turn.is_some(), Setting::TURN, parallel),
+            (self.nulls.is_some(), Setting::NULLS, with_nulls),
+            (self.backoff.is_some(), Setting::BACKOFF, recovery),
+            (cancels, Setting::CANCELLATION, optimistic),
+            (several(self.workers), Setting::WORKERS, parallel),
+            (several(self.partitions), Setting::PARTITIONS, parallel),
+            (places_processes, Setting::PARTITIONING, parallel),
+            (self.grain != Grain::Partition, Setting::GRAIN, parallel),
+            (schedules, Setting::SCHEDULER, parallel),
+            (rebalances, Setting::REBALANCE, migrating),
+        ];
+        let given = all.into_iter().filter(|&(is_given, ..)| is_given);
+        given.map(|(_, setting, applies_to)| (setting, applies_to))
+    }
+
     /// Refuses what cannot be done, and what the protocol would ignore.
     pub(crate) fn validate(&self) -> Result<(), Error> {
-        use Protocol::{Accelerated, Auto, Conditional, Ideal, Null, Optimistic, Recovery};
-        const PARALLEL: &[Protocol] = &[
-            Auto,
-            Null,
-            Recovery,
-            Conditional,
-            Accelerated,
-            Optimistic,
-            Ideal,
-        ];
-        let options: [(&str, bool, &[Protocol]); 12] = [
-            ("--optimism", self.optimism.is_some(), &[Optimistic]),
-            (
-                "--workers-per-partition",
-                self.workers_per_partition.is_some(),
-                &PARALLEL[1..],
-            ),
-            ("--turn", self.turn.is_some(), PARALLEL),
-            ("--nulls", self.nulls.is_some(), &[Null, Accelerated]),
-            ("--backoff", self.backoff.is_some(), &[Recovery]),
-            ("--cancellation", self.cancellation.is_some(), &[Optimistic]),
-            (
-                "--workers",
-                self.workers.is_some_and(|workers| workers > 1),
-                PARALLEL,
-            ),
-            (
-                "--partitions",
-                self.partitions.is_some_and(|count| count > 1),
-                PARALLEL,
-            ),
-            (
-                "--partition",
-                self.partitioning != Partitioning::Auto,
-                PARALLEL,
-            ),
-            ("--grain", self.grain != Grain::Partition, PARALLEL),
-            ("--scheduler", self.scheduler != Scheduler::Static, PARALLEL),
-            (
-                "--rebalance",
-                self.rebalance == Rebalance::Congestion,
-                &PARALLEL[..6],
-            ),
-        ];
-        for (option, is_given, protocols) in options {
-            if is_given && !protocols.contains(&self.protocol) {
-                let names: Vec<_> = protocols.iter().map(|protocol| protocol.name()).collect();
-                return Err(Error::usage(
-                    format!(
-                        "{option} does not apply to the protocol `{}`",
-                        self.protocol
-                    ),
-                    format!(
-                        "leave it out, or give --protocol one of: {}",
-                        names.join(", ")
-                    ),
-                ));
-            }
+        let protocol = self.protocol;
+        if let Some((setting, applies_to)) = self.tunings().find(|tuning| !tuning.1(protocol)) {
+            let others = Protocol::ALL.iter().filter(|&&other| applies_to(other));
+            let names = Vec::from_iter(others.map(|other| other.name())).join(", ");
+            return Err(Error::usage(
+                setting.named(|name| format!("{name} does not apply to the protocol `{protocol}`")),
+                Setting::PROTOCOL
+                    .named(|name| format!("leave it out, or give {name} one of: {names}")),
+            ));
         }
-        for (option, count, most) in [
-            ("--workers", self.workers, MOST_WORKERS),
-            ("--partitions", self.partitions, MOST_PARTITIONS),
+        for (setting, count, most) in [
+            (Setting::WORKERS, self.workers, MOST_WORKERS),
+            (Setting::PARTITIONS, self.partitions, MOST_PARTITIONS),
         ] {
             if let Some(count) = count.filter(|count| !(1..=most).contains(count)) {
                 return Err(Error::usage(
-                    format!("{option} cannot be {count}"),
+                    setting.named(|name| format!("{name} cannot be {count}")),
                     format!("give a number from 1 to {most}"),
                 ));
             }
         }
-        if self.real_time.is_some() && self.protocol == Ideal {
+        if self.real_time.is_some() && protocol == Protocol::Ideal {
             return Err(Error::usage(
-                "--real-time does not apply to the protocol `ideal`, which runs twice",
-                "leave it out, or give another --protocol",
+                Setting::REAL_TIME
+                    .named(str::to_owned)
+                    .and(" does not apply to the protocol `ideal`, which runs twice"),
+                Setting::PROTOCOL.named(|name| format!("leave it out, or give another {name}")),
             ));
         }
         self.real_time.iter().try_for_each(RealTime::validate)?;
@@ -196,27 +190,34 @@ impl Settings {
             if self.interleave.is_some() || self.cores.is_some() || self.real_time.is_some() {
                 return Err(Error::usage(
                     "virtual workers run on no core of their own, and in the order of their clocks",
-                    "leave out --cores, --interleave and --real-time",
+                    Wording::naming(
+                        [Setting::CORES, Setting::INTERLEAVE, Setting::REAL_TIME],
+                        |[cores, interleave, pace]| {
+                            format!("leave out {cores}, {interleave} and {pace}")
+                        },
+                    ),
                 ));
             }
         }
         self.cores.as_deref().map_or(Ok(()), check_cores)
     }
 
+    /// How many cores the run may use.
+    pub(crate) fn core_count(&self) -> usize {
+        let chosen = self.cores.as_ref();
+        chosen.map_or_else(system::available_cores, Vec::len)
+    }
+
     /// The most workers that the run may have.
     pub(crate) fn most_workers(&self) -> usize {
-        let cores = self
-            .cores
-            .as_ref()
-            .map_or_else(system::available_cores, Vec::len);
-        match (self.protocol, self.workers) {
-            (Protocol::Sequential, _) => 1,
-            (Protocol::Auto, Some(workers))
-                if self.interleave.is_none() && self.projection.is_none() =>
-            {
-                workers.min(cores)
+        let is_on_threads = self.interleave.is_none() && self.projection.is_none();
+        match self.workers {
+            _ if self.protocol == Protocol::Sequential => 1,
+            Some(workers @ 2..) if self.protocol == Protocol::Auto && is_on_threads => {
+                workers.min(self.core_count())
             }
-            (_, workers) => workers.unwrap_or(cores),
+            Some(workers) => workers,
+            None => self.core_count(),
         }
     }
 }
@@ -230,7 +231,8 @@ fn check_cores(cores: &[usize]) -> Result<(), Error> {
         .join(",");
     let help = format!("this process may use the cores {list}");
     if cores.is_empty() {
-        return Err(Error::usage("--cores names no core", help));
+        let message = Setting::CORES.named(|name| format!("{name} names no core"));
+        return Err(Error::usage(message, help));
     }
     match cores.iter().find(|core| !allowed.contains(core)) {
         Some(core) => Err(Error::usage(format!("core {core} is not available"), help)),

@@ -20,6 +20,8 @@ pub(crate) struct Listeners<'a, M: Model> {
     pub output: Option<OnOutput<'a, M>>,
     pub watch: Option<OnPause<'a, M>>,
     pub saver: Option<Saver<'a, M>>,
+    /// Called once the processes have started, before the first event.
+    pub started: fn(),
 }
 
 impl<M: Model> Default for Listeners<'_, M> {
@@ -30,6 +32,7 @@ impl<M: Model> Default for Listeners<'_, M> {
             output: None,
             watch: None,
             saver: None,
+            started: || {},
         }
     }
 }
@@ -120,7 +123,9 @@ impl<'a, M: Model> Simulation<'a, M> {
         self
     }
 
-    /// Shows each committed observation, by time and then by process.
+    /// Shows each committed observation, by time, then by process, then in the order in which the
+    /// process made them. One that was [booked](causeway_kernel::Context::observe_at) for a later
+    /// time has no fixed place among its process's others of that time, as in its fold.
     pub fn output(mut self, each: impl FnMut(ProcessId, Time, M::Observation) + 'a) -> Self {
         self.listeners.output = Some(Box::new(each));
         self
@@ -150,6 +155,11 @@ impl<'a, M: Model> Simulation<'a, M> {
         M: Resumable,
     {
         self.origin = Some(checkpoint);
+        self
+    }
+
+    pub(crate) fn on_start(mut self, started: fn()) -> Self {
+        self.listeners.started = started;
         self
     }
 

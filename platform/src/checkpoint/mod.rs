@@ -13,6 +13,7 @@ use causeway_kernel::internal::{Engine, saved_version};
 use causeway_kernel::{Failure, Model, Resumable, Setup, Time};
 
 use crate::Error;
+use crate::wording::{Setting, Wording};
 use packing::{Packer, Unpacker};
 
 /// As in PNG, the first byte is not text, and the rest show a transfer that changed line ends.
@@ -67,7 +68,8 @@ impl Checkpoint {
             return damaged("empty".into());
         }
         if !MAGIC.starts_with(&bytes[..size.min(MAGIC.len())]) {
-            let help = "give a file that --checkpoint has saved, copied byte for byte";
+            let help = Setting::CHECKPOINTS
+                .named(|name| format!("give a file that {name} has saved, copied byte for byte"));
             return Err(Error::usage("it is not a Causeway checkpoint", help));
         }
         let length = word_at(&bytes, LENGTH_AT).filter(|_| size >= BODY_AT + CHECKSUM_BYTES);
@@ -169,7 +171,7 @@ impl<M: Resumable> Origin<M> for Checkpoint {
         } else if saved_seed != seed {
             Err(Error::usage(
                 format!("the checkpoint is from a run with seed {saved_seed}, not {seed}"),
-                format!("give --seed {saved_seed}"),
+                Setting::SEED.named(|name| format!("give {name} {saved_seed}")),
             ))
         } else if until < self.time() {
             Err(Error::usage(
@@ -177,7 +179,10 @@ impl<M: Resumable> Origin<M> for Checkpoint {
                     "the checkpoint is at time {time}, past the end at {}",
                     units(until)
                 ),
-                format!("give --until {time} or later"),
+                Wording::either(
+                    "give `Simulation::until` the value of `Checkpoint::time`, or a later one",
+                    format!("give --until {time} or later"),
+                ),
             ))
         } else {
             Ok(())

@@ -4,6 +4,7 @@ use causeway_kernel::internal::{decode_failure, encode_failure};
 use causeway_kernel::{Model, Portable, ProcessId, Protocol};
 
 use crate::outcome::Tallies;
+use crate::wording::Wording;
 use crate::{Error, Execution, Outcome, WorkerLoad};
 
 const MISMATCH: &str = "a value from another rank does not decode as it was encoded";
@@ -47,10 +48,9 @@ impl<'a> Words<'a> {
 
 impl Error {
     pub(crate) fn pack(&self, words: &mut Vec<u64>) {
-        put_texts(
-            words,
-            &[self.to_string(), self.help().unwrap_or_default().into()],
-        );
+        for wording in self.wordings() {
+            put_texts(words, [&wording.in_rust, &wording.in_command]);
+        }
         put(words, &(self.is_usage(), self.failure().is_some()));
         if let Some(failure) = self.failure() {
             encode_failure(failure, &mut |word| words.push(word));
@@ -58,7 +58,11 @@ impl Error {
     }
 
     pub(crate) fn unpack(words: &mut Words<'_>) -> Self {
-        let [message, help] = words.texts().try_into().expect(MISMATCH);
+        let mut wording = || {
+            let [in_rust, in_command] = words.texts().try_into().expect(MISMATCH);
+            Wording::either(in_rust, in_command)
+        };
+        let (message, help) = (wording(), wording());
         let (is_usage, has_failure): (bool, bool) = words.take();
         let error = if is_usage {
             Self::usage(message, help)

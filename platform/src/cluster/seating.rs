@@ -1,7 +1,7 @@
 //! Shares a machine's cores and memory among the ranks that run on it.
 
 use super::{Cluster, fingerprint};
-use crate::{available_cores, system};
+use crate::system::{self, available_cores};
 
 /// What one rank may use of its machine.
 #[derive(Clone, Debug)]

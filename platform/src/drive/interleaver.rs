@@ -9,7 +9,7 @@ use causeway_kernel::internal::Plan;
 use causeway_kernel::{Model, Note, Step, Stream};
 
 use super::{Chore, Driver, Stage};
-use crate::host::quietly;
+use crate::panics::quietly;
 
 /// The wall time that a step stands for, so that nothing depends on a real clock.
 const STEP: Duration = Duration::from_micros(20);

@@ -13,8 +13,9 @@ use causeway_kernel::{Model, Note, Step};
 use super::waiting::Backoff;
 use super::{Chore, Driver, Stage};
 use crate::Error;
-use crate::host::quietly;
-use crate::system::Pin;
+use crate::panics::quietly;
+use crate::system::{Pin, allowed_cores, available_cores};
+use crate::wording::Setting;
 
 /// Nobody wakes a worker that waits within a stretch, so it looks again this often.
 const NAP: Duration = Duration::from_micros(100);
@@ -193,6 +194,25 @@ impl<M: Model> Drop for Threads<'_, '_, M> {
     }
 }
 
+/// The cores to which so many threads are pinned, and whether each has one of its own.
+fn cores_for(threads: usize, chosen: Option<&[usize]>) -> (Vec<usize>, bool) {
+    if threads == 1 {
+        // Asking the system takes longer than a short run does.
+        let has_own_core = chosen.is_none_or(|cores| !cores.is_empty());
+        return (chosen.unwrap_or_default().to_vec(), has_own_core);
+    }
+    let mut cores = chosen.map_or_else(allowed_cores, <[usize]>::to_vec);
+    let mut distinct = cores.clone();
+    distinct.sort_unstable();
+    distinct.dedup();
+    let has_own_cores = threads <= distinct.len().min(available_cores());
+    if chosen.is_none() && !has_own_cores {
+        // The system shares too few cores out better than a fixed assignment would.
+        cores.clear();
+    }
+    (cores, has_own_cores)
+}
+
 /// Starts the threads, runs `work` with their driver, and ends them.
 pub(crate) fn with_threads<M: Model, T>(
     stage: &Stage<'_, M>,
@@ -201,15 +221,7 @@ pub(crate) fn with_threads<M: Model, T>(
     work: &mut dyn FnMut(&mut dyn Driver) -> Result<T, Error>,
 ) -> Result<T, Error> {
     let count = stage.workers() + usize::from(guardian_thread);
-    let mut cores = chosen_cores.map_or_else(crate::system::allowed_cores, <[usize]>::to_vec);
-    let mut distinct = cores.clone();
-    distinct.sort_unstable();
-    distinct.dedup();
-    let has_own_cores = count <= distinct.len().min(crate::available_cores());
-    if chosen_cores.is_none() && !has_own_cores {
-        // The system shares too few cores out better than a fixed assignment would.
-        cores.clear();
-    }
+    let (cores, has_own_cores) = cores_for(count, chosen_cores);
     let crew = &Crew {
         orders: (1..count).map(|_| AtomicU64::new(0)).collect(),
         busy: AtomicUsize::new(count - 1),
@@ -251,7 +263,7 @@ pub(crate) fn with_threads<M: Model, T>(
             let refused = |cause| {
                 Error::failed(
                     format!("the system refuses another thread: {cause}"),
-                    "ask for fewer with --workers",
+                    Setting::WORKERS.named(|workers| format!("ask for fewer with {workers}")),
                 )
             };
             driver

@@ -6,6 +6,7 @@ use causeway_kernel::ProcessId;
 
 use crate::Error;
 use crate::explain::Vocabulary;
+use crate::wording::{Setting, Wording};
 
 fn parse(text: &str) -> Result<Vec<Vec<&str>>, &'static str> {
     let is_gap = |letter: char| letter.is_whitespace() || letter == ',';
@@ -48,6 +49,11 @@ fn parse(text: &str) -> Result<Vec<Vec<&str>>, &'static str> {
     }
 }
 
+fn refuse(problem: String, help: impl Into<Wording>) -> Error {
+    let message = Setting::PARTITIONING.named(|name| format!("{name} {problem}"));
+    Error::usage(message, help)
+}
+
 /// The number of lists, and each process's. A process that joins several nodes has their names,
 /// joined by `+`, and any of them stands for it.
 pub(super) fn read(
@@ -55,12 +61,8 @@ pub(super) fn read(
     processes: usize,
     words: &dyn Vocabulary,
 ) -> Result<(u32, Vec<u32>), Error> {
-    let lists = parse(text).map_err(|problem| {
-        Error::usage(
-            format!("--partition {problem}"),
-            "write it as \"(a b)(c d)\"",
-        )
-    })?;
+    let lists =
+        parse(text).map_err(|problem| refuse(problem.into(), "write it as \"(a b)(c d)\""))?;
     let names: Vec<_> = (0..processes as u32)
         .map(|id| words.name_of(ProcessId::new(id)))
         .collect();
@@ -81,17 +83,14 @@ pub(super) fn read(
                 let help = nearest.map_or(String::new(), |nearest| {
                     format!("the nearest name is `{nearest}`")
                 });
-                Error::usage(
-                    format!("--partition names `{name}`, which is not in the model"),
-                    help,
-                )
+                refuse(format!("names `{name}`, which is not in the model"), help)
             })?;
             if partition[id]
                 .replace(list)
                 .is_some_and(|earlier| earlier != list)
             {
-                return Err(Error::usage(
-                    format!("--partition puts `{}` in two lists", names[id]),
+                return Err(refuse(
+                    format!("puts `{}` in two lists", names[id]),
                     "keep it in one",
                 ));
             }
@@ -113,8 +112,8 @@ pub(super) fn read(
         } else {
             ""
         };
-        return Err(Error::usage(
-            format!("--partition leaves out {}{more}", shown.join(", ")),
+        return Err(refuse(
+            format!("leaves out {}{more}", shown.join(", ")),
             "put every process in a list",
         ));
     }

@@ -10,6 +10,7 @@ use causeway_kernel::{Protocol, Stream};
 pub(crate) use graph::{Edge, Graph};
 
 use crate::layout::Brief;
+use crate::wording::{Setting, Wording};
 use crate::{Error, Partitioning};
 
 /// The number of partitions, and each process's.
@@ -60,8 +61,13 @@ fn explicit(
 ) -> Result<(u32, Vec<u32>), Error> {
     match brief.settings.partitions {
         Some(count) if count < used as usize => Err(Error::usage(
-            format!("--partition makes {used} partitions, but --partitions allows {count}"),
-            "leave --partitions out",
+            Wording::naming(
+                [Setting::PARTITIONING, Setting::PARTITIONS],
+                |[given, most]| {
+                    format!("{given} makes {used} partitions, but {most} allows {count}")
+                },
+            ),
+            Setting::PARTITIONS.named(|name| format!("leave {name} out")),
         )),
         count => Ok((count.map_or(used, |count| count as u32), partition)),
     }

@@ -14,7 +14,7 @@ use super::census::Census;
 use super::{Cost, Projected, Projection};
 use crate::Execution;
 use crate::drive::{Chore, Driver, Stage};
-use crate::host::quietly;
+use crate::panics::quietly;
 
 /// The idle steps in a row after which a worker dozes.
 const RESTLESS_STEPS: u32 = 2;

@@ -7,6 +7,7 @@ use std::time::Duration;
 pub use pacer::Pacer;
 
 use crate::Error;
+use crate::wording::Setting;
 
 causeway_kernel::internal::choice! {
     /// What a paced run does when it misses a deadline.
@@ -56,14 +57,14 @@ impl RealTime {
     pub(crate) fn validate(&self) -> Result<(), Error> {
         if !(self.scale.is_finite() && self.scale > 0.0) {
             return Err(Error::usage(
-                format!("--real-time cannot be {}", self.scale),
+                Setting::SCALE.named(|name| format!("{name} cannot be {}", self.scale)),
                 "give the units of simulated time in a second, above 0",
             ));
         }
         match self.priority {
             None | Some(1..=99) => Ok(()),
             Some(priority) => Err(Error::usage(
-                format!("--priority cannot be {priority}"),
+                Setting::PRIORITY.named(|name| format!("{name} cannot be {priority}")),
                 "give a number from 1 to 99",
             )),
         }

@@ -6,6 +6,7 @@ use causeway_kernel::{Delay, Time};
 
 use super::{Missed, Pacing, RealTime};
 use crate::Error;
+use crate::wording::Wording;
 
 /// The clock of a paced run. A host that drives a [`Stepper`](causeway_kernel::Stepper) itself can
 /// use one too.
@@ -89,7 +90,12 @@ impl Pacer {
                 let time = time.ticks() as f64 / self.ticks_per_unit;
                 return Err(Error::failed(
                     format!("the deadline of time {time} was missed by {lateness:.1?}"),
-                    "lower --real-time, raise --tolerance, or let the run go on with --missed catch-up",
+                    Wording::either(
+                        "lower `RealTime::scale`, raise `RealTime::tolerance`, \
+                         or let the run go on with `Missed::CatchUp`",
+                        "lower --real-time, raise --tolerance, \
+                         or let the run go on with --missed catch-up",
+                    ),
                 ));
             }
         }

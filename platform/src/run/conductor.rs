@@ -152,6 +152,7 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
 
     /// Runs stretch after stretch, until the run is over or a watcher stops it.
     pub fn conduct(&mut self, driver: &mut dyn Driver, ranks: &dyn Ranks<M>) -> Result<(), Error> {
+        (self.listeners.started)();
         let (from, mut until) = (self.stage.engine().now(), self.run.until);
         let mut pace = Pace::new(from, until);
         let real_time = self.run.settings.real_time.as_ref();
@@ -240,13 +241,10 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
                 .for_each(|event| listener(&event));
         }
         if let Some(listener) = &mut self.listeners.output {
-            first
-                .outputs
-                .sort_by_key(|&(time, process, _)| (time, process));
-            for (time, process, observation) in
-                first.outputs.drain(..).filter(|&(time, ..)| time < end)
-            {
-                listener(process, time, observation);
+            let outputs = &mut first.outputs;
+            outputs.sort_by_key(|output| (output.time, output.process, output.number));
+            for output in outputs.drain(..).filter(|output| output.time < end) {
+                listener(output.process, output.time, output.observation);
             }
         }
     }

@@ -9,6 +9,7 @@ use super::Run;
 use crate::layout::Layout;
 use crate::simulation::Listeners;
 use crate::system::Arena;
+use crate::wording::{Setting, Wording};
 use crate::{Error, Next, Outcome, Pause, Settings};
 
 impl<M: Model> Run<'_, M> {
@@ -49,6 +50,7 @@ impl<M: Model> Run<'_, M> {
             output: None,
             watch: Some(Box::new(watch)),
             saver: listeners.saver.take(),
+            started: listeners.started,
         };
         let alone = Settings {
             protocol: Protocol::Sequential,
@@ -81,7 +83,10 @@ impl<M: Model> Run<'_, M> {
                 format!(
                     "the trace that `ideal` replays does not fit in memory: it has more than {most} entries"
                 ),
-                "shorten the run with --until, allow more with --memory, or use another protocol",
+                Wording::naming([Setting::UNTIL, Setting::MEMORY], |[until, memory]| {
+                    format!("shorten the run with {until}, allow more with {memory}")
+                })
+                .and(", or use another protocol"),
             ));
         }
 

@@ -9,13 +9,14 @@ use std::mem::MaybeUninit;
 use std::time::Instant;
 
 use causeway_kernel::internal::{Awaited, Engine, Part};
-use causeway_kernel::{Failure, Model, Note, ProcessId, Protocol, Setup, Time};
+use causeway_kernel::{Failure, Model, ProcessId, Protocol, Setup, Time};
 
 use crate::checkpoint::Origin;
 use crate::drive::{Driver, Interleaver, Stage, with_threads};
 use crate::explain::{Evidence, explain};
-use crate::host::{WorkerHost, quietly};
+use crate::host::WorkerHost;
 use crate::layout::{Brief, Layout};
+use crate::panics::{quietly, stray_panic};
 use crate::partition::Graph;
 use crate::simulation::Listeners;
 use crate::system::Arena;
@@ -28,14 +29,6 @@ pub(crate) struct Run<'a, M: Model> {
     pub seed: u64,
     pub origin: Option<&'a dyn Origin<M>>,
     pub settings: &'a Settings,
-}
-
-/// A panic in one of the model's other methods, or in the kernel.
-fn stray_panic(note: &Note) -> Error {
-    Error::failed(
-        format!("a panic outside any handler: {}", note.as_str()),
-        "",
-    )
 }
 
 impl<'a, M: Model> Run<'a, M> {
@@ -96,8 +89,7 @@ impl<'a, M: Model> Run<'a, M> {
         let layout = &layouts[1.min(layouts.len() - 1)];
         let mut arena = Arena::new(self.settings.memory)?;
         let memory = arena.size();
-        let mut engine =
-            self.start(arena.storage(), false, None, &mut WorkerHost::new(0, false))?;
+        let mut engine = self.start(arena.storage(), false, None, &mut WorkerHost::alone())?;
         if let Err(failure) = engine.arrange(&layout.plan, &|process| layout.partition_of(process))
         {
             return Err(self.explain(failure, &mut engine, memory));
@@ -156,9 +148,7 @@ impl<'a, M: Model> Run<'a, M> {
             .map(|layout| layout.plan.workers as usize)
             .fold(1, usize::max);
         let guardian_thread = layouts.iter().any(|layout| layout.plan.guardian_thread);
-        let mut hosts: Vec<_> = (0..workers)
-            .map(|worker| WorkerHost::new(worker, listeners.trace.is_some()))
-            .collect();
+        let mut hosts = WorkerHost::for_workers(workers, listeners.trace.is_some());
         hosts[0].traces_dropped = listeners.traces_dropped;
         let mut engine = self.start(
             arena.storage(),

@@ -7,13 +7,15 @@ use causeway_kernel::{Grain, Model, ProcessId, Protocol, Scheduler, Time};
 use super::Run;
 use crate::balance::clock_overhead;
 use crate::drive::Stage;
-use crate::host::{WorkerHost, quietly};
+use crate::host::WorkerHost;
 use crate::layout::Layout;
+use crate::panics::quietly;
 use crate::partition::Graph;
 use crate::project::{CriticalPath, Profile, Trial, VirtualWorkers, Weights, calibrate};
 use crate::simulation::Listeners;
 use crate::stretch::Pace;
 use crate::system::{Arena, thread_time};
+use crate::wording::{Setting, Wording};
 use crate::{Error, Outcome, Projection, Settings};
 
 /// The CPU time after which the trial ends, if the run has not.
@@ -31,7 +33,10 @@ impl<M: Model> Run<'_, M> {
         if self.origin.is_some() {
             return Err(Error::usage(
                 "a projection is of a whole run, not of the rest of a saved one",
-                "leave out --virtual-workers or --resume",
+                Wording::naming(
+                    [Setting::PROJECTION, Setting::RESUME],
+                    |[project, resume]| format!("leave out {project} or {resume}"),
+                ),
             ));
         }
         // Settings that cannot be run are refused before any time goes into a trial.
@@ -98,7 +103,7 @@ impl<M: Model> Run<'_, M> {
     fn trial(&self) -> Option<Trial> {
         let mut arena = Arena::new(self.settings.memory).ok()?;
         let memory = arena.size();
-        let mut host = WorkerHost::new(0, false);
+        let mut host = WorkerHost::alone();
         let mut engine = self.start(arena.storage(), false, None, &mut host).ok()?;
         let plan = Layout::alone(Protocol::Null).plan;
         engine.arrange(&plan, &|_| 0).ok()?;

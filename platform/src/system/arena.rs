@@ -1,72 +1,103 @@
 //! The run's one piece of memory. Its pages are committed only as they are touched.
 
+use std::cell::{Cell, RefCell};
 use std::mem::MaybeUninit;
 use std::ptr::NonNull;
-use std::sync::OnceLock;
 
-use crate::Error;
+use super::memory::default_memory;
+use crate::error::Error;
+use crate::wording::Setting;
 
 /// The arena starts on a huge page.
 const HUGE_PAGE: usize = 2 << 20;
 
+thread_local! {
+    static IS_REUSING: Cell<bool> = const { Cell::new(false) };
+    /// The memory of this thread's last run, and the size that was asked for.
+    static SPARE: RefCell<Option<(Option<usize>, Mapping)>> = const { RefCell::new(None) };
+}
+
+/// Does `work`, within which each run on this thread takes over the arena of the one before.
+/// The system takes longer to clear a fresh page than a short run takes.
+pub fn reusing_arenas<T>(work: impl FnOnce() -> T) -> T {
+    struct Restore(bool);
+
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            IS_REUSING.set(self.0);
+            SPARE.take();
+        }
+    }
+
+    let _restore = Restore(IS_REUSING.replace(true));
+    work()
+}
+
 pub(crate) struct Arena {
-    mapping: NonNull<u8>,
-    size: usize,
-}
-
-/// The memory that this process can hope to get.
-fn available_memory() -> usize {
-    static BYTES: OnceLock<usize> = OnceLock::new();
-    *BYTES.get_or_init(|| {
-        let info = std::fs::read_to_string("/proc/meminfo").unwrap_or_default();
-        let line = info
-            .lines()
-            .find_map(|line| line.strip_prefix("MemAvailable:"));
-        let kibibytes = line.and_then(|line| line.split_whitespace().next()?.parse::<u64>().ok());
-        let limits = super::control_group_limits("memory.max", "memory", "memory.limit_in_bytes");
-        let bytes = limits
-            .into_iter()
-            .fold(kibibytes.map_or(8 << 30, |free| free << 10), u64::min);
-        usize::try_from(bytes).unwrap_or(usize::MAX / 2)
-    })
-}
-
-/// The size of an arena unless [`Settings::memory`](crate::Settings::memory) is given: half of the
-/// available memory. Runs that go on at the same time should divide it.
-pub fn default_memory() -> usize {
-    available_memory() / 2
+    wanted: Option<usize>,
+    /// `None` only while it is dropped.
+    mapping: Option<Mapping>,
 }
 
 impl Arena {
     /// An arena of this size, or of half the available memory, or as much of that as is granted.
-    pub fn new(size: Option<usize>) -> Result<Self, Error> {
-        let mut wanted = size.unwrap_or_else(default_memory);
-        loop {
-            if let Some(mapping) = wanted.checked_add(HUGE_PAGE).and_then(map) {
-                return Ok(Self {
-                    mapping,
-                    size: wanted,
-                });
-            }
-            if size.is_some() || wanted < HUGE_PAGE {
-                return Err(Error::failed(
-                    format!("the system refuses an arena of {wanted} bytes"),
-                    "ask for less with --memory",
-                ));
-            }
-            wanted /= 2;
-        }
+    pub fn new(wanted: Option<usize>) -> Result<Self, Error> {
+        let spare = IS_REUSING.get().then(|| SPARE.take()).flatten();
+        let mapping = match spare.filter(|spare| spare.0 == wanted) {
+            Some((_, mapping)) => mapping,
+            None => Mapping::new(wanted)?,
+        };
+        Ok(Self {
+            wanted,
+            mapping: Some(mapping),
+        })
     }
 
     pub fn size(&self) -> usize {
-        self.size
+        self.mapping.as_ref().map_or(0, |mapping| mapping.size)
     }
 
     pub fn storage(&mut self) -> &mut [MaybeUninit<u8>] {
-        let padding = self.mapping.addr().get().wrapping_neg() % HUGE_PAGE;
+        self.mapping.as_mut().map_or(&mut [], Mapping::storage)
+    }
+}
+
+impl Drop for Arena {
+    fn drop(&mut self) {
+        if IS_REUSING.get() {
+            SPARE.set(self.mapping.take().map(|mapping| (self.wanted, mapping)));
+        }
+    }
+}
+
+/// Memory from the system, a huge page longer than `size`.
+struct Mapping {
+    start: NonNull<u8>,
+    size: usize,
+}
+
+impl Mapping {
+    fn new(wanted: Option<usize>) -> Result<Self, Error> {
+        let mut size = wanted.unwrap_or_else(default_memory);
+        loop {
+            if let Some(start) = size.checked_add(HUGE_PAGE).and_then(map) {
+                return Ok(Self { start, size });
+            }
+            if wanted.is_some() || size < HUGE_PAGE {
+                return Err(Error::failed(
+                    format!("the system refuses an arena of {size} bytes"),
+                    Setting::MEMORY.named(|memory| format!("ask for less with {memory}")),
+                ));
+            }
+            size /= 2;
+        }
+    }
+
+    fn storage(&mut self) -> &mut [MaybeUninit<u8>] {
+        let padding = self.start.addr().get().wrapping_neg() % HUGE_PAGE;
         // SAFETY: the mapping is a huge page longer than `size`, and is borrowed exclusively.
         unsafe {
-            std::slice::from_raw_parts_mut(self.mapping.add(padding).cast().as_ptr(), self.size)
+            std::slice::from_raw_parts_mut(self.start.add(padding).cast().as_ptr(), self.size)
         }
     }
 }
@@ -94,9 +125,9 @@ fn map(bytes: usize) -> Option<NonNull<u8>> {
     NonNull::new(unsafe { std::alloc::alloc(layout) })
 }
 
-impl Drop for Arena {
+impl Drop for Mapping {
     fn drop(&mut self) {
-        let (start, bytes) = (self.mapping.as_ptr(), self.size + HUGE_PAGE);
+        let (start, bytes) = (self.start.as_ptr(), self.size + HUGE_PAGE);
         // SAFETY: `map` made this mapping with this length, and nothing borrows it any more.
         unsafe {
             #[cfg(target_os = "linux")]
@@ -107,5 +138,25 @@ impl Drop for Arena {
                 std::alloc::Layout::from_size_align_unchecked(bytes, 1),
             );
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_reused_arena_is_the_same_memory_and_is_freed_at_the_end() {
+        reusing_arenas(|| {
+            let mut first = Arena::new(Some(1 << 20)).unwrap();
+            first.storage()[7].write(42);
+            drop(first);
+            let mut second = Arena::new(Some(1 << 20)).unwrap();
+            // SAFETY: the byte was written above.
+            assert_eq!(unsafe { second.storage()[7].assume_init() }, 42);
+            drop(second);
+            assert_eq!(Arena::new(Some(1 << 21)).unwrap().size(), 1 << 21);
+        });
+        assert!(SPARE.take().is_none());
     }
 }

@@ -36,7 +36,7 @@ impl Privileges {
                 Ok(()) => granted.locked = Some(range),
                 Err(error) => granted.denied.push(format!(
                     "the system denied locking {} bytes of memory ({error}), so they may be paged \
-                     out; raise `ulimit -l`, or lower --memory",
+                     out; raise `ulimit -l`, or lower `Simulation::memory`",
                     range.1
                 )),
             }

@@ -8,14 +8,14 @@ use causeway_kernel::{Cause, ProcessId, Store, Stream};
 use causeway_platform::{Grain, Protocol, Scheduler, Settings};
 
 use crate::alone::{alone, harassed};
-use crate::relay::{PARALLEL, Relay, settings};
+use crate::tokens::{PARALLEL, Tokens, parallel_except, settings};
 
 const TICKS: u64 = 600;
 
-fn agrees(model: &Relay<'_>, settings: Settings) -> Vec<String> {
+fn agrees(model: &Tokens<'_>, settings: Settings) -> Vec<String> {
     let (found, expected) = (
         model.run(settings, TICKS),
-        Relay::closed().sequentially(TICKS),
+        Tokens::closed().sequentially(TICKS),
     );
     assert_eq!(
         (found.digest, found.events),
@@ -34,7 +34,7 @@ fn first_core() -> usize {
 fn workers_that_stall_in_handlers_change_nothing() {
     alone(|| {
         let calls = AtomicU64::new(0);
-        let model = Relay::closed().with(|_, _| {
+        let model = Tokens::closed().with(|_, _| {
             if Stream::new(calls.fetch_add(1, Relaxed), 0).below(100) == 0 {
                 thread::sleep(Duration::from_millis(2));
             }
@@ -66,7 +66,7 @@ fn workers_and_a_guardian_that_stall_at_any_instruction_change_nothing() {
                 if protocol == Protocol::Recovery {
                     settings.grain = Grain::Partition;
                 }
-                agrees(&Relay::closed(), settings);
+                agrees(&Tokens::closed(), settings);
             }
         });
         let mut stream = Stream::new(1, 0);
@@ -98,10 +98,10 @@ fn workers_and_a_guardian_that_stall_at_any_instruction_change_nothing() {
 #[test]
 fn sixteen_workers_on_one_core_change_nothing() {
     alone(|| {
-        for protocol in &PARALLEL[1..] {
-            let mut settings = settings(*protocol, 16);
+        for protocol in parallel_except(Protocol::Auto) {
+            let mut settings = settings(protocol, 16);
             settings.cores = Some(vec![first_core()]);
-            agrees(&Relay::closed(), settings);
+            agrees(&Tokens::closed(), settings);
         }
     });
 }
@@ -109,7 +109,7 @@ fn sixteen_workers_on_one_core_change_nothing() {
 #[test]
 fn stop_and_continue_signals_change_nothing() {
     let test = || {
-        let model = Relay::closed().with(|_, _| thread::sleep(Duration::from_micros(1)));
+        let model = Tokens::closed().with(|_, _| thread::sleep(Duration::from_micros(1)));
         for protocol in PARALLEL {
             agrees(&model, settings(protocol, 2));
         }
@@ -144,16 +144,16 @@ fn a_denied_pin_is_a_warning() {
     alone(|| {
         let mut settings = settings(Protocol::Null, 2);
         settings.cores = Some(vec![first_core()]);
-        assert_eq!(agrees(&Relay::closed(), settings.clone()), [""; 0]);
+        assert_eq!(agrees(&Tokens::closed(), settings.clone()), [""; 0]);
         DENIES_PINS.store(true, Relaxed);
-        assert!(agrees(&Relay::closed(), settings)[0].contains("denied pinning"));
+        assert!(agrees(&Tokens::closed(), settings)[0].contains("denied pinning"));
     });
 }
 
 #[test]
 fn a_panicking_handler_gives_one_error_under_every_protocol() {
     alone(|| {
-        let model = Relay::closed().with(|_, cx| assert!(cx.now().ticks() < 300, "too late"));
+        let model = Tokens::closed().with(|_, cx| assert!(cx.now().ticks() < 300, "too late"));
         let fail = |settings| model.simulation(settings, TICKS).run().unwrap_err();
         let expected = fail(settings(Protocol::Sequential, 1));
         assert!(
@@ -170,18 +170,21 @@ fn a_panicking_handler_gives_one_error_under_every_protocol() {
 #[test]
 fn the_smallest_arenas_give_the_result_or_say_how_much_to_try() {
     alone(|| {
-        let (model, expected) = (Relay::closed(), Relay::closed().sequentially(150).digest);
-        for protocol in &PARALLEL[..6] {
+        let (model, expected) = (Tokens::closed(), Tokens::closed().sequentially(150).digest);
+        for protocol in parallel_except(Protocol::Ideal) {
             let mut finished = 0;
             for kibibytes in (0..).step_by(2).take_while(|&size| size < 200) {
-                let mut settings = settings(*protocol, 2);
+                let mut settings = settings(protocol, 2);
                 settings.memory = Some(kibibytes << 10);
                 match model.simulation(settings, 150).run() {
                     Ok(outcome) => {
                         assert_eq!(outcome.digest, expected);
                         finished += 1;
                     }
-                    Err(error) => assert!(error.help().unwrap().contains("--memory"), "{error}"),
+                    Err(error) => assert!(
+                        error.help().unwrap().contains("`Simulation::memory("),
+                        "{error}"
+                    ),
                 }
                 if finished == 3 {
                     break;
@@ -195,7 +198,7 @@ fn the_smallest_arenas_give_the_result_or_say_how_much_to_try() {
 #[test]
 fn a_handler_that_fills_a_line_in_a_loop_ends_when_the_arena_is_full() {
     alone(|| {
-        let model = Relay::row().with(|_, cx| {
+        let model = Tokens::row().with(|_, cx| {
             while cx.line(0).len() < 1 << 30 {
                 cx.line(0).push_back(0);
             }

@@ -8,5 +8,6 @@ mod alone;
 mod faults;
 mod memory;
 mod messages;
-mod relay;
+mod tokens;
 mod unrepeatable;
+mod wording;

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use causeway_platform::{Next, Nulls, Partitioning, Protocol, Rebalance, Settings};
 
 use crate::alone::alone;
-use crate::relay::{PARALLEL, Relay, settings};
+use crate::tokens::{Tokens, parallel_except, settings};
 
 static ALLOCATIONS: AtomicU64 = AtomicU64::new(0);
 
@@ -45,7 +45,7 @@ static ALLOCATOR: Counting = Counting;
 /// The allocations on any thread from a watched run's first event to its last.
 fn allocations(settings: Settings, also: impl Fn() + Sync) -> u64 {
     let (least, most) = (AtomicU64::new(u64::MAX), AtomicU64::new(0));
-    let model = Relay::closed().with(|_, _| {
+    let model = Tokens::closed().with(|_, _| {
         least.fetch_min(ALLOCATIONS.load(Relaxed), Relaxed);
         most.fetch_max(ALLOCATIONS.load(Relaxed), Relaxed);
         also();
@@ -61,7 +61,7 @@ fn nothing_is_allocated_between_the_first_event_and_the_last() {
         let sequential = settings(Protocol::Sequential, 1);
         assert!(allocations(sequential.clone(), || drop(black_box(Box::new(1)))) > 1_000);
         assert_eq!(allocations(sequential, || {}), 0);
-        for &protocol in &PARALLEL[..6] {
+        for protocol in parallel_except(Protocol::Ideal) {
             for (interleave, rebalance) in
                 [(None, Rebalance::Auto), (Some(1), Rebalance::Congestion)]
             {
@@ -76,7 +76,7 @@ fn nothing_is_allocated_between_the_first_event_and_the_last() {
 #[test]
 fn a_ten_times_longer_run_uses_about_the_same_memory() {
     alone(|| {
-        let parallel = PARALLEL[1..].iter().map(|&protocol| {
+        let parallel = parallel_except(Protocol::Auto).map(|protocol| {
             let mut settings = settings(protocol, 3);
             settings.interleave = Some(2);
             // In a larger arena, workers keep so many spare blocks that these would dominate.
@@ -85,7 +85,7 @@ fn a_ten_times_longer_run_uses_about_the_same_memory() {
         });
         for settings in parallel.chain([settings(Protocol::Sequential, 1)]) {
             let peak = |ticks| {
-                Relay::closed()
+                Tokens::closed()
                     .run(settings.clone(), ticks)
                     .engine
                     .memory_bytes
@@ -103,29 +103,29 @@ fn a_ten_times_longer_run_uses_about_the_same_memory() {
 fn a_source_upstream_of_a_slow_consumer_stays_within_its_allowance() {
     const TICKS: u64 = 200_000;
     alone(|| {
-        let slow = Relay::row().with(|baton, cx| {
+        let slow = Tokens::row().with(|token, cx| {
             let work = if cx.id().number() == 1 { 200 } else { 0 };
-            (0..work).for_each(|_| *baton = black_box(*baton));
+            (0..work).for_each(|_| *token = black_box(*token));
         });
-        let expected = Relay::row().sequentially(TICKS);
-        for &protocol in &PARALLEL[1..] {
+        let expected = Tokens::row().sequentially(TICKS);
+        for protocol in parallel_except(Protocol::Auto) {
             let mut settings = settings(protocol, 2);
             settings.partitioning = Partitioning::Blocks;
-            // All the source's batons would take 8 MB, which the default arena has to spare.
+            // All the source's tokens would take 8 MB, which the default arena has to spare.
             let found = slow.run(settings.clone(), TICKS);
             assert_eq!(found.digest, expected.digest);
             let peak = found.engine.memory_bytes;
             assert!(peak < 5 << 20, "{protocol} takes {peak} bytes");
 
             if protocol == Protocol::Null {
-                // Each baton then travels in a block of its own.
+                // Each token then travels in a block of its own.
                 settings.nulls = Some(Nulls::Eager);
             }
             if protocol != Protocol::Ideal {
                 settings.memory = Some(2 * expected.engine.memory_bytes + (72 << 10));
                 assert_eq!(
                     slow.run(settings, 2_000).events,
-                    Relay::row().sequentially(2_000).events
+                    Tokens::row().sequentially(2_000).events
                 );
             }
         }

@@ -3,7 +3,7 @@
 use causeway_kernel::{Cause, Context, Delay, Model, Needs, Note, ProcessId, Time};
 use causeway_platform::{Error, Protocol, Simulation};
 
-use crate::relay::{PARALLEL, settings};
+use crate::tokens::{PARALLEL, settings};
 
 /// Two processes that declare one tally and nothing else. The first makes its mistake at tick 5.
 struct Mistaken(fn(&mut Context<Self>));

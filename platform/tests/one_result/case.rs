@@ -7,7 +7,7 @@ use causeway_platform::{
     Error, Execution, Grain, Next, Outcome, Partitioning, Protocol, Settings, Simulation,
 };
 
-use crate::chaos::{Chaos, Fault};
+use crate::chaos::{Chaos, Fault, Observation};
 use crate::choices::Choices;
 use crate::configuration;
 use crate::reference::{self, DEPTH_LIMIT, Key, Mishap, Record};
@@ -99,21 +99,16 @@ impl Case {
             Err(error) if self.is_fair_refusal(&error, settings) => return Ok(None),
             Err(error) => self.compare_error(&error).map(|()| None),
             Ok(outcome) => {
-                let mut expected = self.expected.output.clone();
-                let in_order = output.is_sorted_by_key(|&(time, ..)| time);
-                expected.sort();
-                output.sort();
-                (traces
-                    .then(|| same_items("trace", &trace, &self.expected.trace))
-                    .transpose())
-                .and(
-                    listens
-                        .then(|| same_items("output", &output, &expected))
-                        .transpose(),
-                )
-                .and(same("output in time order", in_order, true))
-                .and_then(|()| self.compare_outcome(&outcome))
-                .map(|()| Some(outcome.engine))
+                let mut verdict = Ok(());
+                if traces {
+                    verdict = same_items("trace", &trace, &self.expected.trace);
+                }
+                if listens {
+                    verdict = verdict.and(same_output(&output, &self.expected.output));
+                }
+                verdict
+                    .and_then(|()| self.compare_outcome(&outcome))
+                    .map(|()| Some(outcome.engine))
             }
         };
         verdict.map_err(|difference| format!("{difference}\n{heard}\n{settings:?}"))
@@ -158,6 +153,22 @@ impl Case {
         let digest = format!("{:016x}", outcome.digest);
         same("digest", &digest, self.first.get_or_insert(digest.clone()))
     }
+}
+
+/// Output comes by time, by process, and then in the order in which the reference made it. Only a
+/// booked observation has no fixed place among its process's others of that time.
+fn same_output(
+    found: &[(u64, u32, Observation)],
+    made: &[(u64, u32, Observation)],
+) -> Result<(), String> {
+    let is_sorted = found.is_sorted_by_key(|&(time, process, _)| (time, process));
+    same("output by time and process", is_sorted, true)?;
+    let [found, expected] = [found, made].map(|output| {
+        let mut output = output.to_vec();
+        output.sort_by_key(|&(time, process, it)| (time, process, it.booked.then_some(it)));
+        output
+    });
+    same_items("output", &found, &expected)
 }
 
 fn same<T: PartialEq + Debug>(what: &str, found: T, expected: T) -> Result<(), String> {

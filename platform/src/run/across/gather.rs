@@ -5,6 +5,7 @@ use causeway_kernel::{Model, Portable, ProcessId, View};
 
 use super::team::Team;
 use crate::cluster::{Words, put};
+use crate::host::Output;
 use crate::outcome::Tallies;
 use crate::{Execution, Outcome};
 
@@ -73,7 +74,8 @@ impl<M: Model<Tally: Portable, Observation: Portable>> Team<'_, '_, M> {
                 put(&mut events, &event);
             }
             for output in host.outputs.drain(..) {
-                put(&mut outputs, &output);
+                put(&mut outputs, &(output.time, output.process, output.number));
+                put(&mut outputs, &output.observation);
             }
         }
         let host = &mut *self.stage.host(0);
@@ -86,7 +88,13 @@ impl<M: Model<Tally: Portable, Observation: Portable>> Team<'_, '_, M> {
         for words in self.cluster.gather(outputs) {
             let mut words = Words::new(&words);
             while !words.is_empty() {
-                host.outputs.push(words.take());
+                let (time, process, number) = words.take();
+                host.outputs.push(Output {
+                    time,
+                    process,
+                    number,
+                    observation: words.take(),
+                });
             }
         }
     }

@@ -19,6 +19,7 @@ use crate::drive::{Driver, Interleaver, Stage, with_threads};
 use crate::host::WorkerHost;
 use crate::simulation::Listeners;
 use crate::system::Arena;
+use crate::wording::{Setting, Wording};
 use crate::{Error, Outcome, Simulation};
 use gather::StateCodec;
 use placement::Placement;
@@ -70,7 +71,12 @@ impl<M: Model<Tally: Portable, Observation: Portable>> Simulation<'_, M> {
                 || run.settings.real_time.is_some();
             let refusal = Error::usage(
                 "a run across ranks cannot be saved, resumed or paced",
-                "leave out --checkpoint, --resume and --real-time, or run on one machine",
+                Wording::naming(
+                    [Setting::CHECKPOINTS, Setting::RESUME, Setting::REAL_TIME],
+                    |[save, resume, pace]| {
+                        format!("leave out {save}, {resume} and {pace}, or run on one machine")
+                    },
+                ),
             );
             cluster.all_succeed(if is_local { Err(refusal) } else { Ok(()) })?;
             cluster.compare("ways to start the run", &states.is_some())?;
@@ -97,9 +103,7 @@ impl<M: Model<Tally: Portable, Observation: Portable>> Run<'_, M> {
         let arena = Arena::new(Some(self.settings.memory.unwrap_or(seat.memory)));
         let mut arena = cluster.all_succeed(arena)?;
         let memory = arena.size();
-        let mut hosts: Vec<_> = (0..layout.plan.workers as usize)
-            .map(|worker| WorkerHost::new(worker, traces))
-            .collect();
+        let mut hosts = WorkerHost::for_workers(layout.plan.workers as usize, traces);
         let part = Part {
             rank: cluster.rank() as u32,
             ranks: cluster.ranks() as u32,

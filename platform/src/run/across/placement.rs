@@ -9,6 +9,7 @@ use crate::cluster::Cluster;
 use crate::layout::{Brief, Layout};
 use crate::partition::Graph;
 use crate::run::Run;
+use crate::wording::{Setting, Wording};
 use crate::{Error, Execution, Rebalance, Settings, advice};
 
 /// Refuses what cannot work across ranks.
@@ -23,26 +24,25 @@ pub(super) fn allow(settings: &Settings) -> Result<(), Error> {
     if !reason.is_empty() {
         return Err(Error::usage(
             format!("the protocol `{protocol}` cannot run across ranks, since {reason}"),
-            "use --protocol auto, null, conditional, accelerated or optimistic",
+            Wording::either("give `Simulation::protocol` one of: ", "use --protocol ")
+                .and("auto, null, conditional, accelerated or optimistic"),
         ));
     }
+    let refuse = |setting: Wording, reason: &str| {
+        let message = setting.and(&format!(" cannot be used across ranks, since {reason}"));
+        Err(Error::usage(message, "leave it out, or run in one process"))
+    };
     if settings.rebalance == Rebalance::Congestion {
-        return Err(Error::usage(
-            "--rebalance congestion cannot be used across ranks, since no process moves between them",
-            "leave it out, or run in one process",
-        ));
+        let setting = Wording::either("`Rebalance::Congestion`", "--rebalance congestion");
+        return refuse(setting, "no process moves between them");
     }
     if settings.workers_per_partition.is_some() {
-        return Err(Error::usage(
-            "--workers-per-partition cannot be used across ranks, since each has workers of its own",
-            "leave it out, or run in one process",
-        ));
+        let setting = Setting::WORKERS_PER_PARTITION.named(str::to_owned);
+        return refuse(setting, "each has workers of its own");
     }
     if settings.projection.is_some() {
-        return Err(Error::usage(
-            "--virtual-workers cannot be used across ranks, since they all run on one thread",
-            "leave it out, or run in one process",
-        ));
+        let setting = Setting::PROJECTION.named(str::to_owned);
+        return refuse(setting, "they all run on one thread");
     }
     settings.validate()
 }

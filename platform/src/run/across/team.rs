@@ -10,9 +10,9 @@ use super::placement::Placement;
 use crate::cluster::Cluster;
 use crate::drive::{Backoff, Driver, Stage};
 use crate::explain::{Evidence, explain};
-use crate::host::quietly;
+use crate::panics::{quietly, stray_panic};
+use crate::run::Run;
 use crate::run::conductor::{Conductor, Ranks};
-use crate::run::{Run, stray_panic};
 use crate::{Error, Next, Pause};
 
 const NAP: Duration = Duration::from_micros(100);

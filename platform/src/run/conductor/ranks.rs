@@ -6,8 +6,7 @@ use causeway_kernel::{Model, Time};
 
 use super::Conductor;
 use crate::drive::Driver;
-use crate::host::quietly;
-use crate::run::stray_panic;
+use crate::panics::{quietly, stray_panic};
 use crate::{Error, Next, Pause};
 
 pub(in crate::run) trait Ranks<M: Model> {

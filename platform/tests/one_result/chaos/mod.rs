@@ -80,7 +80,7 @@ struct RouteState {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Portable)]
 pub struct Observation {
     /// Made with `observe_at`, so its fold must commute.
-    booked: bool,
+    pub booked: bool,
     value: u32,
 }
 

@@ -70,7 +70,7 @@ fn ranks_give_the_reference_result() {
     let Some(evidence) = campaign(30).run() else {
         return;
     };
-    for &protocol in &ACROSS[1..] {
+    for &protocol in ACROSS.iter().filter(|&&it| it != Protocol::Auto) {
         evidence.shows(&format!("did {protocol} keep ranks busy"), |_, run| {
             let each = run.workers / run.ranks;
             let is_busy =

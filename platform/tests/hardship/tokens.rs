@@ -13,20 +13,25 @@ pub const PARALLEL: [Protocol; 7] = [
     Protocol::Ideal,
 ];
 
-type Hook<'a> = Box<dyn Fn(&mut u64, &mut Context<Relay<'a>>) + Sync + 'a>;
+/// The parallel protocols but one.
+pub fn parallel_except(left_out: Protocol) -> impl Iterator<Item = Protocol> {
+    PARALLEL.into_iter().filter(move |&it| it != left_out)
+}
 
-/// Batons pass between processes at random, each waiting in a line until the next one comes.
-pub struct Relay<'a> {
+type Hook<'a> = Box<dyn Fn(&mut u64, &mut Context<Tokens<'a>>) + Sync + 'a>;
+
+/// Tokens pass between processes at random, each waiting in a line until the next one comes.
+pub struct Tokens<'a> {
     processes: u32,
-    /// If set, process 0 instead sends a baton on each tick, down a row that the last one ends.
+    /// If set, process 0 instead sends a token on each tick, down a row that the last one ends.
     is_row: bool,
-    /// Sees each baton on its arrival.
+    /// Sees each token on its arrival.
     hook: Hook<'a>,
 }
 
 const HOP: Delay = Delay::from_ticks(10);
 
-impl<'a> Relay<'a> {
+impl<'a> Tokens<'a> {
     /// About two events in each tick.
     pub fn closed() -> Self {
         Self {
@@ -73,7 +78,7 @@ pub fn settings(protocol: Protocol, workers: usize) -> Settings {
     settings
 }
 
-impl Model for Relay<'_> {
+impl Model for Tokens<'_> {
     type State = Stream;
     type Message = u64;
     type Observation = u64;
@@ -88,15 +93,15 @@ impl Model for Relay<'_> {
     }
 
     fn start(&self, stream: &mut Stream, cx: &mut Context<Self>) {
-        let batons = if self.is_row { 1 - cx.id().number() } else { 2 };
-        (0..batons).for_each(|_| cx.send(cx.id(), Delay::TICK, stream.bits()));
+        let tokens = if self.is_row { 1 - cx.id().number() } else { 2 };
+        (0..tokens).for_each(|_| cx.send(cx.id(), Delay::TICK, stream.bits()));
         cx.line(0).push_back(0);
     }
 
-    fn handle(&self, stream: &mut Stream, mut baton: u64, cx: &mut Context<Self>) {
-        (self.hook)(&mut baton, cx);
-        cx.observe(baton);
-        cx.line(0).push_back(baton);
+    fn handle(&self, stream: &mut Stream, mut token: u64, cx: &mut Context<Self>) {
+        (self.hook)(&mut token, cx);
+        cx.observe(token);
+        cx.line(0).push_back(token);
         let waited = cx.line(0).pop_front().unwrap_or(0);
         if !self.is_row {
             let to = ProcessId::new(stream.below(self.processes));
@@ -120,7 +125,7 @@ impl Model for Relay<'_> {
         Needs::NOTHING.lines(1).tallies(1)
     }
 
-    fn fold(&self, _: ProcessId, tallies: &mut [u64], _: Time, baton: u64) {
-        tallies[0] = tallies[0].rotate_left(1) ^ baton;
+    fn fold(&self, _: ProcessId, tallies: &mut [u64], _: Time, token: u64) {
+        tallies[0] = tallies[0].rotate_left(1) ^ token;
     }
 }
