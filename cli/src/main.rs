@@ -1,11 +1,13 @@
 //! The `causeway` command.
 //!
-//! A command in [`commands`] loads a [`subject`], has [`execute`] simulate it, and shows the
-//! [`results`] through [`output`] or in a [`report`].
+//! A command in [`commands`] loads a [`subject`], has [`execute`] simulate it once or [`batch`] many
+//! times, and shows the [`results`] through [`output`] or in a [`report`].
 
+mod batch;
 mod commands;
 mod execute;
 mod failure;
+mod header;
 mod options;
 mod output;
 mod report;

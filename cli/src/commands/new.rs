@@ -2,7 +2,7 @@
 
 use crate::failure::Failure;
 use crate::output;
-use crate::subject::catalogue;
+use crate::subject::example_text;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -13,6 +13,6 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn execute(self) -> Result<(), Failure> {
-        output::print(catalogue::example(&self.example)?)
+        output::print(example_text(&self.example)?)
     }
 }

@@ -1,21 +1,22 @@
 //! `causeway run`: simulates a model and prints the results.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use causeway_models::Problem;
 
-use crate::execute::{
-    Finished, Progress, Role, Run, SavingOptions, Task, batch, cluster, interrupt,
-};
+use crate::batch::{Task, Tasks, batch};
+use crate::execute::{Progress, Role, Run, SavingOptions, interrupt};
 use crate::failure::Failure;
 use crate::options::{
     EngineOptions, ModelOptions, ProjectionOptions, RealTimeOptions, StatisticsOptions,
 };
-use crate::output::file::{OutputFile, keep_apart};
+use crate::output::file::OutputFile;
+use crate::output::paths::keep_apart;
 use crate::output::table::{Cell, Table};
 use crate::output::{self, Format, number, printable};
-use crate::results::engine;
-use crate::subject::Subject;
+use crate::results::{Finished, engine};
+use crate::subject::{Inputs, Subject};
 use crate::{report, results};
 
 #[derive(clap::Args)]
@@ -61,18 +62,19 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn execute(self) -> Result<(), Failure> {
-        let subject = Subject::load(&self.model, &[])?;
+        let (subject, inputs) = self.load()?;
         let mut settings = self.engine.settings(&subject)?;
         settings.real_time = self.real_time.settings();
         let settings = self.projection.apply(settings, &subject)?;
-        let task = Task { subject, settings };
+        let task = Arc::new(Task { subject, settings });
         self.allow(&task)?;
+        keep_apart(&inputs, &self.outputs())?;
         task.subject.warnings.iter().for_each(output::warn);
 
         interrupt::listen();
         let page = OutputFile::create_if(self.report.as_deref())?;
-        let finished = self.simulate(&task).transpose()?;
-        let Some(finished) = finished.filter(|_| !cluster::is_silent()) else {
+        let finished = self.simulate(&task, &inputs)?;
+        let Some(finished) = finished.filter(|_| !output::is_silent()) else {
             return Ok(());
         };
 
@@ -88,7 +90,7 @@ impl Arguments {
         }
         let printed = match self.format {
             Format::Table => output::print(&text(subject, &finished)),
-            Format::Json => output::print_json(&results::document(subject, &finished)),
+            Format::Json => output::print_json(&results::document(&subject.into(), &finished)),
             Format::Csv => output::print(&csv_table(subject, &finished).to_csv()),
         };
         for warning in finished.warnings() {
@@ -100,6 +102,13 @@ impl Arguments {
         let saved = page.map_or(Ok(()), |page| page.save(&report::run(subject, &finished)));
         let failures = [printed.err(), saved.err()].into_iter().flatten();
         output::conclude(failures.chain(finished.unsaved))
+    }
+
+    /// The subject, and the files that it was read from.
+    fn load(&self) -> Result<(Subject, Vec<PathBuf>), Failure> {
+        let inputs = Inputs::default();
+        let subject = Subject::load_with(&inputs, &self.model, &[])?;
+        Ok((subject, inputs.paths()))
     }
 
     fn allow(&self, task: &Task) -> Result<(), Failure> {
@@ -124,7 +133,7 @@ impl Arguments {
             let failure = Failure::usage("waveforms can only be recorded from the start");
             return Err(failure.help("leave out --vcd or --resume"));
         }
-        keep_apart(&self.model.inputs(), &self.outputs())
+        Ok(())
     }
 
     fn outputs(&self) -> Vec<&Path> {
@@ -133,30 +142,34 @@ impl Arguments {
     }
 
     /// `None` if Ctrl-C came before anything was simulated.
-    fn simulate(&self, task: &Task) -> Option<Result<Finished, Failure>> {
+    fn simulate(&self, task: &Arc<Task>, inputs: &[PathBuf]) -> Result<Option<Finished>, Failure> {
         if self.statistics.replications > 1 {
-            return batch(std::slice::from_ref(task), self.statistics).pop()?;
+            let load = &|_| Ok(Arc::clone(task));
+            let mut combined = None;
+            let keep = &mut |_, end| combined = Some(end);
+            batch(Tasks { count: 1, load }, self.statistics, keep)?;
+            return combined.transpose();
         }
         let progress = Progress::new(1);
-        let start = || {
-            let mut run = Run::new(&task.subject, task.settings.clone());
-            run.precision = self.statistics.precision;
-            run.saving = self.saving.open(&self.model.inputs(), &self.outputs())?;
-            run.trace = OutputFile::create_if(self.trace.as_deref())?;
-            run.waveforms = OutputFile::create_if(self.vcd.as_deref())?;
-            run.progress = Some(progress.share());
-            if self.mpi {
-                run.role = Role::Across;
-            }
-            run.start()
-        };
-        Some(start())
+        let mut run = Run::new(&task.subject, task.settings.clone());
+        run.precision = self.statistics.precision;
+        run.saving = self.saving.open(inputs, &self.outputs())?;
+        run.trace = OutputFile::create_if(self.trace.as_deref())?;
+        run.waveforms = OutputFile::create_if(self.vcd.as_deref())?;
+        run.progress = Some(progress.share());
+        if self.mpi {
+            run.role = Role::Across(task.subject.fingerprint());
+        }
+        task.subject.family.simulate(run).map(Some)
     }
 }
 
 fn text(subject: &Subject, finished: &Finished) -> String {
     let name = printable(&subject.name);
-    let mut text = format!("{name}: {}\n\n", results::headline(subject, finished));
+    let mut text = format!(
+        "{name}: {}\n\n",
+        results::headline(&subject.into(), finished)
+    );
     for (_, table) in finished.results.tables() {
         text += &table.to_text();
         text.push('\n');

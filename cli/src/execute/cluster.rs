@@ -1,42 +1,32 @@
 //! `--mpi`: this process as one rank of a job, in which rank 0 alone prints and saves.
 //!
-//! A rank may fail alone, on a file that only it lacks. So work that needs every rank starts with a
-//! [`muster`], which a failed rank attends from [`leave`]. The first that failed gives the message.
+//! A rank may fail alone, on a file that only it lacks. So work that needs every rank starts with
+//! [`check_in`], which a failed rank answers from [`leave`]. The first that failed gives the message.
 
 use std::cell::{Cell, RefCell};
 use std::env;
 use std::ffi::OsString;
-use std::fmt::{self, Write};
-use std::hash::{Hash, Hasher};
 use std::rc::Rc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use causeway_platform::Cluster;
 use causeway_platform::internal::Collective;
 
 use crate::failure::{Failure, INTERRUPTED};
-use crate::subject::Subject;
+use crate::output;
 
 /// Options that may differ between ranks, as their machines do.
 const LOCAL_OPTIONS: [&str; 2] = ["--cores", "--memory"];
 
-static IS_SILENT: AtomicBool = AtomicBool::new(false);
-
 thread_local! {
     /// Only the main thread has it, which is the only one that may call MPI.
     static CLUSTER: RefCell<Option<Rc<Cluster>>> = const { RefCell::new(None) };
-    /// The rank that was missing at a muster, and its exit status.
-    static MISSING: Cell<Option<(usize, u8)>> = const { Cell::new(None) };
+    /// The rank that had failed when the others checked in, and its exit status.
+    static FAILED: Cell<Option<(usize, u8)>> = const { Cell::new(None) };
 }
 
 /// The job, if this is the main thread of one of its ranks.
 pub fn job() -> Option<Rc<Cluster>> {
     CLUSTER.with_borrow(Clone::clone)
-}
-
-/// Whether this is a rank other than 0.
-pub fn is_silent() -> bool {
-    IS_SILENT.load(Ordering::Relaxed)
 }
 
 /// Joins the job if the command line asks for it. It is not left to the parser, so that a mistyped
@@ -47,7 +37,7 @@ pub fn enter() -> Result<(), Failure> {
         return Ok(());
     }
     let cluster = Rc::new(Cluster::join()?);
-    IS_SILENT.store(cluster.rank() != 0, Ordering::Relaxed);
+    output::set_silent(cluster.rank() != 0);
     CLUSTER.set(Some(cluster));
     Ok(())
 }
@@ -71,37 +61,15 @@ fn first_failed(cluster: &Cluster, status: u8) -> Option<(usize, u8)> {
     failed.map(|(rank, status)| (rank, status as u8))
 }
 
-/// A model as it was read, down to the numbers of the data files that it names.
-struct Contents<'a>(&'a [&'a Subject]);
-
-impl Hash for Contents<'_> {
-    fn hash<H: Hasher>(&self, hasher: &mut H) {
-        struct Feed<'a, H>(&'a mut H);
-
-        impl<H: Hasher> Write for Feed<'_, H> {
-            fn write_str(&mut self, text: &str) -> fmt::Result {
-                self.0.write(text.as_bytes());
-                Ok(())
-            }
-        }
-
-        for subject in self.0 {
-            (subject.seed, subject.until.ticks()).hash(hasher);
-            // Hashing cannot fail.
-            let _ = write!(Feed(hasher), "{:?}", subject.family);
-        }
-    }
-}
-
-/// Makes sure that every rank has got this far, and is about to do the same.
-pub fn muster(cluster: &Cluster, subjects: &[&Subject]) -> Result<(), Failure> {
+/// Makes sure that every rank has got this far, and is about to run the same models in the same way.
+pub fn check_in(cluster: &Cluster, fingerprints: &[u64]) -> Result<(), Failure> {
     if let Some(missing) = first_failed(cluster, 0) {
-        MISSING.set(Some(missing));
+        FAILED.set(Some(missing));
         return Err(Failure::run(format!("rank {} has failed", missing.0)));
     }
     cluster.compare("versions of Causeway", env!("CARGO_PKG_VERSION"))?;
     cluster.compare("options", &shared_options())?;
-    Ok(cluster.compare("models", &Contents(subjects))?)
+    Ok(cluster.compare("models", fingerprints)?)
 }
 
 /// Ends the command with the job's exit status. `report` is called on one rank at most, and is told
@@ -115,10 +83,10 @@ pub fn leave(mut status: u8, report: impl FnOnce(Option<usize>)) -> u8 {
         // Only rank 0 knows whether the results are whole.
         status = 0;
     }
-    let failed = MISSING.get().or_else(|| first_failed(&cluster, status));
+    let failed = FAILED.get().or_else(|| first_failed(&cluster, status));
     let (rank, status) = failed.unwrap_or((0, 0));
     if rank == cluster.rank() {
-        IS_SILENT.store(false, Ordering::Relaxed);
+        output::set_silent(false);
         report((rank != 0).then_some(rank));
     }
     // The launcher may end every rank as soon as one has exited.

@@ -1,6 +1,7 @@
 //! One progress bar over all the runs of a command, drawn only on a terminal.
 
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
@@ -8,6 +9,8 @@ use crate::output::number;
 
 /// The steps of the bar for each run.
 const STEPS: u64 = 10_000;
+/// A little less than the time of a run's first pause.
+const FIRST_PAUSE: Duration = Duration::from_millis(90);
 
 /// The bar. It first appears at a run's first pause, so a short run shows none.
 pub struct Progress {
@@ -33,6 +36,20 @@ impl Progress {
         }
     }
 
+    /// Lengthens the bar by so many runs.
+    pub fn add_runs(&self, runs: usize) {
+        self.bar.inc_length(runs as u64 * STEPS);
+    }
+
+    /// Hides the bar while `print` writes to the terminal.
+    pub fn suspend(&self, print: impl FnOnce()) {
+        if self.bar.is_hidden() || self.bar.elapsed() < FIRST_PAUSE {
+            print();
+        } else {
+            self.bar.suspend(print);
+        }
+    }
+
     /// The share of a run that is about to start.
     pub fn share(&self) -> Share<'_> {
         Share {
@@ -50,7 +67,7 @@ impl Share<'_> {
         let steps = (done.clamp(0.0, 1.0) * STEPS as f64) as u64;
         let new_events = events.saturating_sub(self.events);
         let all = all.fetch_add(new_events, Ordering::Relaxed) + new_events;
-        if bar.elapsed().as_millis() >= 90 {
+        if !bar.is_hidden() && bar.elapsed() >= FIRST_PAUSE {
             bar.set_message(number::counted(all, "event"));
         }
         bar.inc(steps.saturating_sub(self.steps));

@@ -1,29 +1,31 @@
 //! The one place where a model of any type meets the platform.
 
-use std::fmt::{self, Debug};
 use std::sync::OnceLock;
 
 use causeway_kernel::{Model, ProcessId, Resumable, Time};
-use causeway_platform::internal::{HAS_MPI, pack_outcome, unpack_outcome};
-use causeway_platform::{Next, Pause, Settings, Simulation};
+use causeway_platform::internal::{
+    HAS_MPI, default_memory, on_start, pack_outcome, unpack_outcome, warning_in_command_terms,
+};
+use causeway_platform::{Next, Pause, Settings, Simulation, Survey};
 
+use super::hooks::{Hooks, Name};
 use super::progress::Share;
 use super::saving::Saving;
 use super::trace::Trace;
-use super::{Finished, Surveyed, cluster, interrupt};
+use super::{cluster, interrupt};
 use crate::failure::Failure;
+use crate::header::{Header, Unit};
 use crate::output::file::OutputFile;
-use crate::output::number;
-use crate::results::Results;
-use crate::subject::Subject;
+use crate::output::{self, number};
+use crate::results::{Finished, Results};
 
 /// `--precision` gives up once the run is this many times as long as was first asked.
 pub const MOST_GROWTH: u64 = 4096;
 
 /// One run of a subject.
 pub struct Run<'a> {
-    /// What is run.
-    pub subject: &'a Subject,
+    /// The subject's unit of time.
+    unit: Unit,
     /// How it is executed.
     pub settings: Settings,
     /// Its seed.
@@ -49,49 +51,28 @@ pub struct Run<'a> {
 pub enum Role<'a> {
     /// Nothing.
     Alone,
-    /// All of them run it together.
-    Across,
+    /// All of them run it together. This is the fingerprint of its subject.
+    Across(u64),
     /// It runs here, and leaves its end for rank 0.
     Recorded(&'a OnceLock<Vec<u64>>),
     /// It has run on another rank, and this was its end.
     Replayed(&'a [u64]),
 }
 
-type Tallies<'t, T> = &'t dyn Fn(ProcessId) -> &'t [T];
-/// Computes the results at a time from each process's tallies.
-pub type ReadResults<'a, T> = &'a dyn for<'t> Fn(Time, Tallies<'t, T>) -> Results;
-pub(super) type MessageFields<'a, T> = &'a dyn Fn(&T, &mut dyn FnMut(&str));
-type Output<'a, T> = &'a mut dyn FnMut(ProcessId, Time, T);
-
-/// What only a model's family knows.
-pub struct Hooks<'a, M: Model> {
-    /// Reads the results.
-    pub results: ReadResults<'a, M::Tally>,
-    /// The columns that describe a message in a trace.
-    pub message_columns: &'a [&'a str],
-    /// Gives a message's field for each of those columns.
-    pub message_fields: MessageFields<'a, M::Message>,
-    /// Receives the committed observations in time order.
-    pub output: Option<Output<'a, M::Observation>>,
-}
-
-impl<'a, M: Model<Message: Debug>> Hooks<'a, M> {
-    /// Hooks that trace a message as Rust prints it.
-    pub fn new(results: ReadResults<'a, M::Tally>) -> Self {
-        Self {
-            results,
-            message_columns: &["message"],
-            message_fields: &|message, field| field(&format!("{message:?}")),
-            output: None,
-        }
-    }
+/// What is known of a run before it starts.
+pub struct Surveyed {
+    /// The platform's survey.
+    pub survey: Survey,
+    /// The names of the processes in each partition.
+    pub partitions: Vec<Vec<String>>,
 }
 
 impl<'a> Run<'a> {
     /// The subject's own run, with no extras.
-    pub fn new(subject: &'a Subject, settings: Settings) -> Self {
+    pub fn new(subject: impl Into<Header>, settings: Settings) -> Self {
+        let subject: Header = subject.into();
         Self {
-            subject,
+            unit: subject.unit,
             settings,
             seed: subject.seed,
             until: subject.until,
@@ -104,9 +85,12 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Runs it, by way of the subject's family, which knows the model's type.
-    pub fn start(self) -> Result<Finished, Failure> {
-        self.subject.family.simulate(self)
+    /// The size of the arena that has to hold all that the model starts with. `None` if the run
+    /// does not start the model in this process alone.
+    pub fn memory_at_start(&self) -> Option<usize> {
+        let is_here = matches!(self.role, Role::Alone | Role::Recorded(_));
+        (is_here && self.saving.origin.is_none())
+            .then(|| self.settings.memory.unwrap_or_else(default_memory))
     }
 
     /// Prepares the run of `model` without starting it.
@@ -121,13 +105,13 @@ impl<'a> Run<'a> {
 
     /// Simulates `model`.
     pub fn simulate<M: Resumable>(self, model: &M, hooks: Hooks<M>) -> Result<Finished, Failure> {
-        let unit = self.subject.unit;
+        let unit = self.unit;
         let mut trace = self.trace.map(|file| Trace::new(file, model, unit, &hooks));
         let extended = self.precision.map(|_| self.saving.extended(self.until));
         let until = extended.unwrap_or(self.until);
-        let Saving { origin, mut keeper } = self.saving;
+        let Saving { origin, mut writer } = self.saving;
         let is_paced = self.settings.real_time.is_some();
-        let mut course = Course {
+        let mut watcher = Watcher {
             until,
             latest: self
                 .until
@@ -145,8 +129,9 @@ impl<'a> Run<'a> {
             .seed(self.seed)
             .watch(|pause: &Pause<M>| {
                 let results = || results(pause.time(), &|process| pause.tallies(process));
-                course.next(pause.time(), pause.events(), pause.reached_end(), &results)
+                watcher.next(pause.time(), pause.events(), pause.reached_end(), &results)
             });
+        simulation = on_start(simulation, interrupt::note_start);
         if let Some(trace) = &mut trace {
             simulation = simulation.trace(move |event| {
                 trace.record(event);
@@ -158,63 +143,67 @@ impl<'a> Run<'a> {
         if let Some(origin) = &origin {
             simulation = simulation.resume(origin);
         }
-        if let Some(keeper) = &mut keeper {
-            simulation = simulation.checkpoints(keeper.every, |saved| keeper.keep(&saved));
+        if let Some(writer) = &mut writer {
+            simulation = simulation.checkpoints(writer.every, |saved| writer.write(&saved));
         }
         if let Some(output) = hooks.output {
             simulation = simulation.output(output);
         }
         // The constant keeps a build without MPI from compiling each model for it.
         let outcome = match (self.role, cluster::job()) {
-            (Role::Across, Some(job)) if HAS_MPI => {
-                cluster::muster(&job, &[self.subject])?;
+            (Role::Across(fingerprint), Some(job)) if HAS_MPI => {
+                cluster::check_in(&job, &[fingerprint])?;
                 simulation.run_across(&job)
             }
             (Role::Replayed([words @ .., interrupted]), _) => {
                 drop(simulation);
-                course.interrupted = *interrupted != 0;
+                watcher.interrupted = *interrupted != 0;
                 unpack_outcome(words)
             }
             _ => simulation.run(),
         };
         if let Role::Recorded(record) = self.role {
             let mut words = pack_outcome(model, &outcome);
-            words.push(course.interrupted.into());
+            words.push(watcher.interrupted.into());
             record.get_or_init(|| words);
         }
         let outcome = outcome?;
 
         let results = match self.role {
-            Role::Across | Role::Recorded(_) if cluster::is_silent() => Results::None,
+            Role::Across(_) | Role::Recorded(_) if output::is_silent() => Results::None,
             _ => results(outcome.end, &|process| outcome.tallies(process)),
         };
         let missed = self
             .precision
-            .filter(|&wanted| !course.interrupted && !results.is_within(wanted));
+            .filter(|&wanted| !watcher.interrupted && !results.is_within(wanted));
         let doubt = missed.map(|wanted| {
             let end = number::short(unit.count(outcome.end));
             results.imprecision(wanted, &format!("at time {end}"))
         });
+        let mut engine = outcome.engine.clone();
+        for warning in &mut engine.warnings {
+            *warning = warning_in_command_terms(warning);
+        }
         Ok(Finished {
             end: outcome.end,
             digest: outcome.digest,
             events: outcome.events,
             replications: 1,
-            interrupted: course.interrupted,
+            interrupted: watcher.interrupted,
             doubts: doubt.into_iter().collect(),
             results,
-            engine: outcome.engine.clone(),
+            engine,
             unsaved: trace
                 .and_then(|trace| trace.finish().err())
                 .into_iter()
-                .chain(keeper.and_then(|keeper| keeper.failure))
+                .chain(writer.and_then(|writer| writer.failure))
                 .collect(),
         })
     }
 }
 
 /// Decides at each pause how a run goes on.
-struct Course<'a> {
+struct Watcher<'a> {
     until: Time,
     /// The tick beyond which the run is not extended.
     latest: u64,
@@ -223,7 +212,7 @@ struct Course<'a> {
     interrupted: bool,
 }
 
-impl Course<'_> {
+impl Watcher<'_> {
     fn next(
         &mut self,
         now: Time,
@@ -250,14 +239,5 @@ impl Course<'_> {
             progress.show(now.ticks() as f64 / self.until.ticks() as f64, events);
         }
         next
-    }
-}
-
-/// A process's name in its model.
-pub(super) struct Name<'a, M>(pub &'a M, pub ProcessId);
-
-impl<M: Model> fmt::Display for Name<'_, M> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.name(self.1, f)
     }
 }

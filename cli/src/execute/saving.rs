@@ -6,11 +6,13 @@ use std::time::Duration;
 use causeway_kernel::Time;
 use causeway_models::Problem;
 use causeway_platform::Checkpoint;
+use causeway_platform::internal::Destination;
 
 use crate::failure::Failure;
 use crate::options::values;
 use crate::output;
-use crate::output::file::{OutputFile, keep_apart};
+use crate::output::file::OutputFile;
+use crate::output::paths::{destination, keep_apart};
 
 /// Where a run is saved, and where it starts from.
 #[derive(clap::Args, Debug)]
@@ -42,25 +44,30 @@ impl SavingOptions {
 
     /// Reads the checkpoint to resume, and proves that the one to save can be written. The two may
     /// be one file, but neither may be among the run's other files.
-    pub fn open(&self, inputs: &[&Path], outputs: &[&Path]) -> Result<Saving, Failure> {
-        for path in [&self.checkpoint, &self.resume].into_iter().flatten() {
-            keep_apart(inputs, &[outputs, &[path]].concat())?;
-        }
-        let origin = self.resume.as_ref().map(Checkpoint::read).transpose()?;
+    pub fn open(&self, inputs: &[PathBuf], outputs: &[&Path]) -> Result<Saving, Failure> {
         let path = self.checkpoint.as_deref();
-        if let Some(path) = path.filter(|path| path.exists() && !path.is_file()) {
-            let message = format!("`{}` is not a regular file", path.display());
+        keep_apart(inputs, &[outputs, path.as_slice()].concat())?;
+        keep_apart(self.resume.as_slice(), outputs)?;
+        let origin = self.resume.as_ref().map(Checkpoint::read).transpose()?;
+        let is_irreplaceable = |path: &&Path| {
+            matches!(
+                destination(path),
+                Ok(Destination::Descriptor(_) | Destination::Stream)
+            )
+        };
+        if let Some(path) = path.filter(|path| path.exists()).filter(is_irreplaceable) {
+            let message = format!("`{}` is not a regular file of its own", path.display());
             return Err(
                 Failure::usage(message).help("a checkpoint replaces its file again and again")
             );
         }
         OutputFile::create_if(path)?;
-        let keeper = path.map(|path| Keeper {
+        let writer = path.map(|path| Writer {
             path: path.to_owned(),
             every: self.checkpoint_every,
             failure: None,
         });
-        Ok(Saving { origin, keeper })
+        Ok(Saving { origin, writer })
     }
 }
 
@@ -70,7 +77,7 @@ pub struct Saving {
     /// The one that it starts from.
     pub origin: Option<Checkpoint>,
     /// Where its own go.
-    pub keeper: Option<Keeper>,
+    pub writer: Option<Writer>,
 }
 
 impl Saving {
@@ -84,7 +91,7 @@ impl Saving {
 }
 
 /// Writes checkpoints to their file.
-pub struct Keeper {
+pub struct Writer {
     path: PathBuf,
     /// The least time between two.
     pub every: Duration,
@@ -92,9 +99,9 @@ pub struct Keeper {
     pub failure: Option<Failure>,
 }
 
-impl Keeper {
+impl Writer {
     /// A full disk does not end the run, whose results are worth more, and room may yet be made.
-    pub fn keep(&mut self, checkpoint: &Checkpoint) {
+    pub fn write(&mut self, checkpoint: &Checkpoint) {
         let cannot = |error| format!("cannot write `{}`: {error}", self.path.display());
         let message = checkpoint.write(&self.path).err().map(cannot);
         if let (Some(message), None) = (&message, &self.failure) {

@@ -6,11 +6,11 @@ use std::io::{self, Write};
 use causeway_kernel::{Model, ProcessId};
 use causeway_platform::Committed;
 
-use super::run::{Hooks, MessageFields, Name};
+use super::hooks::{Hooks, MessageFields, Name};
 use crate::failure::Failure;
+use crate::header::Unit;
 use crate::output::file::OutputFile;
 use crate::output::table::csv_text;
-use crate::subject::Unit;
 
 /// A trace being written.
 pub struct Trace<'a, M: Model> {

@@ -1,76 +1,12 @@
 //! The groups of options that several commands share. Their doc comments are the `--help` text.
 
 mod engine;
+mod model;
 pub mod projection;
 mod real_time;
 pub mod values;
 
-use std::path::{Path, PathBuf};
-
-use clap::{Args, ValueHint, value_parser};
-
 pub use engine::EngineOptions;
+pub use model::{ModelOptions, StatisticsOptions};
 pub use projection::ProjectionOptions;
 pub use real_time::RealTimeOptions;
-
-/// Which model, and what to change in it.
-#[derive(Args, Debug)]
-pub struct ModelOptions {
-    /// A .toml, .jsimg or .bench file, or a name from `causeway list`
-    #[arg(value_hint = ValueHint::FilePath)]
-    pub model: PathBuf,
-
-    /// End the run at this time, in the model's own unit
-    #[arg(long, value_name = "T", value_parser = values::horizon, allow_hyphen_values = true, help_heading = "Model")]
-    pub until: Option<f64>,
-
-    /// Leave everything before this time out of the statistics; `auto` finds the time
-    #[arg(
-        long,
-        value_name = "T",
-        allow_hyphen_values = true,
-        help_heading = "Model"
-    )]
-    pub warmup: Option<String>,
-
-    /// The seed of every random stream
-    #[arg(long, value_name = "N", value_parser = values::seed, allow_hyphen_values = true, help_heading = "Model")]
-    pub seed: Option<u64>,
-
-    /// Set a built-in's parameter, or a dotted path in a model file: station.doctor.servers=4
-    #[arg(long, value_name = "KEY=VALUE", value_parser = values::assignment, help_heading = "Model")]
-    pub set: Vec<(String, String)>,
-
-    /// A circuit's inputs: a line per clock cycle, with a 0 or 1 per input
-    #[arg(long, value_name = "FILE", help_heading = "Circuits")]
-    pub vectors: Option<PathBuf>,
-
-    /// Draw a circuit's inputs from the seed, for this many cycles
-    #[arg(long, value_name = "N", conflicts_with = "vectors", value_parser = value_parser!(u32).range(1..), help_heading = "Circuits")]
-    pub cycles: Option<u32>,
-}
-
-impl ModelOptions {
-    /// The files that are read, which no output may replace.
-    pub fn inputs(&self) -> Vec<&Path> {
-        let paths = [Some(self.model.as_path()), self.vectors.as_deref()];
-        paths
-            .into_iter()
-            .flatten()
-            .filter(|path| path.exists())
-            .collect()
-    }
-}
-
-/// How much to simulate.
-#[derive(Args, Clone, Copy, Debug)]
-#[command(next_help_heading = "Statistics")]
-pub struct StatisticsOptions {
-    /// Make this many independent runs, across the cores, and combine them
-    #[arg(long, value_name = "N", default_value_t = 1, hide_default_value = true, value_parser = value_parser!(u32).range(1..=100_000))]
-    pub replications: u32,
-
-    /// Go on until the 95% intervals are within this share of their means: 0.01 or 1%
-    #[arg(long, value_name = "SHARE", value_parser = values::precision, allow_hyphen_values = true)]
-    pub precision: Option<f64>,
-}

@@ -2,16 +2,29 @@
 
 pub mod file;
 pub mod number;
+pub mod paths;
 pub mod table;
 
 use std::io::{self, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use anstyle::{AnsiColor, Style};
 use causeway_models::Problem;
 use serde_json::{Value, json};
 
-use crate::execute::cluster;
 use crate::failure::Failure;
+
+static IS_SILENT: AtomicBool = AtomicBool::new(false);
+
+/// Whether this process makes no remarks and writes no files, as a rank other than 0 does.
+pub fn is_silent() -> bool {
+    IS_SILENT.load(Ordering::Relaxed)
+}
+
+/// Sets [`is_silent`].
+pub fn set_silent(is_silent: bool) {
+    IS_SILENT.store(is_silent, Ordering::Relaxed);
+}
 
 /// The forms in which results are printed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -77,7 +90,7 @@ pub fn conclude(failures: impl IntoIterator<Item = Failure>) -> Result<(), Failu
 }
 
 fn remark(colour: AnsiColor, label: &str, text: &str) {
-    if cluster::is_silent() {
+    if is_silent() {
         return;
     }
     let style = Style::new().fg_color(Some(colour.into())).bold();

@@ -119,26 +119,9 @@ impl Table {
     pub fn of_rows(
         rows: impl IntoIterator<Item = impl IntoIterator<Item = (impl Into<String>, Cell)>>,
     ) -> Self {
-        let mut table = Self::default();
-        let mut positions = HashMap::new();
-        for named in rows {
-            let mut row = vec![Cell::Empty; table.columns.len()];
-            for (name, cell) in named {
-                let position = *positions
-                    .entry(name.into())
-                    .or_insert_with_key(|name: &String| {
-                        table.columns.push(name.clone());
-                        row.push(Cell::Empty);
-                        row.len() - 1
-                    });
-                row[position] = cell;
-            }
-            table.rows.push(row);
-        }
-        for row in &mut table.rows {
-            row.resize(table.columns.len(), Cell::Empty);
-        }
-        table
+        let mut builder = TableBuilder::default();
+        rows.into_iter().for_each(|row| builder.push(row));
+        builder.finish()
     }
 
     /// Adds a row, and fills it up with empty cells.
@@ -224,6 +207,38 @@ impl Table {
             csv += &line(&mut row.iter().map(Cell::fields));
         }
         csv
+    }
+}
+
+/// A table that gains a column whenever a row has a cell with a new name.
+#[derive(Default)]
+pub struct TableBuilder {
+    table: Table,
+    positions: HashMap<String, usize>,
+}
+
+impl TableBuilder {
+    /// Adds a row of named cells.
+    pub fn push(&mut self, cells: impl IntoIterator<Item = (impl Into<String>, Cell)>) {
+        let mut row = vec![Cell::Empty; self.table.columns.len()];
+        for (name, cell) in cells {
+            let position = self.positions.entry(name.into());
+            let position = *position.or_insert_with_key(|name: &String| {
+                self.table.columns.push(name.clone());
+                row.push(Cell::Empty);
+                row.len() - 1
+            });
+            row[position] = cell;
+        }
+        self.table.rows.push(row);
+    }
+
+    /// The table, in which earlier rows are empty in later columns.
+    pub fn finish(mut self) -> Table {
+        for row in &mut self.table.rows {
+            row.resize(self.table.columns.len(), Cell::Empty);
+        }
+        self.table
     }
 }
 

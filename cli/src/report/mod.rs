@@ -14,8 +14,8 @@ pub use sweep::sweep;
 
 use causeway_platform::Execution;
 
-use crate::execute::Finished;
 use crate::output::number;
+use crate::results::Finished;
 use crate::results::{self, engine};
 use crate::subject::Subject;
 
@@ -59,7 +59,11 @@ pub fn run(subject: &Subject, finished: &Finished) -> String {
         engine::summary(&finished.engine, finished.events)
     );
     body += &markup::section("Execution", &caption, &execution(&finished.engine));
-    markup::page(&subject.name, &results::headline(subject, finished), &body)
+    markup::page(
+        &subject.name,
+        &results::headline(&subject.into(), finished),
+        &body,
+    )
 }
 
 /// Each worker's load, the protocol's overheads, and what would help.

@@ -3,9 +3,9 @@
 use serde_json::{Value, json};
 
 use super::engine;
-use crate::execute::Finished;
+use super::finished::Finished;
+use crate::header::Header;
 use crate::output::{number, plain};
-use crate::subject::Subject;
 
 /// The version of the JSON documents. It rises only if a key is removed or changes its meaning.
 pub const FORMAT: u32 = 1;
@@ -16,12 +16,12 @@ pub fn digest(digest: u64) -> String {
 }
 
 /// The result of `causeway run --format json`.
-pub fn document(subject: &Subject, finished: &Finished) -> Value {
+pub fn document(header: &Header, finished: &Finished) -> Value {
     let mut json = json!({
         "format": FORMAT,
-        "model": subject.name,
-        "seed": subject.seed,
-        "until": plain(subject.unit.count(finished.end)),
+        "model": header.name,
+        "seed": header.seed,
+        "until": plain(header.unit.count(finished.end)),
         "digest": digest(finished.digest),
         "events": finished.events,
     });
@@ -37,19 +37,19 @@ pub fn document(subject: &Subject, finished: &Finished) -> Value {
 }
 
 /// What was simulated, in a line.
-pub fn headline(subject: &Subject, finished: &Finished) -> String {
+pub fn headline(header: &Header, finished: &Finished) -> String {
     let mut parts = Vec::new();
     if finished.replications > 1 {
         parts.push(number::counted(finished.replications as u64, "replication"));
     }
     parts.push(format!(
         "until {}",
-        number::short(subject.unit.count(finished.end))
+        number::short(header.unit.count(finished.end))
     ));
     let warmup = finished.results.network().map(|network| network.warmup);
     let warmup = warmup.filter(|&warmup| warmup > 0.0);
     parts.extend(warmup.map(|warmup| format!("warm-up {}", number::trimmed(warmup, 5))));
-    parts.push(format!("seed {}", subject.seed));
+    parts.push(format!("seed {}", header.seed));
     if finished.interrupted {
         parts.push("interrupted".to_owned());
     }

@@ -63,9 +63,8 @@ pub(super) fn loads_to_json(loads: &[WorkerLoad]) -> Value {
     loads.iter().map(load).collect()
 }
 
-/// Adds another replication.
+/// Adds another replication's costs, but for its time: the batch measures that as a whole.
 pub fn add(engine: &mut Execution, other: &Execution) {
-    engine.seconds += other.seconds;
     engine.ranks = engine.ranks.max(other.ranks);
     engine.memory_bytes = engine.memory_bytes.max(other.memory_bytes);
     engine.counts += other.counts;
@@ -73,14 +72,13 @@ pub fn add(engine: &mut Execution, other: &Execution) {
     engine.loads.clear();
 }
 
-/// Records that the replications ran `lanes` at a time, and took `seconds` in all.
-pub fn side_by_side(engine: &mut Execution, lanes: usize, seconds: f64) {
-    if lanes > 1 {
-        engine.workers = lanes;
-        engine.seconds = seconds;
+/// Records that the replications ran `threads` at a time.
+pub fn side_by_side(engine: &mut Execution, threads: usize) {
+    if threads > 1 {
+        engine.workers = threads;
         engine.advice.clear();
         let choice = format!(
-            "auto chose {lanes} replications at a time, each on one worker: they share nothing"
+            "auto chose {threads} replications at a time, each on one worker: they share nothing"
         );
         engine.choice = engine.choice.take().and(Some(choice));
     }

@@ -12,12 +12,13 @@ use clap::Parser;
 
 use super::measure::Sample;
 use super::{Experiment, Row, Study};
-use crate::execute::{Finished, Progress, Run, interrupt};
+use crate::execute::{Progress, Run, interrupt};
 use crate::failure::Failure;
 use crate::options::{EngineOptions, ModelOptions, ProjectionOptions};
 use crate::output::number;
 use crate::output::table::{Cell, Table};
 use crate::results;
+use crate::results::Finished;
 use crate::subject::Subject;
 
 /// What came of a study.
@@ -130,7 +131,7 @@ impl Runner {
 
     fn run(&self, subject: &Subject, mut settings: Settings) -> Result<Option<Finished>, Failure> {
         settings.memory = Some(self.memory);
-        let finished = Run::new(subject, settings).start()?;
+        let finished = subject.family.simulate(Run::new(subject, settings))?;
         Ok((!finished.interrupted).then_some(finished))
     }
 

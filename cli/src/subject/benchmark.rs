@@ -6,10 +6,12 @@ use causeway_kernel::{Model, Resumable};
 use causeway_models::internal::butterfly::Butterfly;
 use causeway_models::internal::phold::{Hotspot, Phold};
 
-use super::{Family, Overrides, Subject, Unit};
-use crate::execute::{Finished, Hooks, Run, Surveyed};
+use super::family::{Family, Subject};
+use super::overrides::Overrides;
+use crate::execute::{Hooks, Run, Surveyed};
 use crate::failure::Failure;
-use crate::results::Results;
+use crate::header::Unit;
+use crate::results::{Finished, Results};
 
 pub(super) fn phold(name: &str, overrides: &Overrides) -> Result<Subject, Failure> {
     let model = Phold::with(&overrides.parameters())?;
@@ -33,7 +35,7 @@ pub(super) fn butterfly(name: &str, overrides: &Overrides) -> Result<Subject, Fa
 #[derive(Debug)]
 struct Bare<M>(M);
 
-impl<M: Resumable<Message: Debug> + Debug> Family for Bare<M> {
+impl<M: Resumable<Message: Debug> + Debug + Send> Family for Bare<M> {
     fn simulate(&self, run: Run) -> Result<Finished, Failure> {
         run.simulate(&self.0, Hooks::new(&|_, _| Results::None))
     }

@@ -4,7 +4,9 @@ use causeway_models::internal::parameters::{Builtin, Parameter};
 use causeway_models::internal::queueing::{self, file};
 use causeway_models::internal::{butterfly, phold};
 
-use super::{Overrides, Subject, benchmark, circuit, network};
+use super::family::Subject;
+use super::overrides::Overrides;
+use super::{benchmark, circuit, network};
 use crate::failure::Failure;
 
 type Load = fn(&str, &Overrides) -> Result<Subject, Failure>;
@@ -52,16 +54,4 @@ pub fn entries() -> Vec<Entry> {
         load: network::example,
     });
     networks.chain(others).chain(examples).collect()
-}
-
-/// The text of the example with this name.
-pub fn example(name: &str) -> Result<&'static str, Failure> {
-    let stem = name.strip_suffix(".toml").unwrap_or(name);
-    let mut examples = file::EXAMPLES.iter();
-    let found = examples.find(|example| example.name.eq_ignore_ascii_case(stem));
-    found.map(|example| example.text).ok_or_else(|| {
-        let names: Vec<&str> = file::EXAMPLES.iter().map(|example| example.name).collect();
-        let all = format!("the examples are: {}", names.join(", "));
-        Failure::usage(format!("there is no example `{name}`")).suggest(stem, names, all)
-    })
 }

@@ -3,15 +3,17 @@
 use std::path::Path;
 
 use causeway_models::internal::circuit::{Netlist, Stimulus, Testbench, Vcd, Vectors};
-use causeway_models::internal::text::{Problem, Text};
+use causeway_models::internal::text::Problem;
 
-use super::{Family, Overrides, Subject, Unit};
-use crate::execute::{Finished, Hooks, ReadResults, Run, Surveyed};
+use super::family::{Family, Subject};
+use super::overrides::Overrides;
+use crate::execute::{Hooks, ReadResults, Run, Surveyed};
 use crate::failure::Failure;
-use crate::results::Results;
+use crate::header::Unit;
+use crate::results::{Finished, Results};
 
 pub(super) fn from_file(path: &Path, overrides: &Overrides) -> Result<Subject, Failure> {
-    let text = Text::read(path)?;
+    let text = overrides.inputs.text(path)?;
     let testbench = Testbench::new(&Netlist::read(&text)?, &overrides.parameters())?;
     let name = path.file_stem().unwrap_or_default().to_string_lossy();
     let mut subject = drive(&name, testbench, overrides)?;
@@ -25,7 +27,7 @@ pub(super) fn adder(name: &str, overrides: &Overrides) -> Result<Subject, Failur
 
 fn drive(name: &str, mut testbench: Testbench, overrides: &Overrides) -> Result<Subject, Failure> {
     if let Some(path) = &overrides.options.vectors {
-        let vectors = Vectors::read(&Text::read(path)?, &testbench)?;
+        let vectors = Vectors::read(&*overrides.inputs.text(path)?, &testbench)?;
         testbench.drive(Stimulus::Vectors(vectors))?;
     } else if let Some(cycles) = overrides.options.cycles {
         testbench.drive(Stimulus::Random { cycles })?;

@@ -3,24 +3,37 @@
 use std::path::Path;
 
 use causeway_kernel::Model;
-use causeway_models::Problem;
 use causeway_models::internal::queueing::description::{Description, Warmup};
 use causeway_models::internal::queueing::{self, Compiled, Options, Outline, file};
-use causeway_platform::internal::default_memory;
+use causeway_models::Problem;
 
-use super::{Family, Overrides, Subject, Unit, catalogue};
-use crate::execute::{Finished, Hooks, Run, Surveyed};
+use super::family::{Family, Subject};
+use super::overrides::Overrides;
+use crate::execute::{Hooks, Run, Surveyed};
 use crate::failure::Failure;
+use crate::header::Unit;
 use crate::output::number;
-use crate::results::Results;
+use crate::results::{Finished, Results};
 
 pub(super) fn from_file(path: &Path, overrides: &Overrides) -> Result<Subject, Failure> {
-    let loaded = file::read(path, &overrides.pairs)?;
+    let loaded = file::read_with(overrides.inputs, path, &overrides.pairs)?;
     compile(&loaded.description, &Options::default(), loaded.warnings)
 }
 
+/// The text of the example with this name.
+pub fn example_text(name: &str) -> Result<&'static str, Failure> {
+    let stem = name.strip_suffix(".toml").unwrap_or(name);
+    let mut examples = file::EXAMPLES.iter();
+    let found = examples.find(|example| example.name.eq_ignore_ascii_case(stem));
+    found.map(|example| example.text).ok_or_else(|| {
+        let names: Vec<&str> = file::EXAMPLES.iter().map(|example| example.name).collect();
+        let all = format!("the examples are: {}", names.join(", "));
+        Failure::usage(format!("there is no example `{name}`")).suggest(stem, names, all)
+    })
+}
+
 pub(super) fn example(name: &str, overrides: &Overrides) -> Result<Subject, Failure> {
-    let text = catalogue::example(name)?.as_bytes();
+    let text = example_text(name)?.as_bytes();
     let loaded = file::read_bytes(&format!("{name}.toml"), text, None, &overrides.pairs)?;
     compile(&loaded.description, &Options::default(), loaded.warnings)
 }
@@ -68,11 +81,10 @@ fn check_room(compiled: &Compiled, run: &Run) -> Result<(), Failure> {
     let Some((name, jobs, bytes)) = compiled.largest_start() else {
         return Ok(());
     };
-    // So few jobs fail soon enough by themselves, and a resumed run does not make them again.
-    if bytes < 16 << 20 || run.saving.origin.is_some() {
+    // So few jobs fail soon enough by themselves.
+    let Some(arena) = run.memory_at_start().filter(|_| bytes >= 16 << 20) else {
         return Ok(());
-    }
-    let arena = run.settings.memory.unwrap_or_else(default_memory);
+    };
     let needed = usize::try_from(bytes).unwrap_or(usize::MAX);
     if needed <= arena {
         return Ok(());

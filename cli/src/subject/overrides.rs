@@ -3,9 +3,11 @@
 
 use causeway_kernel::Time;
 use causeway_models::internal::queueing::description::Warmup;
+use causeway_models::internal::queueing::file::Inputs;
 
-use super::{Family, Subject, Unit};
+use super::family::{Family, Subject};
 use crate::failure::Failure;
+use crate::header::Unit;
 use crate::options::{ModelOptions, values};
 
 const UNTIL: &str = "run.until";
@@ -14,6 +16,8 @@ const SEED: &str = "run.seed";
 
 /// Keys and values, of which a key's last holds.
 pub struct Overrides<'a> {
+    /// What reads the model's files.
+    pub inputs: &'a Inputs,
     /// The options that they come from.
     pub options: &'a ModelOptions,
     /// All of them, as a file's reader takes them.
@@ -21,7 +25,11 @@ pub struct Overrides<'a> {
 }
 
 impl<'a> Overrides<'a> {
-    pub(super) fn new(options: &'a ModelOptions, varied: &[(String, String)]) -> Self {
+    pub(super) fn new(
+        inputs: &'a Inputs,
+        options: &'a ModelOptions,
+        varied: &[(String, String)],
+    ) -> Self {
         let mut pairs = options.set.clone();
         let run = [
             (UNTIL, options.until.map(|until| format!("{until:?}"))),
@@ -32,7 +40,11 @@ impl<'a> Overrides<'a> {
             pairs.extend(value.map(|value| (key.to_owned(), value)));
         }
         pairs.extend_from_slice(varied);
-        Self { options, pairs }
+        Self {
+            inputs,
+            options,
+            pairs,
+        }
     }
 
     /// Those that are a built-in model's parameters.

@@ -7,8 +7,12 @@ mod circuits;
 mod compare;
 mod constraint;
 mod files;
+#[cfg(unix)]
+mod inputs;
 mod limits;
 mod listing;
+#[cfg(target_os = "linux")]
+mod memory;
 mod projection;
 mod readme;
 mod real_time;

@@ -85,6 +85,20 @@ impl Folder {
                 _ => command.arg(part),
             };
         }
+        self.in_folder(command)
+    }
+
+    /// Runs a script in which `causeway` is the command.
+    #[cfg(unix)]
+    pub fn shell(&self, script: &str) -> Ran {
+        let binaries = Path::new(env!("CARGO_BIN_EXE_causeway")).parent().unwrap();
+        let mut command = Command::new("sh");
+        command.args(["-c", &format!("PATH=\"$0:$PATH\"; {script}")]);
+        command.arg(binaries);
+        self.finish(self.in_folder(command).spawn().unwrap())
+    }
+
+    fn in_folder(&self, mut command: Command) -> Command {
         let log = |name| File::create(self.root.join(name)).unwrap();
         command.current_dir(&self.work).env_remove("CLICOLOR_FORCE");
         command

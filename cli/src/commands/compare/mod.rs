@@ -10,11 +10,11 @@ use causeway_platform::Protocol;
 use clap::value_parser;
 
 use self::lineup::lineup;
-use crate::execute::{Finished, Progress, Run, interrupt};
+use crate::execute::{Progress, Run, interrupt};
 use crate::failure::Failure;
 use crate::options::{EngineOptions, ModelOptions, ProjectionOptions};
 use crate::output::{self, Format};
-use crate::results;
+use crate::results::{self, Finished};
 use crate::subject::Subject;
 
 #[derive(clap::Args)]
@@ -75,7 +75,7 @@ impl Arguments {
             let mut run = Run::new(subject, settings.clone());
             run.settings.projection = projection.clone();
             run.progress = Some(progress.share());
-            let end = match run.start() {
+            let end = match subject.family.simulate(run) {
                 Ok(finished) if finished.interrupted => break,
                 // What the oracle cannot run is the model's fault, and leaves nothing to compare.
                 Err(failure) if index == 0 => return Err(failure),

@@ -175,7 +175,7 @@ fn text(subject: &Subject, attempts: &[Attempt], rows: &[Row]) -> String {
         "{}: {}, {}\n\n{}\n{}\n\
          Speedup is over {base}; efficiency is the time of ideal over the row's.\n",
         printable(&subject.name),
-        results::headline(subject, oracle),
+        results::headline(&subject.into(), oracle),
         number::counted(oracle.events, "event"),
         table(speed, &mut rows.iter()),
         table(&OVERHEADS, &mut parallel),
