@@ -160,7 +160,7 @@ pub(crate) fn explain(
     words: &dyn Vocabulary,
     memory: usize,
 ) -> Error {
-    if let Cause::Panic(note) = &failure.cause {
+    if let Cause::Panic(note) | Cause::FoldPanic(note) = &failure.cause {
         show_backtrace(note);
     }
     let time = words.time(failure.time);
@@ -229,13 +229,21 @@ pub(crate) fn explain(
             ),
             "send for the present time or a later one",
         ),
-        Cause::ClockOverflow => Error::failed(
-            format!(
-                "{at}: it sends for a time beyond the clock's end at {:e}",
-                words.time(Time::NEVER)
-            ),
-            "shorten the delay, or choose a coarser resolution",
-        ),
+        Cause::ClockOverflow => {
+            let beyond = format!("{at}: it sends for a time beyond the clock's end at");
+            let end = words.time(Time::NEVER);
+            Error::failed(
+                // The command ends a run within the first half of the clock, and calls that its end.
+                Wording::either(
+                    format!("{beyond} {end:e}"),
+                    format!("{beyond} {:.1e}", end / 2.0),
+                ),
+                Wording::either(
+                    "shorten the delay, or count in a coarser resolution: fewer `Model::ticks_per_unit`",
+                    "shorten the delay, or in a model file set a coarser `resolution` under [run]",
+                ),
+            )
+        }
         Cause::ZeroDelayLoop => Error::failed(
             format!(
                 "{at}: messages go round a loop that takes no time: {}",

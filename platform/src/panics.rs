@@ -3,7 +3,6 @@
 use std::backtrace::Backtrace;
 use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
-use std::io::Write;
 use std::panic::{self, AssertUnwindSafe, PanicHookInfo};
 use std::sync::{Mutex, Once, PoisonError};
 
@@ -73,10 +72,12 @@ fn keep_backtrace(note: Note) {
 /// Prints the backtrace of the panic that has ended a run, if `RUST_BACKTRACE` asks for it.
 pub(crate) fn show_backtrace(note: &Note) {
     let kept = BACKTRACES.lock().unwrap_or_else(PoisonError::into_inner);
-    if let Some((_, backtrace)) = kept.iter().find(|(kept, _)| kept == note) {
-        let text = format!("panicked: {}\nstack backtrace:\n{backtrace}", note.as_str());
-        // With standard error gone there is nowhere left to show it.
-        let _ = writeln!(std::io::stderr(), "{text}");
+    let found = kept.iter().find(|(kept, _)| kept == note);
+    let text = found.map(|(_, it)| format!("panicked: {}\nstack backtrace:\n{it}", note.as_str()));
+    drop(kept);
+    if let Some(text) = text {
+        // A test's harness captures only what this macro prints, but it panics on a closed pipe.
+        let _ = quietly(|| eprintln!("{text}"));
     }
 }
 

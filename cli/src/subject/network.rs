@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use causeway_kernel::Model;
+use causeway_models::Problem;
 use causeway_models::internal::queueing::description::{Description, Warmup};
 use causeway_models::internal::queueing::{self, Compiled, Options, Outline, file};
-use causeway_models::Problem;
 
 use super::family::{Family, Subject};
 use super::overrides::Overrides;

@@ -9,6 +9,9 @@ fn every_run_past_the_clock_is_told_the_same_end_and_the_cure() {
         let line = format!("run queue.toml --until {until}");
         folder.fails(&line, 2, &["ends at 9.2e9", "resolution"]);
     }
+    // Each service fits the clock, but the third in a row does not.
+    let line = "run queue.toml --set station.desk.service=9e9 --set run.resolution=1e-9";
+    folder.fails(line, 1, &["end at 9.2e9", "`resolution`"]);
 }
 
 #[test]
