@@ -2,8 +2,8 @@
 
 use causeway_kernel::{Delay, ProcessId};
 
-use crate::layout::{Brief, Layout};
-use crate::partition::Edge;
+use crate::layout::Layout;
+use crate::partition::{Brief, Edge};
 
 /// Each worker's expected load, where the busiest has 1.
 pub(crate) fn congestion(brief: &Brief<'_>, layout: &Layout) -> Vec<f64> {

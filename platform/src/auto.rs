@@ -8,7 +8,8 @@ use std::time::Duration;
 
 use causeway_kernel::Protocol;
 
-use crate::layout::{Brief, Layout};
+use crate::layout::Layout;
+use crate::partition::Brief;
 use crate::{Error, advice};
 
 /// The least length of a trial, in seconds.

@@ -9,9 +9,9 @@ use std::time::Duration;
 use causeway_kernel::internal::Host;
 use causeway_kernel::{Committed, Listener, Model, Note, ProcessId, Time};
 
-use crate::balance::Sampler;
+use crate::cost::Weights;
 use crate::panics::last_panic;
-use crate::project::Weights;
+use crate::sampler::Sampler;
 
 /// An observation on its way to the listener.
 pub(crate) struct Output<O> {

@@ -1,9 +1,11 @@
 //! What the command and the tests need of this crate. It is outside the promise of stability, and
 //! may change in any release; the command therefore depends on this crate's exact version.
 
-pub use crate::cluster::{Seat, Transport, pack_outcome, unpack_outcome};
+pub use crate::cluster::seating::Seat;
+pub use crate::cluster::{fingerprint, pack_outcome, unpack_outcome};
 pub use crate::file::{Destination, Draft};
 pub use crate::system::{available_cores, default_memory, inherited_descriptor, reusing_arenas};
+pub use crate::transport::Transport;
 
 use crate::wording::Setting;
 use crate::{Cluster, Error, Model, Simulation};

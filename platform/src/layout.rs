@@ -3,10 +3,9 @@
 use causeway_kernel::internal::{Engine, Plan};
 use causeway_kernel::{Failure, Grain, Model, ProcessId, Protocol, Scheduler, Stream};
 
-use crate::explain::Vocabulary;
-use crate::partition::{self, Graph};
+use crate::Error;
+use crate::partition::{self, Brief};
 use crate::wording::{Setting, Wording};
-use crate::{Error, Settings};
 
 pub(crate) struct Layout {
     pub plan: Plan,
@@ -14,14 +13,6 @@ pub(crate) struct Layout {
     pub partition: Vec<u32>,
     /// The partition at which each worker starts, unless they are dealt out evenly.
     pub posts: Option<Vec<u32>>,
-}
-
-/// What a layout is made from.
-pub(crate) struct Brief<'a> {
-    pub graph: &'a Graph,
-    pub words: &'a dyn Vocabulary,
-    pub settings: &'a Settings,
-    pub seed: u64,
 }
 
 impl Layout {

@@ -4,7 +4,7 @@ use std::fmt;
 
 use causeway_kernel::{Counts, Delay, Model, ProcessId, Protocol, Time, View};
 
-use crate::{Pacing, Projected};
+use crate::{Pacing, Projection};
 
 /// A finished run. Everything but [`engine`](Self::engine) is the same however it was executed.
 #[non_exhaustive]
@@ -247,4 +247,26 @@ pub enum Next {
     Stop,
     /// Goes on to this time instead.
     Extend(Time),
+}
+
+/// What a projection came to. None of its times was measured.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Projected {
+    /// The time that the run would take.
+    pub seconds: f64,
+    /// The time of its committed events on one worker, over that.
+    pub speedup: f64,
+    /// The same over the time of the longest chain of events that depend on each other.
+    pub critical_path_bound: Option<f64>,
+    /// How busy each worker would be.
+    pub loads: Vec<WorkerLoad>,
+    /// The time that a worker would wait for a run queue's lock, on average.
+    pub lock_seconds: f64,
+    /// The events that wait for a process, on average over the processes and the time.
+    pub queue_length: f64,
+    /// The workers at the run queue that has the most, on average over the time.
+    pub crowd: f64,
+    /// The projection with every cost filled in, for further runs of the same model.
+    pub basis: Projection,
 }

@@ -6,6 +6,9 @@ use std::time::Duration;
 
 use causeway_kernel::Time;
 
+/// The time between two pauses for a listener.
+pub(crate) const PAUSES: Duration = Duration::from_millis(100);
+
 pub(crate) struct Pace {
     /// The ticks that a second of wall time is expected to cover; `None` before the first stretch.
     speed: Option<f64>,

@@ -1,6 +1,5 @@
 //! `causeway completions`: a shell's completion script.
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 
 use crate::failure::Failure;
@@ -13,10 +12,9 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    pub fn execute(self) -> Result<(), Failure> {
+    pub fn execute(self, mut command: clap::Command) -> Result<(), Failure> {
         // The generator would panic on a closed pipe.
         let mut script = Vec::new();
-        let mut command = super::Causeway::command();
         clap_complete::generate(self.shell, &mut command, "causeway", &mut script);
         output::print(&String::from_utf8_lossy(&script))
     }

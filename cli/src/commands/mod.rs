@@ -11,7 +11,7 @@ mod study;
 mod sweep;
 
 use causeway_models::internal::queueing::file::SCHEMA;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::failure::Failure;
 use crate::output;
@@ -68,7 +68,7 @@ impl Command {
             Self::Study(arguments) => arguments.execute(),
             Self::Convert(arguments) => arguments.execute(),
             Self::Schema => output::print(SCHEMA),
-            Self::Completions(arguments) => arguments.execute(),
+            Self::Completions(arguments) => arguments.execute(Causeway::command()),
         }
     }
 }

@@ -1,8 +1,9 @@
 //! How a run was executed: the one part of a result that may differ between two executions.
 
-use causeway_platform::{Execution, WorkerLoad};
+use causeway_platform::Execution;
 use serde_json::{Value, json};
 
+use super::loads::loads_to_json;
 use super::projection;
 use crate::output::number;
 use crate::output::table::{Cell, Table};
@@ -50,17 +51,6 @@ pub fn counts(engine: &Execution) -> Vec<(&'static str, u64)> {
 pub fn count(engine: &Execution, name: &str) -> u64 {
     let found = counts(engine).into_iter().find(|count| count.0 == name);
     found.expect("only listed overheads are asked for").1
-}
-
-pub(super) fn loads_to_json(loads: &[WorkerLoad]) -> Value {
-    let load = |load: &WorkerLoad| {
-        json!({
-            "events": load.events,
-            "congestion": load.congestion,
-            "waiting_seconds": load.waiting_seconds,
-        })
-    };
-    loads.iter().map(load).collect()
 }
 
 /// Adds another replication's costs, but for its time: the batch measures that as a whole.

@@ -5,6 +5,7 @@ mod circuit;
 mod document;
 pub mod engine;
 mod finished;
+mod loads;
 mod measured;
 pub mod network;
 pub mod projection;

@@ -3,7 +3,7 @@
 use causeway_platform::Projected;
 use serde_json::{Value, json};
 
-use super::engine::loads_to_json;
+use super::loads::loads_to_json;
 use crate::output::number;
 
 /// Adds the projection's keys to the `engine` object.

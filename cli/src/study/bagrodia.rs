@@ -1,10 +1,10 @@
 //! Bagrodia, Takai and Jha: three conservative protocols against the ideal one, on closed networks.
 
+use super::experiment::{Experiment, Size, Study};
 use super::measure::{
     EFFICIENCY, GLOBAL_GROWTH, NULL_GROWTH, NULL_RATIO, OVER_SEQUENTIAL, SPEEDUP, SWITCHES,
     TIME_CHANGE, WINDOW,
 };
-use super::{Experiment, Size, Study};
 
 pub(super) const STUDY: Study = Study {
     name: "bagrodia",

@@ -10,8 +10,8 @@ use causeway_platform::internal::{available_cores, default_memory};
 use causeway_platform::{Protocol, Settings};
 use clap::Parser;
 
+use super::experiment::{Experiment, Row, Study};
 use super::measure::Sample;
-use super::{Experiment, Row, Study};
 use crate::execute::{Progress, Run, interrupt};
 use crate::failure::Failure;
 use crate::options::{EngineOptions, ModelOptions, ProjectionOptions};

@@ -1,10 +1,10 @@
 //! Shanker, Kelton and Padman: a fixed against an adaptive assignment, when the load shifts.
 
+use super::experiment::{Experiment, Size, Study, tandem_lists};
 use super::measure::{
     CONGESTION, DEPARTURE_RATE, DEVIATION, FIXED_CONGESTION, FIXED_DEVIATION, MIGRATIONS,
     OVER_SEQUENTIAL, QUEUE_LENGTH, TIME_CHANGE,
 };
-use super::{Experiment, Size, Study, tandem_lists};
 
 pub(super) const STUDY: Study = Study {
     name: "shanker",

@@ -1,11 +1,12 @@
 //! A model of any kind, ready to run.
 
 use std::fmt::{self, Write};
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::hash::{Hash, Hasher};
 
 use causeway_kernel::Time;
 use causeway_models::Problem;
 use causeway_models::internal::queueing::Outline;
+use causeway_platform::internal::fingerprint;
 
 use crate::execute::{Run, Surveyed};
 use crate::failure::Failure;
@@ -68,23 +69,28 @@ impl From<&Subject> for Header {
     }
 }
 
-impl Subject {
-    /// A hash of the model as it was read, down to the numbers of the data files that it names.
-    pub fn fingerprint(&self) -> u64 {
-        struct Feed(DefaultHasher);
+/// The model as it was read, down to the numbers of the data files that it names.
+impl Hash for Subject {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        struct Feed<'a, H>(&'a mut H);
 
-        impl Write for Feed {
+        impl<H: Hasher> Write for Feed<'_, H> {
             fn write_str(&mut self, text: &str) -> fmt::Result {
                 self.0.write(text.as_bytes());
                 Ok(())
             }
         }
 
-        let mut feed = Feed(DefaultHasher::new());
-        (self.seed, self.until.ticks()).hash(&mut feed.0);
+        (self.seed, self.until.ticks()).hash(hasher);
         // Hashing cannot fail.
-        let _ = write!(feed, "{:?}", self.family);
-        feed.0.finish()
+        let _ = write!(Feed(hasher), "{:?}", self.family);
+    }
+}
+
+impl Subject {
+    /// A hash by which ranks find out whether they have the same subject.
+    pub fn fingerprint(&self) -> u64 {
+        fingerprint(self)
     }
 
     /// Refuses an option that only circuits have, unless this is one.

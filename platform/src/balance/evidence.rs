@@ -4,9 +4,9 @@ use causeway_kernel::internal::balance::{
     Flow, Load, Machine, Observed, Policy, Predictor, Proposal, Task,
 };
 
-use super::Effort;
 use super::bundles::Bundles;
-use super::sampler::Sample;
+use super::effort::Effort;
+use crate::cost::Sample;
 
 /// The time that a message between workers takes of each of them, travelling in a block.
 const MESSAGE_SECONDS: f64 = 5e-9;

@@ -6,7 +6,7 @@
 
 use causeway_kernel::internal::balance::Policy;
 
-use super::Effort;
+use super::effort::Effort;
 
 /// For each worker, the time that the others have lately lost to it beyond the policy's threshold.
 pub(super) struct Loss {

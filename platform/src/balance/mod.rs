@@ -1,4 +1,4 @@
-//! `--rebalance congestion`: watches the workers from stretch to stretch, and moves processes.
+//! `Rebalance::Congestion`: watches the workers from stretch to stretch, and moves processes.
 //!
 //! Waiting times are known anyway, so an even load costs only the ends of the stretches. Once uneven
 //! congestion has cost enough, one stretch is sampled and the kernel's policy proposes a move. The
@@ -6,20 +6,21 @@
 //! Nothing here allocates after [`Balancer::new`].
 
 mod bundles;
+mod effort;
 mod evidence;
 mod loss;
-mod sampler;
 
 use std::time::Duration;
 
 use causeway_kernel::internal::balance::Policy;
-use causeway_kernel::{Counts, Model, Protocol, Scheduler, Stream};
+use causeway_kernel::{Model, Protocol, Scheduler, Stream};
 
-pub(crate) use sampler::{Sample, Sampler, clock_overhead};
+pub(crate) use effort::Effort;
 
 use crate::drive::Stage;
 use crate::layout::Layout;
 use crate::partition::Graph;
+use crate::sampler::clock_overhead;
 use crate::{Partitioning, Rebalance, Settings};
 use bundles::{Bundles, place_count};
 use evidence::Evidence;
@@ -39,26 +40,6 @@ const PERSISTENCE: f64 = 8.0;
 const DISAPPOINTING: f64 = 0.92;
 /// A rise in unevenness that shows a new load, and ends a rest.
 const SHIFT: f64 = 0.12;
-
-/// What a worker did in a stretch.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Effort {
-    /// Its committed events, and the time that it took to serve them.
-    pub events: u64,
-    pub seconds: f64,
-}
-
-impl Effort {
-    /// Time that went into events which were undone served nobody.
-    pub fn new(before: &Counts, after: &Counts, busy_seconds: f64) -> Self {
-        let events = after.events - before.events;
-        let undone = after.events_undone - before.events_undone;
-        Self {
-            events,
-            seconds: busy_seconds.max(0.0) * events as f64 / (events + undone).max(1) as f64,
-        }
-    }
-}
 
 /// The stretch that has just ended.
 pub(crate) struct Stretch<'a> {

@@ -1,7 +1,7 @@
 //! The ranks of an MPI job, and the few things that they do together outside a stretch.
 
 mod parcel;
-mod seating;
+pub(crate) mod seating;
 
 use std::cell::RefCell;
 use std::hash::{Hash, Hasher};
@@ -11,25 +11,13 @@ use causeway_kernel::internal::{Share, Wire};
 
 pub(crate) use parcel::{Words, put};
 pub use parcel::{pack_outcome, unpack_outcome};
-pub use seating::Seat;
 
 use crate::Error;
 use crate::drive::Backoff;
+use crate::transport::Transport;
 
 /// A rank that waits for the others looks again at least this often.
 const NAP: Duration = Duration::from_micros(200);
-
-/// What a cluster needs of MPI. Tests put threads in its place.
-pub trait Transport: Wire {
-    /// This rank's number, and how many there are.
-    fn place(&self) -> (u32, u32);
-
-    /// The name of the machine.
-    fn host(&self) -> String;
-
-    /// Copies `words` from one rank to another. Both call it with the same length, and may wait.
-    fn carry(&mut self, from: u32, to: u32, words: &mut [u64]);
-}
 
 /// The processes that `mpirun` or `srun` has started, as one of them sees them.
 ///
@@ -195,7 +183,7 @@ impl Cluster {
 }
 
 /// A hash that does not depend on the build, as the standard one may.
-fn fingerprint(value: &(impl Hash + ?Sized)) -> u64 {
+pub fn fingerprint(value: &(impl Hash + ?Sized)) -> u64 {
     struct Fingerprint(u64);
 
     impl Hasher for Fingerprint {

@@ -8,7 +8,8 @@ use std::time::Duration;
 use causeway_kernel::internal::Plan;
 use causeway_kernel::{Model, Note, Step, Stream};
 
-use super::{Chore, Driver, Stage};
+use super::driver::{Chore, Driver};
+use super::shared::Stage;
 use crate::panics::quietly;
 
 /// The wall time that a step stands for, so that nothing depends on a real clock.

@@ -10,8 +10,9 @@ use std::time::{Duration, Instant};
 use causeway_kernel::internal::Plan;
 use causeway_kernel::{Model, Note, Step};
 
+use super::driver::{Chore, Driver};
+use super::shared::Stage;
 use super::waiting::Backoff;
-use super::{Chore, Driver, Stage};
 use crate::Error;
 use crate::panics::quietly;
 use crate::system::{Pin, allowed_cores, available_cores};

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use causeway_kernel::ProcessId;
 
-use super::graph::{Adjacency, Graph};
+use super::adjacency::Adjacency;
+use super::edges::{Edge, Fan};
 
 pub(crate) struct InstantCycles {
     /// The processes, and after them a hub for each range that a wide link leads to.
@@ -15,12 +16,11 @@ pub(crate) struct InstantCycles {
 }
 
 impl InstantCycles {
-    pub(super) fn of(graph: &Graph) -> Self {
-        let processes = graph.processes() as u32;
-        let instant = graph.edges.iter().filter(|edge| edge.is_instant);
+    pub(super) fn of(processes: u32, edges: &[Edge], fans: &[Fan]) -> Self {
+        let instant = edges.iter().filter(|edge| edge.is_instant);
         let mut arcs: Vec<_> = instant.map(|edge| (edge.from, edge.to)).collect();
         let mut hubs = BTreeMap::new();
-        for fan in graph.fans.iter().filter(|fan| fan.is_instant) {
+        for fan in fans.iter().filter(|fan| fan.is_instant) {
             let new = processes + hubs.len() as u32;
             let hub = *hubs.entry((fan.to.start, fan.to.end)).or_insert(new);
             if hub == new {

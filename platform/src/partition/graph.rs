@@ -2,34 +2,15 @@
 
 use std::cell::{OnceCell, RefCell};
 use std::collections::BTreeMap;
-use std::ops::Range;
 
 use causeway_kernel::internal::{DeclaredLink, each_link};
 use causeway_kernel::{Delay, Model, ProcessId};
 
 use super::cycles::InstantCycles;
+use super::edges::{Edge, Fan};
 
 /// A link to more processes than this is kept whole: no partitioning can keep it inside.
 const WIDE: usize = 256;
-
-#[derive(Clone, Copy)]
-pub(crate) struct Edge {
-    pub from: u32,
-    pub to: u32,
-    pub lookahead: Delay,
-    /// Whether it has no lookahead, and can promise none of its own.
-    pub is_instant: bool,
-    /// Expected messages, in the unit of the loads.
-    pub traffic: f64,
-}
-
-/// Consecutive processes that each have the same link to many.
-pub(crate) struct Fan {
-    pub from: Range<u32>,
-    pub to: Range<u32>,
-    pub lookahead: Delay,
-    pub is_instant: bool,
-}
 
 #[derive(Default)]
 pub(crate) struct Graph {
@@ -125,76 +106,7 @@ impl Graph {
     }
 
     pub fn instant_cycles(&self) -> &InstantCycles {
-        self.cycles.get_or_init(|| InstantCycles::of(self))
-    }
-}
-
-/// Each node's neighbours, with something about each.
-pub(super) struct Adjacency<T> {
-    first: Vec<usize>,
-    items: Vec<(u32, T)>,
-}
-
-impl<T: Copy + Default> Adjacency<T> {
-    pub fn new(nodes: usize, arcs: impl Iterator<Item = (u32, u32, T)> + Clone) -> Self {
-        let mut first = vec![0; nodes + 2];
-        arcs.clone()
-            .for_each(|(from, ..)| first[from as usize + 2] += 1);
-        (2..nodes + 2).for_each(|node| first[node] += first[node - 1]);
-        let mut items = vec![(0, T::default()); first[nodes + 1]];
-        for (from, to, item) in arcs {
-            items[first[from as usize + 1]] = (to, item);
-            first[from as usize + 1] += 1;
-        }
-        first.pop();
-        Self { first, items }
-    }
-
-    pub fn nodes(&self) -> usize {
-        self.first.len() - 1
-    }
-
-    pub fn of(&self, node: u32) -> &[(u32, T)] {
-        &self.items[self.first[node as usize]..self.first[node as usize + 1]]
-    }
-
-    /// The nodes in the order in which a depth-first search leaves them. Reversed, it is a
-    /// topological order if there is one.
-    pub fn postorder(&self) -> Vec<u32> {
-        let mut order = Vec::with_capacity(self.nodes());
-        let mut seen = vec![false; self.nodes()];
-        let mut path = Vec::new();
-        for root in 0..self.nodes() as u32 {
-            if !std::mem::replace(&mut seen[root as usize], true) {
-                path.push((root, self.of(root).iter()));
-            }
-            while let Some((node, rest)) = path.last_mut() {
-                match rest.find(|&&(next, _)| !std::mem::replace(&mut seen[next as usize], true)) {
-                    Some(&(next, _)) => path.push((next, self.of(next).iter())),
-                    None => {
-                        order.push(*node);
-                        path.pop();
-                    }
-                }
-            }
-        }
-        order
-    }
-
-    /// Visits, nearest first, what can be reached from `root` through nodes that `enter` accepts.
-    /// `enter` gets a node and the one that leads to it, and must accept each at most once.
-    pub fn flood(&self, root: u32, mut enter: impl FnMut(u32, u32) -> bool) {
-        if !enter(root, root) || self.of(root).is_empty() {
-            return;
-        }
-        let mut front = std::collections::VecDeque::from([root]);
-        while let Some(node) = front.pop_front() {
-            front.extend(
-                self.of(node)
-                    .iter()
-                    .map(|&(next, _)| next)
-                    .filter(|&next| enter(next, node)),
-            );
-        }
+        let find = || InstantCycles::of(self.processes() as u32, &self.edges, &self.fans);
+        self.cycles.get_or_init(find)
     }
 }

@@ -1,15 +1,19 @@
 //! Divides a model's processes into partitions.
 
+mod adjacency;
+mod brief;
 mod cycles;
+mod edges;
 mod graph;
 mod lists;
 mod split;
 
 use causeway_kernel::{Protocol, Stream};
 
-pub(crate) use graph::{Edge, Graph};
+pub(crate) use brief::Brief;
+pub(crate) use edges::Edge;
+pub(crate) use graph::Graph;
 
-use crate::layout::Brief;
 use crate::wording::{Setting, Wording};
 use crate::{Error, Partitioning};
 

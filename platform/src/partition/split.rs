@@ -1,11 +1,12 @@
-//! `--partition auto`, in time near-linear in the model's size.
+//! `Partitioning::Auto`, in time near-linear in the model's size.
 //!
 //! Processes on a cycle without lookahead become one node. The nodes are put in a row, the row is
 //! cut into equal loads, and nodes on a border move where that cuts less. Of three rows, the one
 //! with the cheapest cut wins. A message costs more the less lookahead it has, and more if it
 //! flows back to an earlier partition, since partitions that only feed forwards never wait in step.
 
-use super::graph::{Adjacency, Graph};
+use super::adjacency::Adjacency;
+use super::graph::Graph;
 
 /// How far above an equal share a move may take a partition's load.
 const SLACK: f64 = 1.03;

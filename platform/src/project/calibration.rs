@@ -8,12 +8,9 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::{Cost, Profile, Projection};
+use crate::cost::{Cost, Profile, Projection, USUAL_EVENT, USUAL_TRANSFER, usual_cost};
 use crate::system::{Pin, allowed_cores};
 
-/// The nanoseconds of an event, and of a cache line's move between cores, if none can be measured.
-const USUAL_EVENT: f64 = 50.0;
-const USUAL_TRANSFER: f64 = 60.0;
 const PROBE: Duration = Duration::from_millis(30);
 
 /// What a run on one worker showed.
@@ -45,32 +42,10 @@ pub(crate) fn calibrate(
         }
     }
     let transfer = transfer_nanoseconds().unwrap_or(USUAL_TRANSFER);
-    let usual = |cost| derive(cost, event, crowding, transfer);
+    let usual = |cost| usual_cost(cost, event, crowding, transfer);
     let chosen = |&cost: &Cost| (cost, given.cost(cost).unwrap_or_else(|| usual(cost)));
     basis.costs = Cost::ALL.iter().map(chosen).collect();
     basis
-}
-
-pub(super) fn reference_costs() -> Vec<(Cost, f64)> {
-    let usual = |&cost: &Cost| (cost, derive(cost, USUAL_EVENT, 0.0, USUAL_TRANSFER));
-    Cost::ALL.iter().map(usual).collect()
-}
-
-/// Each overhead is some work on one core, and the cache lines that it moves between two.
-fn derive(cost: Cost, event: f64, crowding: f64, transfer: f64) -> f64 {
-    match cost {
-        Cost::Event => event,
-        Cost::Crowding => crowding,
-        Cost::Turn => 60.0,
-        Cost::Null => 10.0 + 2.0 * transfer,
-        Cost::Message => 6.0 + transfer / 4.0,
-        Cost::HandOver => 30.0 + 3.0 * transfer,
-        Cost::Barrier => 2.0 * transfer,
-        Cost::Saving => 45.0,
-        Cost::Rollback => 60.0,
-        Cost::Lock => 20.0 + 2.0 * transfer,
-        Cost::Migration => 10.0,
-    }
 }
 
 /// Runs `work` on two cores at once, as sides 0 and 1.

@@ -6,7 +6,7 @@
 
 use causeway_kernel::{Committed, ProcessId, Time};
 
-use super::Weights;
+use crate::cost::Weights;
 
 #[derive(Clone, Copy, Default)]
 struct Cause {

@@ -11,10 +11,9 @@ use causeway_kernel::internal::Plan;
 use causeway_kernel::{Counts, Model, Note, Protocol, Scheduler, Step};
 
 use super::census::Census;
-use super::{Cost, Projected, Projection};
-use crate::Execution;
 use crate::drive::{Chore, Driver, Stage};
 use crate::panics::quietly;
+use crate::{Cost, Execution, Projected, Projection};
 
 /// The idle steps in a row after which a worker dozes.
 const RESTLESS_STEPS: u32 = 2;

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use causeway_kernel::{Delay, Time};
 
-use super::{Missed, Pacing, RealTime};
+use super::settings::{Missed, Pacing, RealTime};
 use crate::Error;
 use crate::wording::Wording;
 

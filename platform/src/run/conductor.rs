@@ -2,28 +2,42 @@
 //!
 //! Nothing here allocates once the first event has run, unless a listener wants events or output.
 
-mod paced;
-mod ranks;
-
 use std::time::{Duration, Instant};
 
+use causeway_kernel::internal::Plan;
 use causeway_kernel::{Counts, Failure, Model, Protocol, Time};
 
-use paced::Paced;
-pub(super) use ranks::{OneRank, Ranks};
-
-use super::Run;
+use super::paced::Paced;
+use super::setup::Run;
 use crate::auto::{Chooser, Measure};
 use crate::balance::{Balancer, Effort, Stretch};
 use crate::drive::{Driver, Stage};
 use crate::layout::Layout;
+use crate::listeners::Listeners;
 use crate::partition::Graph;
-use crate::simulation::Listeners;
-use crate::stretch::Pace;
+use crate::stretch::{PAUSES, Pace};
 use crate::{Cost, Error, Execution, Next, Pacing, WorkerLoad};
 
-/// The time between two pauses for a listener.
-const PAUSES: Duration = Duration::from_millis(100);
+/// The parts of a stretch that several ranks must do together.
+pub(super) trait Ranks<M: Model> {
+    /// The least of all ranks' times.
+    fn earliest(&self, own: Time) -> Time;
+
+    /// Rank 0's time.
+    fn agree(&self, own: Time) -> Time;
+
+    /// Drives and settles the stretch, and passes its events and output on. Returns its end, and
+    /// how long it took.
+    fn run_stretch(
+        &self,
+        conductor: &mut Conductor<'_, '_, '_, M>,
+        driver: &mut dyn Driver,
+        patience: Option<Duration>,
+    ) -> Result<(Time, Duration), Error>;
+
+    /// Asks the watcher, if there is one, how to go on.
+    fn pause(&self, conductor: &mut Conductor<'_, '_, '_, M>, reached_end: bool) -> Next;
+}
 
 /// What was done under one layout.
 #[derive(Clone)]
@@ -42,7 +56,7 @@ impl Account {
 
 pub(super) struct Conductor<'a, 'b, 'c, M: Model> {
     run: &'a Run<'a, M>,
-    stage: &'a Stage<'b, M>,
+    pub stage: &'a Stage<'b, M>,
     pub listeners: Listeners<'c, M>,
     memory: usize,
     layouts: Vec<Layout>,
@@ -89,7 +103,12 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
         }
     }
 
-    fn fail(&self, failure: Failure) -> Error {
+    /// The plan that the engine is arranged for.
+    pub fn plan(&self) -> &Plan {
+        &self.layouts[self.chooser.current()].plan
+    }
+
+    pub fn fail(&self, failure: Failure) -> Error {
         self.run
             .explain(failure, &mut self.stage.engine(), self.memory)
     }

@@ -5,9 +5,9 @@ use std::cell::Cell;
 use causeway_kernel::internal::Awaited;
 use causeway_kernel::{Committed, Grain, Model, Protocol};
 
-use super::Run;
+use super::setup::Run;
 use crate::layout::Layout;
-use crate::simulation::Listeners;
+use crate::listeners::Listeners;
 use crate::system::Arena;
 use crate::wording::{Setting, Wording};
 use crate::{Error, Next, Outcome, Pause, Settings};

@@ -4,15 +4,16 @@ use std::time::{Duration, Instant};
 
 use causeway_kernel::{Grain, Model, ProcessId, Protocol, Scheduler, Time};
 
-use super::Run;
-use crate::balance::clock_overhead;
+use super::setup::Run;
+use crate::cost::{Profile, Weights};
 use crate::drive::Stage;
 use crate::host::WorkerHost;
 use crate::layout::Layout;
+use crate::listeners::Listeners;
 use crate::panics::quietly;
 use crate::partition::Graph;
-use crate::project::{CriticalPath, Profile, Trial, VirtualWorkers, Weights, calibrate};
-use crate::simulation::Listeners;
+use crate::project::{CriticalPath, Trial, VirtualWorkers, calibrate};
+use crate::sampler::clock_overhead;
 use crate::stretch::Pace;
 use crate::system::{Arena, thread_time};
 use crate::wording::{Setting, Wording};

@@ -14,7 +14,7 @@ use mpi::raw::AsRaw;
 use mpi::topology::{Communicator, SimpleCommunicator};
 
 use crate::Error;
-use crate::cluster::Transport;
+use crate::transport::Transport;
 
 /// The words of a buffer.
 const PACKET: usize = 8192;

@@ -3,7 +3,7 @@
 use causeway_platform::Protocol;
 use serde_json::{Value, json};
 
-use super::{Attempt, seconds};
+use super::attempt::{Attempt, seconds};
 use crate::failure::Failure;
 use crate::output::table::{Cell, Table};
 use crate::output::{self, Format, number, printable};

@@ -1,8 +1,8 @@
 //! The thesis's experiments on delays between messages, in real and in virtual time.
 
-use super::{H8, H16, R8, STATIC, STUDY, V6, WORKERS, butterfly, lazy, line, usual};
+use super::setup::{EVENT, H8, H16, R8, STATIC, V6, WORKERS, butterfly, lazy, line, usual};
+use crate::study::experiment::{Experiment, Size};
 use crate::study::measure::{QUEUE_LENGTH, ROLLBACKS};
-use crate::study::{Experiment, Size};
 
 pub(super) fn real_time(size: Size) -> Experiment {
     const PROCESSING: u32 = 10_000;
@@ -50,7 +50,7 @@ pub(super) fn queue_length(size: Size) -> Experiment {
     let model = butterfly(8, 50, 60);
     let delays = size.pick(&[0, 3, 9][..], &[0, 1, 2, 3, 5, 9]).iter();
     let slowed = delays.map(|delay| {
-        let burden = format!("--burden 'driver*={}'", delay * STUDY.event);
+        let burden = format!("--burden 'driver*={}'", delay * EVENT);
         (format!("delay {delay}"), format!("{model} {burden}"))
     });
     let feedback = "butterfly --set inputs=8 --set interarrival=60 --set feedback=true --until 940";

@@ -1,11 +1,11 @@
 //! The thesis's comparisons of partitionings, scheduling policies and cancellation.
 
-use super::{ONE_QUEUE, PARTITIONINGS, SCHEMES, WORKERS, lazy, line, usual};
+use super::setup::{ONE_QUEUE, PARTITIONINGS, SCHEMES, WORKERS, lazy, line, usual};
+use crate::study::experiment::{Experiment, Size};
 use crate::study::measure::{
     CROWD, LOCK_WAIT, MESSAGE_RATIO, PROCESSING, QUEUE_LENGTH, ROLLBACK_RATIO, ROLLBACKS,
     SUSPENDED, TIME_CHANGE,
 };
-use crate::study::{Experiment, Size};
 
 fn adder(interarrival: u32) -> String {
     format!(

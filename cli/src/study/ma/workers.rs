@@ -1,10 +1,10 @@
 //! The thesis's experiments on how many workers there are, and where.
 
-use super::{MC8, ONE_QUEUE, R8, SCHEMES, STATIC, V6, WORKERS, butterfly, usual};
+use super::setup::{MC8, ONE_QUEUE, R8, SCHEMES, STATIC, V6, WORKERS, butterfly, usual};
+use crate::study::experiment::{Experiment, Size};
 use crate::study::measure::{
     LOCK_WAIT, PROCESSING, PROCESSING_SPEEDUP, ROLLBACKS, SPEEDUP, SUSPENDED, WAIT_RATIO,
 };
-use crate::study::{Experiment, Size};
 
 pub(super) fn speedup(size: Size) -> Experiment {
     let mut experiment = Experiment::new(

@@ -6,10 +6,10 @@ mod tables;
 
 use tables::{CENTRAL_SERVER, FEED_FORWARD, TANDEM_CASES};
 
+use super::experiment::{Experiment, Row, Size, Study, tandem_lists};
 use super::measure::{
     DEADLOCK_FRACTION, FALSE_SHARE, Measure, NULL_RATIO, OVER_SEQUENTIAL, SPEEDUP,
 };
-use super::{Experiment, Row, Size, Study, tandem_lists};
 
 pub(super) const STUDY: Study = Study {
     name: "reed",

@@ -12,12 +12,12 @@ use std::time::Instant;
 use causeway_kernel::internal::Part;
 use causeway_kernel::{Model, Portable};
 
-use super::Run;
 use super::conductor::Conductor;
+use super::setup::Run;
 use crate::cluster::{Cluster, Words, put};
 use crate::drive::{Driver, Interleaver, Stage, with_threads};
 use crate::host::WorkerHost;
-use crate::simulation::Listeners;
+use crate::listeners::Listeners;
 use crate::system::Arena;
 use crate::wording::{Setting, Wording};
 use crate::{Error, Outcome, Simulation};

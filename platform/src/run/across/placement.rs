@@ -6,9 +6,9 @@ use causeway_kernel::internal::each_link;
 use causeway_kernel::{Model, ProcessId, Protocol};
 
 use crate::cluster::Cluster;
-use crate::layout::{Brief, Layout};
-use crate::partition::Graph;
-use crate::run::Run;
+use crate::layout::Layout;
+use crate::partition::{Brief, Graph};
+use crate::run::setup::Run;
 use crate::wording::{Setting, Wording};
 use crate::{Error, Execution, Rebalance, Settings, advice};
 

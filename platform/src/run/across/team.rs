@@ -11,8 +11,8 @@ use crate::cluster::Cluster;
 use crate::drive::{Backoff, Driver, Stage};
 use crate::explain::{Evidence, explain};
 use crate::panics::{quietly, stray_panic};
-use crate::run::Run;
 use crate::run::conductor::{Conductor, Ranks};
+use crate::run::setup::Run;
 use crate::{Error, Next, Pause};
 
 const NAP: Duration = Duration::from_micros(100);

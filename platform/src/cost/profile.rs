@@ -1,11 +1,6 @@
-//! What each event costs, where events differ: by a measured profile, and by given burdens.
-
-use std::sync::Arc;
+//! How the measured cost of an event varies over the processes and the time.
 
 use causeway_kernel::{ProcessId, Time};
-
-use super::{Burden, Cost, Projection};
-use crate::balance::Sample;
 
 const MOST_GROUPS: u64 = 64;
 const SLICES: u64 = 40;
@@ -13,6 +8,15 @@ const SLICES: u64 = 40;
 const LEAST_SAMPLES: f64 = 4.0;
 /// Handlers quicker than this, in nanoseconds, are lost in the clock's own noise.
 const MEASURABLE: f64 = 100.0;
+
+/// One event, and the time that its handler took.
+#[derive(Clone, Copy)]
+pub(crate) struct Sample {
+    pub process: ProcessId,
+    pub sender: ProcessId,
+    pub time: Time,
+    pub nanoseconds: u32,
+}
 
 /// The relative cost of an event, by group of consecutive processes and slice of time.
 #[derive(Debug, PartialEq)]
@@ -67,69 +71,14 @@ impl Profile {
         Some(profile)
     }
 
+    /// The cost of an event at this process and time, over that of the mean event.
+    pub fn factor(&self, process: ProcessId, time: Time) -> f64 {
+        let factor = self.factors.get(self.cell(process, time));
+        factor.copied().unwrap_or(1.0)
+    }
+
     fn cell(&self, process: ProcessId, time: Time) -> usize {
         let group = u64::from(process.number()) * MOST_GROUPS / self.processes;
         (group * (SLICES + 1) + (time.ticks() / self.slice_ticks).min(SLICES)) as usize
-    }
-}
-
-#[derive(Clone)]
-pub(crate) struct Weights {
-    event: f64,
-    profile: Option<Arc<Profile>>,
-    burdens: Vec<Burden>,
-}
-
-impl Weights {
-    pub fn of(projection: &Projection) -> Self {
-        Self {
-            event: projection.charge(Cost::Event),
-            profile: projection.profile.clone(),
-            burdens: projection.burdens.clone(),
-        }
-    }
-
-    /// The nanoseconds that an event takes on one worker alone.
-    pub fn of_event(&self, process: ProcessId, time: Time) -> f64 {
-        let factor = self.profile.as_ref().map_or(1.0, |profile| {
-            let factor = profile.factors.get(profile.cell(process, time));
-            factor.copied().unwrap_or(1.0)
-        });
-        let burdens = self.burdens.iter().filter(|burden| {
-            burden.processes.contains(&process.number()) && burden.times.contains(&time)
-        });
-        burdens.fold(self.event * factor, |sum, burden| sum + burden.nanoseconds)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_profile_finds_when_and_where_events_are_dear() {
-        let sample = |index: u64| {
-            let (process, time) = (
-                ProcessId::new(index as u32 % 2),
-                Time::from_ticks(index / 2),
-            );
-            let is_dear = process.number() == 1 && time.ticks() >= 200;
-            Sample {
-                process,
-                sender: process,
-                time,
-                nanoseconds: if is_dear { 5_020 } else { 1_020 },
-            }
-        };
-        let samples: Vec<_> = (0..800).map(sample).collect();
-        let profile = Profile::new(&samples, 2, Time::from_ticks(400), 2_000.0, 20.0);
-        let weights = Weights {
-            event: 2_000.0,
-            profile: profile.map(Arc::new),
-            burdens: Vec::new(),
-        };
-        let of = |process, time| weights.of_event(ProcessId::new(process), Time::from_ticks(time));
-        assert_eq!([of(0, 300), of(1, 100), of(1, 300)], [1e3, 1e3, 5e3]);
-        assert_eq!(of(1, 999), 3e3);
     }
 }

@@ -6,16 +6,7 @@ use std::time::Instant;
 
 use causeway_kernel::{ProcessId, Stream, Time};
 
-use crate::project::Weights;
-
-/// One event, and the time that its handler took.
-#[derive(Clone, Copy)]
-pub(crate) struct Sample {
-    pub process: ProcessId,
-    pub sender: ProcessId,
-    pub time: Time,
-    pub nanoseconds: u32,
-}
+use crate::cost::{Sample, Weights};
 
 /// A projection's account of a worker's events.
 struct Meter {

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use causeway_kernel::{Delay, Time};
 
-use super::PAUSES;
+use crate::stretch::PAUSES;
 use crate::{Error, Pacer, Pacing, RealTime};
 
 pub(super) struct Paced {

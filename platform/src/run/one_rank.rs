@@ -1,35 +1,15 @@
-//! The parts of a stretch that several ranks must do together, and how one does them alone.
+//! How a run in one process does what ranks would have to do together.
 
 use std::time::Duration;
 
 use causeway_kernel::{Model, Time};
 
-use super::Conductor;
+use super::conductor::{Conductor, Ranks};
 use crate::drive::Driver;
 use crate::panics::{quietly, stray_panic};
 use crate::{Error, Next, Pause};
 
-pub(in crate::run) trait Ranks<M: Model> {
-    /// The least of all ranks' times.
-    fn earliest(&self, own: Time) -> Time;
-
-    /// Rank 0's time.
-    fn agree(&self, own: Time) -> Time;
-
-    /// Drives and settles the stretch, and passes its events and output on. Returns its end, and
-    /// how long it took.
-    fn run_stretch(
-        &self,
-        conductor: &mut Conductor<'_, '_, '_, M>,
-        driver: &mut dyn Driver,
-        patience: Option<Duration>,
-    ) -> Result<(Time, Duration), Error>;
-
-    /// Asks the watcher, if there is one, how to go on.
-    fn pause(&self, conductor: &mut Conductor<'_, '_, '_, M>, reached_end: bool) -> Next;
-}
-
-pub(in crate::run) struct OneRank;
+pub(super) struct OneRank;
 
 impl<M: Model> Ranks<M> for OneRank {
     fn earliest(&self, own: Time) -> Time {
@@ -47,9 +27,8 @@ impl<M: Model> Ranks<M> for OneRank {
         patience: Option<Duration>,
     ) -> Result<(Time, Duration), Error> {
         let stage = conductor.stage;
-        let plan = &conductor.layouts[conductor.chooser.current()].plan;
         let took = driver
-            .drive(plan, patience)
+            .drive(conductor.plan(), patience)
             .map_err(|note| stray_panic(&note))?;
         let settled = quietly(|| stage.engine().settle(&mut *stage.host(0)))
             .map_err(|note| stray_panic(&note))?;

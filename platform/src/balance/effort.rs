@@ -1,0 +1,23 @@
+//! What a worker has done in one stretch.
+
+use causeway_kernel::Counts;
+
+/// What a worker did in a stretch.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Effort {
+    /// Its committed events, and the time that it took to serve them.
+    pub events: u64,
+    pub seconds: f64,
+}
+
+impl Effort {
+    /// Time that went into events which were undone served nobody.
+    pub fn new(before: &Counts, after: &Counts, busy_seconds: f64) -> Self {
+        let events = after.events - before.events;
+        let undone = after.events_undone - before.events_undone;
+        Self {
+            events,
+            seconds: busy_seconds.max(0.0) * events as f64 / (events + undone).max(1) as f64,
+        }
+    }
+}

@@ -1,0 +1,30 @@
+//! What every driver does.
+
+use std::time::Duration;
+
+use causeway_kernel::Note;
+use causeway_kernel::internal::Plan;
+
+/// Does a bounded amount of work, and says whether there was any.
+pub(crate) type Chore<'a> = &'a mut dyn FnMut() -> bool;
+
+pub(crate) trait Driver {
+    /// Steps the plan's workers until the stretch is finished, cutting it short after `patience`.
+    /// Returns how long it took, or the note of a panic outside any handler.
+    fn drive(&mut self, plan: &Plan, patience: Option<Duration>) -> Result<Duration, Box<Note>> {
+        self.drive_beside(plan, patience, None)
+    }
+
+    /// The same, with a chore for the calling thread between its steps.
+    fn drive_beside(
+        &mut self,
+        plan: &Plan,
+        patience: Option<Duration>,
+        chore: Option<Chore<'_>>,
+    ) -> Result<Duration, Box<Note>>;
+
+    /// What the system has denied.
+    fn warnings(&self) -> Vec<String> {
+        Vec::new()
+    }
+}

@@ -1,0 +1,107 @@
+//! What a run is of, and how its layouts and its engine are made.
+
+use std::mem::MaybeUninit;
+
+use causeway_kernel::internal::{Engine, Part};
+use causeway_kernel::{Failure, Model, ProcessId, Protocol, Setup, Time};
+
+use crate::checkpoint::Origin;
+use crate::explain::{Evidence, explain};
+use crate::host::WorkerHost;
+use crate::layout::Layout;
+use crate::panics::{quietly, stray_panic};
+use crate::partition::{Brief, Graph};
+use crate::system::Arena;
+use crate::{Error, Settings, Survey, advice, auto};
+
+pub(crate) struct Run<'a, M: Model> {
+    pub model: &'a M,
+    pub until: Time,
+    pub seed: u64,
+    pub origin: Option<&'a dyn Origin<M>>,
+    pub settings: &'a Settings,
+}
+
+impl<'a, M: Model> Run<'a, M> {
+    pub(super) fn brief(&self, graph: &'a Graph) -> Brief<'a> {
+        Brief {
+            graph,
+            words: self.model,
+            settings: self.settings,
+            seed: self.seed,
+        }
+    }
+
+    pub(super) fn layouts(&self, brief: &Brief<'_>) -> Result<Vec<Layout>, Error> {
+        let workers = self.settings.most_workers();
+        let is_paced = self.settings.real_time.is_some();
+        let mut layout = match self.settings.protocol {
+            Protocol::Auto if !is_paced => return auto::candidates(brief, workers),
+            Protocol::Auto | Protocol::Sequential => Layout::alone(Protocol::Sequential),
+            protocol => Layout::new(brief, protocol, workers)?,
+        };
+        // Rebuilding a calendar would make some tick late.
+        layout.plan.bounded_queue = is_paced.then_some(0);
+        Ok(vec![layout])
+    }
+
+    pub(super) fn explain(
+        &self,
+        failure: Failure,
+        engine: &mut Engine<'_, M>,
+        memory: usize,
+    ) -> Error {
+        let evidence = Evidence::gather(&failure, engine);
+        explain(failure, &evidence, self.model, memory)
+    }
+
+    pub(super) fn start<'b>(
+        &self,
+        storage: &'b mut [MaybeUninit<u8>],
+        outputs: bool,
+        part: Option<Part<'_>>,
+        host: &mut WorkerHost<M>,
+    ) -> Result<Engine<'b, M>, Error>
+    where
+        'a: 'b,
+    {
+        let mut setup = Setup::new(self.seed);
+        setup.depth_limit = self.settings.depth_limit;
+        setup.outputs = outputs;
+        let memory = storage.len();
+        quietly(|| match (self.origin, part) {
+            (Some(origin), _) => origin.restore(self.model, storage, &setup),
+            (None, Some(part)) => Engine::for_part(self.model, storage, &setup, part, host),
+            (None, None) => Engine::new(self.model, storage, &setup, host),
+        })
+        .map_err(|note| stray_panic(&note))?
+        .map_err(|failure| explain(failure, &Evidence::default(), self.model, memory))
+    }
+
+    pub fn survey(&self) -> Result<Survey, Error> {
+        let graph = Graph::of(self.model);
+        let brief = self.brief(&graph);
+        let layouts = self.layouts(&brief)?;
+        let layout = &layouts[1.min(layouts.len() - 1)];
+        let mut arena = Arena::new(self.settings.memory)?;
+        let memory = arena.size();
+        let mut engine = self.start(arena.storage(), false, None, &mut WorkerHost::alone())?;
+        if let Err(failure) = engine.arrange(&layout.plan, &|process| layout.partition_of(process))
+        {
+            return Err(self.explain(failure, &mut engine, memory));
+        }
+        let mut partitions = vec![Vec::new(); layout.plan.partitions as usize];
+        for process in (0..self.model.processes()).map(ProcessId::new) {
+            partitions[layout.partition_of(process) as usize].push(process);
+        }
+        Ok(Survey {
+            processes: graph.processes(),
+            links: graph.links,
+            least_lookahead: graph.least_lookahead(),
+            memory_bytes: engine.peak_memory(),
+            partitions,
+            congestion: advice::congestion(&brief, layout),
+            advice: advice::advise(&brief, layout),
+        })
+    }
+}
