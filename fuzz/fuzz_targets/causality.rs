@@ -5,7 +5,7 @@
 use causeway_fuzz::case::Case;
 use causeway_fuzz::chaos::Fault;
 use causeway_fuzz::choices::Choices;
-use causeway_fuzz::ordeal;
+use causeway_fuzz::stress;
 use causeway_platform::Protocol;
 
 /// The whole way through `Simulation`, which alone has `auto`, `ideal` and rebalancing.
@@ -24,6 +24,6 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if choices.one_in(3) {
         simulate(choices);
     } else {
-        ordeal::undergo(choices);
+        stress::check(choices);
     }
 });

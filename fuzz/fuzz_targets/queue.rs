@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use causeway_fuzz::choices::Choices;
-use causeway_fuzz::driver::{self, Layout, ROOMY};
+use causeway_fuzz::driver::{self, AMPLE_MEMORY, Mapping};
 use causeway_kernel::{
     Context, Delay, Grain, Link, Links, Model, ProcessId, Protocol, Setup, Stream, Time,
 };
@@ -164,15 +164,22 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         Protocol::Conditional,
         Protocol::Optimistic,
     ]);
-    let mut layout = Layout::new(protocol, model.processes, choices);
-    layout.plan.grain = Grain::Partition;
-    (layout.plan.workers, layout.plan.partitions) = choices.pick(&[(1, 1), (1, 1), (2, 2)]);
-    layout
+    let mut mapping = Mapping::new(protocol, model.processes, choices);
+    mapping.plan.grain = Grain::Partition;
+    (mapping.plan.workers, mapping.plan.partitions) = choices.pick(&[(1, 1), (1, 1), (2, 2)]);
+    mapping
         .partition
         .iter_mut()
-        .for_each(|partition| *partition %= layout.plan.partitions);
+        .for_each(|partition| *partition %= mapping.plan.partitions);
     let until = Time::from_ticks(1 << 63);
-    let run = driver::run(&model, &Setup::new(0), until, &[layout], ROOMY, choices);
+    let run = driver::run(
+        &model,
+        &Setup::new(0),
+        until,
+        &[mapping],
+        AMPLE_MEMORY,
+        choices,
+    );
     let found = run.expect("the run fails").events;
     for (found, expected) in found.iter().zip(model.expected()) {
         let keys = found.iter().map(|event| {

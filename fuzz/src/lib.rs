@@ -11,10 +11,10 @@ pub mod choices;
 pub mod configuration;
 #[path = "../../platform/tests/one_result/driver.rs"]
 pub mod driver;
-#[path = "../../platform/tests/one_result/ordeal.rs"]
-pub mod ordeal;
 #[path = "../../platform/tests/one_result/reference.rs"]
 pub mod reference;
+#[path = "../../platform/tests/one_result/stress.rs"]
+pub mod stress;
 
 pub mod checkpoints;
 #[cfg(feature = "readers")]

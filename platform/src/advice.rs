@@ -2,43 +2,44 @@
 
 use causeway_kernel::{Delay, ProcessId};
 
-use crate::layout::Layout;
-use crate::partition::{Brief, Edge};
+use crate::mapping::Mapping;
+use crate::partition::{Edge, Request};
 
 /// Each worker's expected load, where the busiest has 1.
-pub(crate) fn congestion(brief: &Brief<'_>, layout: &Layout) -> Vec<f64> {
-    let mut loads = vec![0.0; layout.plan.workers as usize];
-    for (process, load) in (0..).map(ProcessId::new).zip(&brief.graph.loads) {
-        loads[layout.worker_of(process) as usize] += load;
+pub(crate) fn congestion(request: &Request<'_>, mapping: &Mapping) -> Vec<f64> {
+    let mut loads = vec![0.0; mapping.plan.workers as usize];
+    for (process, load) in (0..).map(ProcessId::new).zip(&request.graph.loads) {
+        loads[mapping.worker_of(process) as usize] += load;
     }
     let most = loads.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
     loads.iter().map(|load| load / most).collect()
 }
 
-pub(crate) fn advise(brief: &Brief<'_>, layout: &Layout) -> Vec<String> {
+pub(crate) fn advise(request: &Request<'_>, mapping: &Mapping) -> Vec<String> {
     let mut advice = Vec::new();
-    if layout.plan.workers < 2 {
+    if mapping.plan.workers < 2 {
         return advice;
     }
-    let (graph, words) = (brief.graph, brief.words);
+    let (graph, terms) = (request.graph, request.terms);
     if let Some(cycle) = graph.instant_cycles().split_by(&ProcessId::number) {
         advice.push(format!(
             "the cycle {} has no lookahead, so only Time Warp can run its processes side by side; any delay on it would help",
-            words.cycle(&cycle)
+            terms.cycle(&cycle)
         ));
     }
-    advice.extend(limiting_link(brief, layout));
-    let bound: f64 = congestion(brief, layout).iter().sum();
+    advice.extend(limiting_link(request, mapping));
+    let bound: f64 = congestion(request, mapping).iter().sum();
     let heaviest = (0..)
         .zip(&graph.loads)
         .max_by(|left, right| left.1.total_cmp(right.1));
-    if let Some((process, load)) = heaviest.filter(|_| bound < 0.8 * f64::from(layout.plan.workers))
+    if let Some((process, load)) =
+        heaviest.filter(|_| bound < 0.8 * f64::from(mapping.plan.workers))
     {
         advice.push(format!(
             "the expected loads allow a speedup of at most {bound:.1} on {} workers, and `{}` alone has {:.0}% of the events; \
              the other cores are better spent on replications",
-            layout.plan.workers,
-            words.name_of(ProcessId::new(process)),
+            mapping.plan.workers,
+            terms.name_of(ProcessId::new(process)),
             100.0 * load / graph.loads.iter().sum::<f64>(),
         ));
     }
@@ -46,10 +47,10 @@ pub(crate) fn advise(brief: &Brief<'_>, layout: &Layout) -> Vec<String> {
 }
 
 /// The link between workers with the least lookahead, among those that make an earlier one wait.
-fn limiting_link(brief: &Brief<'_>, layout: &Layout) -> Option<String> {
-    let (graph, words) = (brief.graph, brief.words);
-    let worker = |process| layout.worker_of(ProcessId::new(process));
-    let name = |process| words.name_of(ProcessId::new(process));
+fn limiting_link(request: &Request<'_>, mapping: &Mapping) -> Option<String> {
+    let (graph, terms) = (request.graph, request.terms);
+    let worker = |process| mapping.worker_of(ProcessId::new(process));
+    let name = |process| terms.name_of(ProcessId::new(process));
     let crossing = || {
         graph
             .edges
@@ -85,7 +86,7 @@ fn limiting_link(brief: &Brief<'_>, layout: &Layout) -> Option<String> {
     let amount = match lookahead {
         Delay::ZERO => "no lookahead".into(),
         Delay::TICK => "one tick of lookahead, and whatever its sender promises".into(),
-        _ => format!("a lookahead of {}", words.delay(lookahead)),
+        _ => format!("a lookahead of {}", terms.delay(lookahead)),
     };
     Some(format!(
         "the link from `{}` to {to} limits parallelism, with {amount}; a longer least delay there, or more events in each such span, would help",

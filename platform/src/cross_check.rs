@@ -5,7 +5,7 @@ use std::fmt::Debug;
 
 use causeway_kernel::{Committed, Model, Portable, ProcessId, Time};
 
-use crate::explain::Vocabulary;
+use crate::explain::Terms;
 use crate::run::Run;
 use crate::{
     Cancellation, Error, Grain, Next, Outcome, Partitioning, Protocol, Scheduler, Settings,
@@ -197,10 +197,10 @@ impl Ending {
     }
 
     /// Puts in words how a later run with the same events differs from this one.
-    fn difference(&self, other: &Self, words: &dyn Vocabulary) -> Option<String> {
+    fn difference(&self, other: &Self, terms: &dyn Terms) -> Option<String> {
         let odd = |ours: &[String], theirs: &[String]| {
             let process = ours.iter().zip(theirs).position(|pair| pair.0 != pair.1)?;
-            Some(words.name_of(ProcessId::new(process as u32)))
+            Some(terms.name_of(ProcessId::new(process as u32)))
         };
         if let Some(name) = odd(&self.tallies, &other.tallies) {
             return Some(format!(
@@ -208,7 +208,7 @@ impl Ending {
             ));
         }
         if self.time != other.time {
-            let [first, this] = [self.time, other.time].map(|time| words.time(time));
+            let [first, this] = [self.time, other.time].map(|time| terms.time(time));
             return Some(format!(
                 "the first run stops at time {first}, and this one at {this}"
             ));
@@ -219,7 +219,7 @@ impl Ending {
         let next = [ours, theirs].map(|shown| shown.places.get(agreed));
         let how = match next.into_iter().flatten().min() {
             Some(&(time, process)) => {
-                let (name, time) = (words.name_of(process), words.time(time));
+                let (name, time) = (terms.name_of(process), terms.time(time));
                 format!("`{name}` differs at time {time}")
             }
             None => {
@@ -280,15 +280,15 @@ impl<M: Model<Message: Debug, Tally: Debug>> Original<M> {
             other.is_none()
         });
         let (ours, theirs) = (self.events.get(agreed), other.as_ref());
-        let words: &dyn Vocabulary = run.model;
+        let terms: &dyn Terms = run.model;
         let ending = result.map(|outcome| Ending::of(run.model, &outcome, output));
         let difference = match (&self.ending, ending) {
             (_, Err(error)) if theirs.is_none() && self.ending.as_ref().err() != Some(&error) => {
                 format!("the first run does not fail as this one does: {error}")
             }
-            _ if ours.is_some() || theirs.is_some() => describe(words, agreed, ours, theirs),
+            _ if ours.is_some() || theirs.is_some() => describe(terms, agreed, ours, theirs),
             (Err(error), Ok(_)) => format!("only the first run fails: {error}"),
-            (Ok(first), Ok(this)) => match first.difference(&this, words) {
+            (Ok(first), Ok(this)) => match first.difference(&this, terms) {
                 Some(difference) => difference,
                 None => return Ok(()),
             },
@@ -308,15 +308,15 @@ impl<M: Model<Message: Debug, Tally: Debug>> Original<M> {
 /// Puts in words the first place at which two traces differ. The earlier of the two events is the
 /// one that the other run lacks or has otherwise, so its sender is the suspect.
 fn describe<T: Debug>(
-    words: &dyn Vocabulary,
+    terms: &dyn Terms,
     agreed: usize,
     ours: Option<&Committed<T>>,
     theirs: Option<&Committed<T>>,
 ) -> String {
     let show = |event: Option<&Committed<T>>| {
         event.map_or("no more events".into(), |event| {
-            let (time, target) = (words.time(event.time), words.name_of(event.target));
-            let sender = words.name_of(event.sender);
+            let (time, target) = (terms.time(event.time), terms.name_of(event.target));
+            let sender = terms.name_of(event.sender);
             format!(
                 "{:?} from `{sender}` to `{target}` at time {time}",
                 event.message
@@ -328,7 +328,7 @@ fn describe<T: Debug>(
         .chain(theirs)
         .min_by(|left, right| left.order(right));
     let suspect = earlier.map_or(String::new(), |event| {
-        let (sender, sent) = (words.name_of(event.sender), words.time(event.sent));
+        let (sender, sent) = (terms.name_of(event.sender), terms.time(event.sent));
         format!("; look at what `{sender}` sends at time {sent}")
     });
     format!(

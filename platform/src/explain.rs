@@ -10,7 +10,7 @@ use crate::panics::show_backtrace;
 use crate::wording::{Setting, Wording};
 
 /// A model's words for its processes and times.
-pub(crate) trait Vocabulary {
+pub(crate) trait Terms {
     fn name_of(&self, process: ProcessId) -> String;
     fn units(&self, ticks: u64) -> f64;
 
@@ -43,7 +43,7 @@ impl<M: Model> fmt::Display for Name<'_, M> {
     }
 }
 
-impl<M: Model> Vocabulary for M {
+impl<M: Model> Terms for M {
     fn name_of(&self, process: ProcessId) -> String {
         if process.number() < self.processes() {
             Name(self, process).to_string()
@@ -59,7 +59,7 @@ impl<M: Model> Vocabulary for M {
 
 /// What the engine can add to a failure.
 #[derive(Default)]
-pub(crate) struct Evidence {
+pub(crate) struct Diagnosis {
     /// The process for which most events and items wait, and how many.
     pile: Option<(ProcessId, usize)>,
     /// Another process that sent most of them, as a station does that books its backlog ahead.
@@ -82,10 +82,10 @@ fn main_feeder<M: Model>(
         .find_map(|(sender, sent)| (2 * sent > count).then_some(sender))
 }
 
-impl Evidence {
+impl Diagnosis {
     pub fn gather<M: Model>(failure: &Failure, engine: &mut Engine<'_, M>) -> Self {
         let processes = engine.model().processes();
-        let mut evidence = Self::default();
+        let mut diagnosis = Self::default();
         match (&failure.cause, failure.process) {
             (
                 Cause::Memory(
@@ -106,16 +106,16 @@ impl Evidence {
                     .map(ProcessId::new)
                     .zip(waiting)
                     .max_by_key(|&(_, count)| count);
-                evidence.pile = fullest.filter(|&(_, count)| count > 0);
-                evidence.feeder = evidence.pile.and_then(|pile| main_feeder(engine, pile));
+                diagnosis.pile = fullest.filter(|&(_, count)| count > 0);
+                diagnosis.feeder = diagnosis.pile.and_then(|pile| main_feeder(engine, pile));
             }
             (Cause::ZeroDelayLoop, Some(process)) => {
                 let view = engine.view();
-                evidence = Self::of_loop(process, processes as usize, &|id| view.last_sender(id));
+                diagnosis = Self::of_loop(process, processes as usize, &|id| view.last_sender(id));
             }
             _ => {}
         }
-        evidence
+        diagnosis
     }
 
     /// Traces a loop back from a process that it has reached.
@@ -156,16 +156,16 @@ fn size(bytes: usize) -> String {
 /// `memory` is the arena's size.
 pub(crate) fn explain(
     failure: Failure,
-    evidence: &Evidence,
-    words: &dyn Vocabulary,
+    diagnosis: &Diagnosis,
+    terms: &dyn Terms,
     memory: usize,
 ) -> Error {
     if let Cause::Panic(note) | Cause::FoldPanic(note) = &failure.cause {
         show_backtrace(note);
     }
-    let time = words.time(failure.time);
+    let time = terms.time(failure.time);
     let at = match failure.process {
-        Some(process) => format!("`{}` at time {time}", words.name_of(process)),
+        Some(process) => format!("`{}` at time {time}", terms.name_of(process)),
         None => format!("at time {time}"),
     };
     let error = match &failure.cause {
@@ -179,12 +179,12 @@ pub(crate) fn explain(
                 "the arena of {} is full at time {time}, with no room for {store}",
                 size(memory)
             );
-            match evidence.pile {
+            match diagnosis.pile {
                 Some((process, count)) => {
-                    let name = words.name_of(process);
+                    let name = terms.name_of(process);
                     let mut message =
                         format!("{full}; events pile up at `{name}`, for which {count} wait");
-                    let feeder = evidence.feeder.map(|feeder| words.name_of(feeder));
+                    let feeder = diagnosis.feeder.map(|feeder| terms.name_of(feeder));
                     message.extend(
                         feeder
                             .iter()
@@ -204,7 +204,7 @@ pub(crate) fn explain(
         Cause::NoLink(to) => Error::failed(
             format!(
                 "{at}: it sends to `{}`, but has no open link there",
-                words.name_of(*to)
+                terms.name_of(*to)
             ),
             "declare the link in `Model::links`, and open it first if it is only possible",
         ),
@@ -216,22 +216,22 @@ pub(crate) fn explain(
         } => Error::failed(
             format!(
                 "{at}: it sends to `{}` for time {}, but its lookahead promised nothing before {}",
-                words.name_of(*to),
-                words.time(*arrival),
-                words.time(*earliest),
+                terms.name_of(*to),
+                terms.time(*arrival),
+                terms.time(*earliest),
             ),
             "declare or promise less lookahead, or send with a longer delay",
         ),
         Cause::Past(arrival) => Error::failed(
             format!(
                 "{at}: it sends for time {}, which has passed",
-                words.time(*arrival)
+                terms.time(*arrival)
             ),
             "send for the present time or a later one",
         ),
         Cause::ClockOverflow => {
             let beyond = format!("{at}: it sends for a time beyond the clock's end at");
-            let end = words.time(Time::NEVER);
+            let end = terms.time(Time::NEVER);
             Error::failed(
                 // The command ends a run within the first half of the clock, and calls that its end.
                 Wording::either(
@@ -247,7 +247,7 @@ pub(crate) fn explain(
         Cause::ZeroDelayLoop => Error::failed(
             format!(
                 "{at}: messages go round a loop that takes no time: {}",
-                words.cycle(&evidence.cycle)
+                terms.cycle(&diagnosis.cycle)
             ),
             Setting::DEPTH_LIMIT.named(|name| {
                 format!("give one step of the loop a delay; if the chain does end, raise {name}")

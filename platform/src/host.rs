@@ -23,18 +23,18 @@ pub(crate) struct Output<O> {
     pub observation: O,
 }
 
-/// Workers write to their own all the time, so none shares a cache line.
+/// Each worker writes to its host all the time, so no two hosts share a cache line.
 #[repr(align(128))]
 pub(crate) struct WorkerHost<M: Model> {
     pub trace: Option<Vec<Committed<M::Message>>>,
     pub traces_dropped: bool,
-    /// Whether there is a trace or a meter, so that one test per event does for both.
+    /// Whether a trace or a projection wants committed events. One test per event serves both.
     follows_commits: bool,
     pub outputs: Vec<Output<M::Observation>>,
     /// The number of the next observation, shared by all the workers.
     observations: Arc<AtomicU64>,
     pub sampler: Sampler,
-    /// Wall time spent waiting for other workers in the last stretch.
+    /// Wall time spent waiting for other workers in the last epoch.
     pub waited: Duration,
 }
 
@@ -77,8 +77,8 @@ impl<M: Model> WorkerHost<M> {
         }
     }
 
-    /// Whether it holds so much for the listeners that the stretch should end.
-    pub fn is_laden(&self) -> bool {
+    /// Whether it holds so much for the listeners that the epoch should end.
+    pub fn is_buffer_full(&self) -> bool {
         self.trace.as_ref().map_or(0, Vec::len) + self.outputs.len() > 1 << 18
     }
 }

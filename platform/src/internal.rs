@@ -1,7 +1,7 @@
 //! What the command and the tests need of this crate. It is outside the promise of stability, and
 //! may change in any release; the command therefore depends on this crate's exact version.
 
-pub use crate::cluster::seating::Seat;
+pub use crate::cluster::resources::Resources;
 pub use crate::cluster::{fingerprint, pack_outcome, unpack_outcome};
 pub use crate::file::{Destination, Draft};
 pub use crate::system::{available_cores, default_memory, inherited_descriptor, reusing_arenas};
@@ -47,7 +47,7 @@ pub trait Collective {
     fn gather(&self, words: Vec<u64>) -> Vec<Vec<u64>>;
 
     /// This rank's share of `cores`, and of its machine's memory.
-    fn seat(&self, cores: Option<&[usize]>) -> Seat;
+    fn resources(&self, cores: Option<&[usize]>) -> Resources;
 }
 
 impl Collective for Cluster {
@@ -63,7 +63,7 @@ impl Collective for Cluster {
         Cluster::gather(self, words)
     }
 
-    fn seat(&self, cores: Option<&[usize]>) -> Seat {
-        Cluster::seat(self, cores)
+    fn resources(&self, cores: Option<&[usize]>) -> Resources {
+        Cluster::resources(self, cores)
     }
 }

@@ -117,7 +117,8 @@ impl Sampler {
             }
         }
         if self.gap > 0 && self.samples.len() == self.samples.capacity() {
-            // To stop instead would leave out the end of the stretch, and in a window the last ids.
+            // The list is full, so every second sample goes. To stop sampling would leave out the
+            // epoch's end, and the processes that a window runs last.
             let stream = &mut self.stream;
             self.samples.retain(|_| stream.below(2) == 0);
             self.gap = (2 * self.gap).min(1 << 24);

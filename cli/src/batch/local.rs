@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread;
 
-use causeway_platform::internal::{Seat, available_cores, default_memory, reusing_arenas};
+use causeway_platform::internal::{Resources, available_cores, default_memory, reusing_arenas};
 use causeway_platform::{Protocol, Settings};
 
 use super::task::{Loader, Task, Tasks, Trial};
@@ -30,7 +30,7 @@ pub(super) struct Local<'a> {
     pub precision: Option<f64>,
     pub progress: &'a Progress,
     /// This rank's share of its machine.
-    pub seat: Option<Seat>,
+    pub resources: Option<Resources>,
     /// How many runs may go on at once.
     pub threads: usize,
 }
@@ -86,7 +86,7 @@ impl Local<'_> {
 
     /// A task's settings. `share` is the thread's number and their count, if there are several runs.
     fn settings(&self, task: &Task, share: Option<(usize, usize)>) -> Settings {
-        let mut settings = confined(&task.settings, self.seat.as_ref());
+        let mut settings = confined(&task.settings, self.resources.as_ref());
         let (thread, threads) = share.unwrap_or((0, 1));
         if share.is_some() && is_divisible(&settings) {
             settings.workers = Some(1);
@@ -94,7 +94,7 @@ impl Local<'_> {
             settings.cores = cores.map(|cores| vec![cores[thread % cores.len()]]);
         }
         // Otherwise overloaded runs would together exhaust the machine.
-        let memory = self.seat.as_ref().map(|seat| seat.memory);
+        let memory = self.resources.as_ref().map(|resources| resources.memory);
         let memory = memory.or_else(|| (threads > 1).then(default_memory));
         settings.memory = settings.memory.or(memory.map(|bytes| bytes / threads));
         settings
@@ -102,8 +102,8 @@ impl Local<'_> {
 }
 
 /// How many runs with these settings may go on at once.
-pub(super) fn threads(settings: &Settings, seat: Option<&Seat>) -> usize {
-    let settings = confined(settings, seat);
+pub(super) fn threads(settings: &Settings, resources: Option<&Resources>) -> usize {
+    let settings = confined(settings, resources);
     if !is_divisible(&settings) {
         return 1;
     }
@@ -112,11 +112,13 @@ pub(super) fn threads(settings: &Settings, seat: Option<&Seat>) -> usize {
 }
 
 /// The settings, confined to a rank's cores.
-fn confined(settings: &Settings, seat: Option<&Seat>) -> Settings {
+fn confined(settings: &Settings, resources: Option<&Resources>) -> Settings {
     let mut settings = settings.clone();
-    match seat {
-        Some(seat) if seat.cores.is_empty() => settings.workers = settings.workers.or(Some(1)),
-        Some(seat) => settings.cores = Some(seat.cores.clone()),
+    match resources {
+        Some(resources) if resources.cores.is_empty() => {
+            settings.workers = settings.workers.or(Some(1))
+        }
+        Some(resources) => settings.cores = Some(resources.cores.clone()),
         None => {}
     }
     settings

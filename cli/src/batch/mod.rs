@@ -41,15 +41,17 @@ pub fn batch(
     };
     let settings = (tasks.load)(0)?.settings.clone();
     let spread = Spread::new(tasks)?;
-    let seat = spread.as_ref().map(|it| it.seat(settings.cores.as_deref()));
+    let resources = spread
+        .as_ref()
+        .map(|it| it.resources(settings.cores.as_deref()));
     let ranks = spread.as_ref().map_or(1, Spread::ranks);
     let local = Local {
         tasks,
         is_replicated: replications > 1,
         precision: by_length,
         progress: &Progress::new((tasks.count * replications).div_ceil(ranks)),
-        threads: local::threads(&settings, seat.as_ref()),
-        seat,
+        threads: local::threads(&settings, resources.as_ref()),
+        resources,
     };
     let size = match by_number {
         Some(_) => GROUP_TASKS_UNDER_PRECISION,

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use std::sync::OnceLock;
 
 use causeway_platform::Cluster;
-use causeway_platform::internal::{Collective, Seat};
+use causeway_platform::internal::{Collective, Resources};
 
 use super::local::{End, Local, Receiver};
 use super::task::{Loader, Tasks, Trial};
@@ -35,8 +35,8 @@ impl Spread {
         self.0.ranks()
     }
 
-    pub fn seat(&self, cores: Option<&[usize]>) -> Seat {
-        self.0.seat(cores)
+    pub fn resources(&self, cores: Option<&[usize]>) -> Resources {
+        self.0.resources(cores)
     }
 
     /// The sum of every rank's count.

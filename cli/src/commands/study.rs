@@ -74,7 +74,7 @@ impl Arguments {
             .map(|(cost, value)| format!(",{cost}={value}"))
             .collect();
         let replications = self.replications.unwrap_or(size.pick(3, 10));
-        let findings = study::conduct(study, &experiments, &costs, replications)?;
+        let findings = study::run_study(study, &experiments, &costs, replications)?;
         let printed = match self.format {
             Format::Table => output::print(&text(&findings)),
             Format::Json => output::print_json(&to_json(&findings)),

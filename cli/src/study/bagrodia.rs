@@ -171,7 +171,7 @@ fn priority(size: Size) -> Experiment {
 
 fn granularity(size: Size) -> Experiment {
     let mut experiment = Experiment::new(
-        "Events 1,200 times as dear, with 32 switches",
+        "Events 1,200 times as expensive, with 32 switches",
         "ideal is nearly linear, null and accelerated come close to it, and conditional falls to 54% on 8 processors.",
         &["protocol", "workers"],
         &[EFFICIENCY, OVER_SEQUENTIAL],

@@ -3,15 +3,15 @@
 //! All run on virtual workers at given costs, so a study gives the same figures on any machine.
 
 mod bagrodia;
-mod conduct;
 mod experiment;
 mod ma;
 mod measure;
 mod reed;
+mod runner;
 mod shanker;
 
-pub use conduct::{Finding, Findings, conduct};
 pub use experiment::{Size, Study};
+pub use runner::{Finding, Findings, run_study};
 
 /// Every study.
 pub const STUDIES: [Study; 4] = [reed::STUDY, bagrodia::STUDY, ma::STUDY, shanker::STUDY];

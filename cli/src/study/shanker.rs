@@ -38,7 +38,7 @@ const SYSTEMS: [(&str, &str, u32, [&str; 2]); 3] = [
 ];
 
 fn experiments(size: Size) -> Vec<Experiment> {
-    vec![shifting_load(size), dear_messages(size)]
+    vec![shifting_load(size), expensive_messages(size)]
 }
 
 /// The paper's factorial design: how much one process's load rises, when, and where.
@@ -78,7 +78,7 @@ fn shifting_load(size: Size) -> Experiment {
     experiment
 }
 
-fn dear_messages(size: Size) -> Experiment {
+fn expensive_messages(size: Size) -> Experiment {
     let mut experiment = Experiment::new(
         "The pipeline when an event takes 0.325 ms and a message 3 ms",
         "two processors with 9 and 7 processes beat 8 and 8, and also 4 and 8 processors, whose channels fill up; one processor passes 0.1923 messages a millisecond, and no channel more than 0.3333 (7.2).",

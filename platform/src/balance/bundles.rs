@@ -5,7 +5,7 @@
 
 use causeway_kernel::{ProcessId, Protocol, Scheduler};
 
-use crate::layout::Layout;
+use crate::mapping::Mapping;
 use crate::partition::Graph;
 
 #[derive(Clone, Copy)]
@@ -24,8 +24,8 @@ pub(super) struct Bundles {
 
 /// How many places the load is spread over: the workers if each has partitions of its own, and
 /// otherwise the partitions.
-pub(super) fn place_count(layout: &Layout) -> u32 {
-    let plan = &layout.plan;
+pub(super) fn place_count(mapping: &Mapping) -> u32 {
+    let plan = &mapping.plan;
     match plan.scheduler {
         Scheduler::Static | Scheduler::StaticLowestTime => plan.workers.min(plan.partitions),
         _ => plan.partitions,
@@ -33,17 +33,17 @@ pub(super) fn place_count(layout: &Layout) -> u32 {
 }
 
 impl Bundles {
-    pub fn new(graph: &Graph, layout: &Layout) -> Self {
-        let (processes, count) = (graph.processes(), place_count(layout) as usize);
+    pub fn new(graph: &Graph, mapping: &Mapping) -> Self {
+        let (processes, count) = (graph.processes(), place_count(mapping) as usize);
         let size = processes.div_ceil((8 * count).max(64));
         // Null messages cannot advance round a cycle without lookahead, so it moves whole.
-        let cycles = (layout.plan.protocol == Protocol::Null).then(|| graph.instant_cycles());
+        let cycles = (mapping.plan.protocol == Protocol::Null).then(|| graph.instant_cycles());
         let mut of_cycle = vec![None; cycles.map_or(0, |cycles| cycles.bound())];
         // For each place, the bundle that is being filled, and its room.
         let mut open = vec![(0, 0); count];
         let mut places = Vec::new();
         let member = |process: u32| {
-            let place = layout.partition_of(ProcessId::new(process)) % count as u32;
+            let place = mapping.partition_of(ProcessId::new(process)) % count as u32;
             let mut next = || {
                 let (bundle, room) = &mut open[place as usize];
                 if *room == 0 {
@@ -57,7 +57,7 @@ impl Bundles {
                 Some(cycles) => *of_cycle[cycles.group_of(process)].get_or_insert_with(next),
                 None => next(),
             };
-            // A link to hundreds makes the model as good as closed.
+            // With a link to hundreds of processes, no process counts as a source or a sink.
             let is_end = graph.fans.is_empty();
             Member {
                 bundle,
@@ -75,9 +75,9 @@ impl Bundles {
 
     /// Puts each bundle in its new place, leaves the old ones in `places`, and returns how many
     /// processes have moved.
-    pub fn swap(&mut self, places: &mut [u32], layout: &mut Layout) -> u64 {
+    pub fn swap(&mut self, places: &mut [u32], mapping: &mut Mapping) -> u64 {
         let mut moved = 0;
-        for (partition, member) in layout.partition.iter_mut().zip(&self.members) {
+        for (partition, member) in mapping.partition.iter_mut().zip(&self.members) {
             let bundle = member.bundle as usize;
             if places[bundle] != self.places[bundle] {
                 *partition = places[bundle];

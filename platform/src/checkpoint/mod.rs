@@ -211,7 +211,7 @@ pub(crate) struct Saver<'a, M: Model> {
 
 impl<'a, M: Model> Saver<'a, M> {
     /// A run works at least this many times as long as it saves.
-    const THRIFT: u32 = 20;
+    const WORK_PER_SAVING: u32 = 20;
 
     pub fn new(every: Duration, keep: impl FnMut(Checkpoint) + 'a) -> Self
     where
@@ -232,7 +232,7 @@ impl<'a, M: Model> Saver<'a, M> {
     pub fn save(&mut self, engine: &mut Engine<'_, M>, seed: u64) -> Result<(), Failure> {
         let start = Instant::now();
         (self.keep)((self.take)(engine, seed)?);
-        let gap = self.every.max(Self::THRIFT * start.elapsed());
+        let gap = self.every.max(Self::WORK_PER_SAVING * start.elapsed());
         self.last = (Instant::now(), gap);
         Ok(())
     }

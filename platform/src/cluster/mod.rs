@@ -1,7 +1,7 @@
-//! The ranks of an MPI job, and the few things that they do together outside a stretch.
+//! The ranks of an MPI job, and the few things that they do together outside an epoch.
 
-mod parcel;
-pub(crate) mod seating;
+mod encoding;
+pub(crate) mod resources;
 
 use std::cell::RefCell;
 use std::hash::{Hash, Hasher};
@@ -9,15 +9,15 @@ use std::time::Duration;
 
 use causeway_kernel::internal::{Share, Wire};
 
-pub(crate) use parcel::{Words, put};
-pub use parcel::{pack_outcome, unpack_outcome};
+pub(crate) use encoding::{Words, put};
+pub use encoding::{pack_outcome, unpack_outcome};
 
 use crate::Error;
 use crate::drive::Backoff;
 use crate::transport::Transport;
 
 /// A rank that waits for the others looks again at least this often.
-const NAP: Duration = Duration::from_micros(200);
+const POLL_INTERVAL: Duration = Duration::from_micros(200);
 
 /// The processes that `mpirun` or `srun` has started, as one of them sees them.
 ///
@@ -111,7 +111,7 @@ impl Cluster {
                 let front = |share: &Share| std::array::from_fn(|place| share[place]);
                 return shares.iter().map(front).collect();
             }
-            backoff.wait(NAP);
+            backoff.wait(POLL_INTERVAL);
         }
     }
 
@@ -150,8 +150,8 @@ impl Cluster {
         work(&mut **self.transport.borrow_mut())
     }
 
-    /// The rank whose trouble has the least precedence, if any has some.
-    pub(crate) fn first_in_trouble(&self, precedence: Option<[u64; 6]>) -> Option<usize> {
+    /// The rank whose failure comes first, if any has failed. `precedence` orders this rank's.
+    pub(crate) fn first_failed(&self, precedence: Option<[u64; 6]>) -> Option<usize> {
         let mut words = [u64::from(precedence.is_none()); 7];
         words[1..].copy_from_slice(&precedence.unwrap_or_default());
         let all = self.poll_many(words);
@@ -175,7 +175,7 @@ impl Cluster {
             let process = error.failure().and_then(|failure| failure.process);
             [process.map_or(0, |id| 1 + id.index() as u64), 0, 0, 0, 0, 0]
         });
-        match self.first_in_trouble(precedence) {
+        match self.first_failed(precedence) {
             Some(rank) => Err(self.spread_error(rank, result.err())),
             None => result,
         }

@@ -25,9 +25,9 @@ causeway_kernel::internal::choice! {
         Null = "null",
         /// A message to another timeline.
         Message = "message",
-        /// A parcel of such messages, and again for a receiver that was waiting.
+        /// A batch of such messages, and again for a receiver that was waiting.
         HandOver = "hand-over",
-        /// A global minimum, a recovery or the end of a stretch, for each worker.
+        /// A global minimum, a recovery or the end of an epoch, for each worker.
         Barrier = "barrier",
         /// Saving and committing a speculative event.
         Saving = "saving",

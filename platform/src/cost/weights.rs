@@ -40,18 +40,18 @@ mod tests {
     use crate::cost::profile::Sample;
 
     #[test]
-    fn a_profile_finds_when_and_where_events_are_dear() {
+    fn a_profile_finds_when_and_where_events_are_expensive() {
         let sample = |index: u64| {
             let (process, time) = (
                 ProcessId::new(index as u32 % 2),
                 Time::from_ticks(index / 2),
             );
-            let is_dear = process.number() == 1 && time.ticks() >= 200;
+            let is_expensive = process.number() == 1 && time.ticks() >= 200;
             Sample {
                 process,
                 sender: process,
                 time,
-                nanoseconds: if is_dear { 5_020 } else { 1_020 },
+                nanoseconds: if is_expensive { 5_020 } else { 1_020 },
             }
         };
         let samples: Vec<_> = (0..800).map(sample).collect();

@@ -6,21 +6,21 @@ use causeway_kernel::Note;
 use causeway_kernel::internal::Plan;
 
 /// Does a bounded amount of work, and says whether there was any.
-pub(crate) type Chore<'a> = &'a mut dyn FnMut() -> bool;
+pub(crate) type SideTask<'a> = &'a mut dyn FnMut() -> bool;
 
 pub(crate) trait Driver {
-    /// Steps the plan's workers until the stretch is finished, cutting it short after `patience`.
+    /// Steps the plan's workers until the epoch is finished, cutting it short after `time_limit`.
     /// Returns how long it took, or the note of a panic outside any handler.
-    fn drive(&mut self, plan: &Plan, patience: Option<Duration>) -> Result<Duration, Box<Note>> {
-        self.drive_beside(plan, patience, None)
+    fn drive(&mut self, plan: &Plan, time_limit: Option<Duration>) -> Result<Duration, Box<Note>> {
+        self.drive_beside(plan, time_limit, None)
     }
 
-    /// The same, with a chore for the calling thread between its steps.
+    /// The same, with a side task for the calling thread between its steps.
     fn drive_beside(
         &mut self,
         plan: &Plan,
-        patience: Option<Duration>,
-        chore: Option<Chore<'_>>,
+        time_limit: Option<Duration>,
+        side_task: Option<SideTask<'_>>,
     ) -> Result<Duration, Box<Note>>;
 
     /// What the system has denied.

@@ -1,29 +1,29 @@
 //! All workers on one thread, in an order drawn from a seed.
 //!
 //! It replays any schedule, and runs 64 workers on any machine. Workers get bursts of steps, and
-//! now and then one stalls for long, which is what makes deep rollbacks and full allowances.
+//! now and then one stalls for long, which is what makes deep rollbacks and blocks senders.
 
 use std::time::Duration;
 
 use causeway_kernel::internal::Plan;
 use causeway_kernel::{Model, Note, Step, Stream};
 
-use super::driver::{Chore, Driver};
-use super::shared::Stage;
+use super::driver::{Driver, SideTask};
+use super::shared::Shared;
 use crate::panics::quietly;
 
 /// The wall time that a step stands for, so that nothing depends on a real clock.
 const STEP: Duration = Duration::from_micros(20);
 
 pub(crate) struct Interleaver<'a, 'b, M: Model> {
-    stage: &'a Stage<'b, M>,
+    shared: &'a Shared<'b, M>,
     stream: Stream,
 }
 
 impl<'a, 'b, M: Model> Interleaver<'a, 'b, M> {
-    pub fn new(stage: &'a Stage<'b, M>, seed: u64) -> Self {
+    pub fn new(shared: &'a Shared<'b, M>, seed: u64) -> Self {
         Self {
-            stage,
+            shared,
             stream: Stream::new(seed, 0),
         }
     }
@@ -31,13 +31,13 @@ impl<'a, 'b, M: Model> Interleaver<'a, 'b, M> {
     fn steps(
         &mut self,
         plan: &Plan,
-        patience: Option<Duration>,
-        mut chore: Option<Chore<'_>>,
+        time_limit: Option<Duration>,
+        mut side_task: Option<SideTask<'_>>,
     ) -> Duration {
-        let engine = self.stage.shared();
+        let engine = self.shared.read_engine();
         let stream = &mut self.stream;
         let mut elapsed = Duration::ZERO;
-        let mut cut_at = patience.map(|patience| patience.mul_f64(stream.unit()));
+        let mut cut_at = time_limit.map(|time_limit| time_limit.mul_f64(stream.unit()));
         let (mut stalled, mut stall) = (0, 0_u32);
         loop {
             if stall == 0 && stream.below(16) == 0 {
@@ -51,9 +51,9 @@ impl<'a, 'b, M: Model> Interleaver<'a, 'b, M> {
             if stall > 0 && worker == stalled {
                 continue;
             }
-            let mut host = self.stage.host(worker as usize);
+            let mut host = self.shared.host(worker as usize);
             let longest = 1 << stream.below(7);
-            let is_waiting = chore.as_mut().is_some_and(|chore| !chore());
+            let is_waiting = side_task.as_mut().is_some_and(|side_task| !side_task());
             for _ in 0..=stream.below(longest) {
                 elapsed += STEP;
                 match engine.step(worker, &mut *host) {
@@ -66,7 +66,7 @@ impl<'a, 'b, M: Model> Interleaver<'a, 'b, M> {
                     Step::Ran | Step::Polled => {}
                 }
             }
-            if cut_at.take_if(|cut_at| elapsed > *cut_at).is_some() || host.is_laden() {
+            if cut_at.take_if(|cut_at| elapsed > *cut_at).is_some() || host.is_buffer_full() {
                 engine.cut();
             }
         }
@@ -77,9 +77,9 @@ impl<M: Model> Driver for Interleaver<'_, '_, M> {
     fn drive_beside(
         &mut self,
         plan: &Plan,
-        patience: Option<Duration>,
-        chore: Option<Chore<'_>>,
+        time_limit: Option<Duration>,
+        side_task: Option<SideTask<'_>>,
     ) -> Result<Duration, Box<Note>> {
-        quietly(|| self.steps(plan, patience, chore))
+        quietly(|| self.steps(plan, time_limit, side_task))
     }
 }

@@ -7,14 +7,14 @@ use causeway_kernel::internal::Engine;
 
 use crate::host::WorkerHost;
 
-/// The engine and each worker's host. Workers share the engine within a stretch, and the calling
+/// The engine and each worker's host. Workers share the engine within an epoch, and the calling
 /// thread has it alone between two, so no lock here is ever contended.
-pub(crate) struct Stage<'a, M: Model> {
+pub(crate) struct Shared<'a, M: Model> {
     engine: RwLock<Engine<'a, M>>,
     hosts: Vec<Mutex<WorkerHost<M>>>,
 }
 
-impl<'a, M: Model> Stage<'a, M> {
+impl<'a, M: Model> Shared<'a, M> {
     pub fn new(engine: Engine<'a, M>, hosts: Vec<WorkerHost<M>>) -> Self {
         Self {
             engine: RwLock::new(engine),
@@ -26,7 +26,7 @@ impl<'a, M: Model> Stage<'a, M> {
         self.hosts.len()
     }
 
-    pub fn shared(&self) -> RwLockReadGuard<'_, Engine<'a, M>> {
+    pub fn read_engine(&self) -> RwLockReadGuard<'_, Engine<'a, M>> {
         self.engine.read().unwrap_or_else(PoisonError::into_inner)
     }
 

@@ -1,6 +1,6 @@
 //! One pinned thread per worker, and one for the guardian if a core is spare.
 //!
-//! The calling thread is worker 0. The others live for the whole run and wait between stretches.
+//! The calling thread is worker 0. The others live for the whole run and wait between epochs.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
@@ -10,24 +10,24 @@ use std::time::{Duration, Instant};
 use causeway_kernel::internal::Plan;
 use causeway_kernel::{Model, Note, Step};
 
-use super::driver::{Chore, Driver};
-use super::shared::Stage;
+use super::driver::{Driver, SideTask};
+use super::shared::Shared;
 use super::waiting::Backoff;
 use crate::Error;
 use crate::panics::quietly;
 use crate::system::{Pin, allowed_cores, available_cores};
 use crate::wording::Setting;
 
-/// Nobody wakes a worker that waits within a stretch, so it looks again this often.
-const NAP: Duration = Duration::from_micros(100);
+/// Nobody wakes a worker that waits within an epoch, so it looks again this often.
+const POLL_INTERVAL: Duration = Duration::from_micros(100);
 /// The order that ends a thread.
-const DISMISSED: u64 = u64::MAX;
+const EXIT: u64 = u64::MAX;
 
-/// What the threads share besides the stage.
-struct Crew {
-    /// For each thread but the caller's, the number of the last stretch that it was asked to run.
+/// What the threads share besides the engine and the hosts.
+struct Control {
+    /// For each thread but the caller's, the number of the last epoch that it was asked to run.
     orders: Vec<AtomicU64>,
-    /// The threads that have yet to finish the stretch, or to start.
+    /// The threads that have yet to finish the epoch, or to start.
     busy: AtomicUsize,
     has_panicked: AtomicBool,
     panic: Mutex<Option<Box<Note>>>,
@@ -37,14 +37,14 @@ struct Crew {
     has_own_cores: bool,
 }
 
-impl Crew {
+impl Control {
     fn pin(&self, thread: usize) -> Option<Pin> {
         let pin = Pin::to(*self.cores.get(thread.checked_rem(self.cores.len())?)?);
         self.pin_denied.fetch_or(pin.is_none(), Ordering::Relaxed);
         pin
     }
 
-    /// Does a thread's part of a stretch. If that panics, the others must not wait for it.
+    /// Does a thread's part of an epoch. If that panics, the others must not wait for it.
     fn guarded(&self, work: impl FnOnce()) {
         if let Err(note) = quietly(work) {
             self.panic
@@ -55,7 +55,7 @@ impl Crew {
         }
     }
 
-    /// The life of a thread other than the caller's.
+    /// The main loop of a thread other than the caller's.
     fn serve(&self, thread: usize, work: &dyn Fn()) {
         let _pin = self.pin(thread);
         let mut done = 0;
@@ -63,7 +63,7 @@ impl Crew {
         self.busy.fetch_sub(1, Ordering::Release);
         loop {
             match self.orders[thread - 1].load(Ordering::Acquire) {
-                DISMISSED => return,
+                EXIT => return,
                 order if order == done => backoff.wait(Duration::from_secs(1)),
                 order => {
                     self.guarded(work);
@@ -78,24 +78,24 @@ impl Crew {
     fn wait_for_all(&self) {
         let mut backoff = Backoff::new(self.has_own_cores);
         while self.busy.load(Ordering::Acquire) > 0 {
-            backoff.wait(NAP);
+            backoff.wait(POLL_INTERVAL);
         }
     }
 
     fn step_worker<M: Model>(
         &self,
-        stage: &Stage<'_, M>,
+        shared: &Shared<'_, M>,
         worker: usize,
         mut deadline: Option<Instant>,
-        mut chore: Option<Chore<'_>>,
+        mut side_task: Option<SideTask<'_>>,
     ) {
-        let (engine, mut host) = (stage.shared(), stage.host(worker));
+        let (engine, mut host) = (shared.read_engine(), shared.host(worker));
         let mut backoff = Backoff::new(self.has_own_cores);
         // The clock is read only while there is nothing else to do.
         let mut idle = None::<(Instant, Instant)>;
         for steps in 0_u64.. {
             let mut step = engine.step(worker as u32, &mut *host);
-            if chore.as_mut().is_some_and(|chore| chore()) && step == Step::Idle {
+            if side_task.as_mut().is_some_and(|side_task| side_task()) && step == Step::Idle {
                 step = Step::Polled;
             }
             match step {
@@ -108,7 +108,7 @@ impl Crew {
                 Step::Polled => backoff.reset(),
                 Step::Idle => {
                     let first = idle.map_or_else(Instant::now, |(first, _)| first);
-                    backoff.wait(NAP);
+                    backoff.wait(POLL_INTERVAL);
                     idle = Some((first, Instant::now()));
                 }
             }
@@ -119,14 +119,14 @@ impl Crew {
                 && deadline
                     .take_if(|deadline| Instant::now() > *deadline)
                     .is_some();
-            if is_late || host.is_laden() {
+            if is_late || host.is_buffer_full() {
                 engine.cut();
             }
         }
     }
 
-    fn step_guardian<M: Model>(&self, stage: &Stage<'_, M>) {
-        let engine = stage.shared();
+    fn step_guardian<M: Model>(&self, shared: &Shared<'_, M>) {
+        let engine = shared.read_engine();
         while engine.guard() && !self.has_panicked.load(Ordering::Relaxed) {
             std::hint::spin_loop();
         }
@@ -134,10 +134,10 @@ impl Crew {
 }
 
 struct Threads<'a, 'b, M: Model> {
-    stage: &'a Stage<'b, M>,
-    crew: &'a Crew,
+    shared: &'a Shared<'b, M>,
+    control: &'a Control,
     threads: Vec<Thread>,
-    stretches: u64,
+    epochs: u64,
     /// Whether the user chose the cores. If not, a lone worker is left to the system's scheduler.
     always_pins: bool,
     pin: Option<Pin>,
@@ -147,28 +147,30 @@ impl<M: Model> Driver for Threads<'_, '_, M> {
     fn drive_beside(
         &mut self,
         plan: &Plan,
-        patience: Option<Duration>,
-        chore: Option<Chore<'_>>,
+        time_limit: Option<Duration>,
+        side_task: Option<SideTask<'_>>,
     ) -> Result<Duration, Box<Note>> {
         let others = plan.workers as usize - 1 + usize::from(plan.guardian_thread);
         if others == 0 && !self.always_pins {
             self.pin = None;
         } else if self.pin.is_none() {
-            self.pin = self.crew.pin(0);
+            self.pin = self.control.pin(0);
         }
         let start = Instant::now();
-        self.stretches += 1;
-        self.crew.busy.store(others, Ordering::Relaxed);
-        for (order, thread) in self.crew.orders.iter().zip(&self.threads).take(others) {
-            order.store(self.stretches, Ordering::Release);
+        self.epochs += 1;
+        self.control.busy.store(others, Ordering::Relaxed);
+        for (order, thread) in self.control.orders.iter().zip(&self.threads).take(others) {
+            order.store(self.epochs, Ordering::Release);
             thread.unpark();
         }
-        let deadline = patience.map(|patience| start + patience);
-        self.crew
-            .guarded(|| self.crew.step_worker(self.stage, 0, deadline, chore));
-        self.crew.wait_for_all();
+        let deadline = time_limit.map(|time_limit| start + time_limit);
+        self.control.guarded(|| {
+            self.control
+                .step_worker(self.shared, 0, deadline, side_task)
+        });
+        self.control.wait_for_all();
         let panic = self
-            .crew
+            .control
             .panic
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
@@ -177,7 +179,7 @@ impl<M: Model> Driver for Threads<'_, '_, M> {
     }
 
     fn warnings(&self) -> Vec<String> {
-        let denied = self.crew.pin_denied.load(Ordering::Relaxed);
+        let denied = self.control.pin_denied.load(Ordering::Relaxed);
         Vec::from_iter(
             denied.then(|| {
                 "the system denied pinning a worker to its core, so it ran unpinned".into()
@@ -188,8 +190,8 @@ impl<M: Model> Driver for Threads<'_, '_, M> {
 
 impl<M: Model> Drop for Threads<'_, '_, M> {
     fn drop(&mut self) {
-        for (order, thread) in self.crew.orders.iter().zip(&self.threads) {
-            order.store(DISMISSED, Ordering::Release);
+        for (order, thread) in self.control.orders.iter().zip(&self.threads) {
+            order.store(EXIT, Ordering::Release);
             thread.unpark();
         }
     }
@@ -216,14 +218,14 @@ fn cores_for(threads: usize, chosen: Option<&[usize]>) -> (Vec<usize>, bool) {
 
 /// Starts the threads, runs `work` with their driver, and ends them.
 pub(crate) fn with_threads<M: Model, T>(
-    stage: &Stage<'_, M>,
+    shared: &Shared<'_, M>,
     chosen_cores: Option<&[usize]>,
     guardian_thread: bool,
     work: &mut dyn FnMut(&mut dyn Driver) -> Result<T, Error>,
 ) -> Result<T, Error> {
-    let count = stage.workers() + usize::from(guardian_thread);
+    let count = shared.workers() + usize::from(guardian_thread);
     let (cores, has_own_cores) = cores_for(count, chosen_cores);
-    let crew = &Crew {
+    let control = &Control {
         orders: (1..count).map(|_| AtomicU64::new(0)).collect(),
         busy: AtomicUsize::new(count - 1),
         has_panicked: AtomicBool::new(false),
@@ -234,26 +236,26 @@ pub(crate) fn with_threads<M: Model, T>(
     };
     thread::scope(|scope| {
         let mut driver = Threads {
-            stage,
-            crew,
+            shared,
+            control,
             threads: Vec::with_capacity(count),
-            stretches: 0,
+            epochs: 0,
             always_pins: chosen_cores.is_some(),
             pin: None,
         };
         for index in 1..count {
-            let is_guardian = index == stage.workers();
+            let is_guardian = index == shared.workers();
             let name = if is_guardian {
                 "guardian".into()
             } else {
                 format!("worker {index}")
             };
             let life = move || {
-                crew.serve(index, &|| {
+                control.serve(index, &|| {
                     if is_guardian {
-                        crew.step_guardian(stage)
+                        control.step_guardian(shared)
                     } else {
-                        crew.step_worker(stage, index, None, None)
+                        control.step_worker(shared, index, None, None)
                     }
                 });
             };
@@ -271,7 +273,7 @@ pub(crate) fn with_threads<M: Model, T>(
                 .threads
                 .push(handle.map_err(refused)?.thread().clone());
         }
-        crew.wait_for_all();
+        control.wait_for_all();
         work(&mut driver)
     })
 }

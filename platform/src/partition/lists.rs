@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use causeway_kernel::ProcessId;
 
 use crate::Error;
-use crate::explain::Vocabulary;
+use crate::explain::Terms;
 use crate::wording::{Setting, Wording};
 
 fn parse(text: &str) -> Result<Vec<Vec<&str>>, &'static str> {
@@ -59,12 +59,12 @@ fn refuse(problem: String, help: impl Into<Wording>) -> Error {
 pub(super) fn read(
     text: &str,
     processes: usize,
-    words: &dyn Vocabulary,
+    terms: &dyn Terms,
 ) -> Result<(u32, Vec<u32>), Error> {
     let lists =
         parse(text).map_err(|problem| refuse(problem.into(), "write it as \"(a b)(c d)\""))?;
     let names: Vec<_> = (0..processes as u32)
-        .map(|id| words.name_of(ProcessId::new(id)))
+        .map(|id| terms.name_of(ProcessId::new(id)))
         .collect();
     let parts = names
         .iter()

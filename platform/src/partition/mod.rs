@@ -1,50 +1,50 @@
 //! Divides a model's processes into partitions.
 
 mod adjacency;
-mod brief;
 mod cycles;
 mod edges;
 mod graph;
 mod lists;
+mod request;
 mod split;
 
 use causeway_kernel::{Protocol, Stream};
 
-pub(crate) use brief::Brief;
 pub(crate) use edges::Edge;
 pub(crate) use graph::Graph;
+pub(crate) use request::Request;
 
 use crate::wording::{Setting, Wording};
 use crate::{Error, Partitioning};
 
 /// The number of partitions, and each process's.
 pub(crate) fn divide(
-    brief: &Brief<'_>,
+    request: &Request<'_>,
     protocol: Protocol,
     workers: usize,
 ) -> Result<(u32, Vec<u32>), Error> {
-    let processes = brief.graph.processes();
-    let count = brief.settings.partitions.unwrap_or(workers) as u32;
+    let processes = request.graph.processes();
+    let count = request.settings.partitions.unwrap_or(workers) as u32;
     let blocks =
         || (0..processes as u64).map(|id| (id * u64::from(count) / processes as u64) as u32);
-    let partition = match &brief.settings.partitioning {
+    let partition = match &request.settings.partitioning {
         Partitioning::Auto if count == 1 => Vec::new(),
-        Partitioning::Auto => split::split(brief.graph, count, protocol == Protocol::Null),
+        Partitioning::Auto => split::split(request.graph, count, protocol == Protocol::Null),
         Partitioning::Blocks => blocks().collect(),
         Partitioning::RoundRobin => (0..processes as u32).map(|id| id % count).collect(),
         Partitioning::Random => {
             let mut partition: Vec<_> = blocks().collect();
-            let mut stream = Stream::named(brief.seed, "partition");
+            let mut stream = Stream::named(request.seed, "partition");
             (1..processes)
                 .for_each(|last| partition.swap(last, stream.below(last as u32 + 1) as usize));
             partition
         }
         Partitioning::Lists(text) => {
-            return explicit(brief, lists::read(text, processes, brief.words)?);
+            return explicit(request, lists::read(text, processes, request.terms)?);
         }
         Partitioning::Given(given) if given.len() == processes => {
             let used = given.iter().max().map_or(1, |&last| last.saturating_add(1));
-            return explicit(brief, (used, given.clone()));
+            return explicit(request, (used, given.clone()));
         }
         Partitioning::Given(given) => {
             return Err(Error::usage(
@@ -60,10 +60,10 @@ pub(crate) fn divide(
 }
 
 fn explicit(
-    brief: &Brief<'_>,
+    request: &Request<'_>,
     (used, partition): (u32, Vec<u32>),
 ) -> Result<(u32, Vec<u32>), Error> {
-    match brief.settings.partitions {
+    match request.settings.partitions {
         Some(count) if count < used as usize => Err(Error::usage(
             Wording::naming(
                 [Setting::PARTITIONING, Setting::PARTITIONS],

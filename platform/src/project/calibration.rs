@@ -69,25 +69,25 @@ fn on_two_cores(work: &(dyn Fn(u32) -> Option<f64> + Sync)) -> Option<[f64; 2]> 
 
 /// A counter that shares its cache line with nothing.
 #[repr(align(128))]
-struct Ball(AtomicU32);
+struct Counter(AtomicU32);
 
 /// The time in which one core usually sees what another has just written.
 fn transfer_nanoseconds() -> Option<f64> {
     const BATCH: u32 = 128;
-    let (ball, end) = (&Ball(AtomicU32::new(0)).0, Instant::now() + PROBE);
+    let (counter, end) = (&Counter(AtomicU32::new(0)).0, Instant::now() + PROBE);
     let play = |side: u32| {
         let (mut batches, mut due) = (Vec::new(), side);
         'game: while Instant::now() < end {
             let start = Instant::now();
             for _ in 0..BATCH {
                 let mut looks = 0_u32;
-                while ball.load(Ordering::Acquire) != due {
+                while counter.load(Ordering::Acquire) != due {
                     looks = looks.wrapping_add(1);
                     if looks.is_multiple_of(4096) && Instant::now() >= end {
                         break 'game;
                     }
                 }
-                ball.store(due + 1, Ordering::Release);
+                counter.store(due + 1, Ordering::Release);
                 due += 2;
             }
             batches.push(start.elapsed());
@@ -96,7 +96,7 @@ fn transfer_nanoseconds() -> Option<f64> {
         let median = batches.get(batches.len() / 2)?;
         Some(median.as_nanos() as f64 / f64::from(2 * BATCH))
     };
-    // Two threads that take turns on one core say nothing about two cores.
+    // A time above a microsecond means that the two threads shared one core.
     let [one, other] = on_two_cores(&play)?;
     Some(one.min(other)).filter(|&transfer| transfer < 1_000.0)
 }

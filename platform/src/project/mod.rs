@@ -3,8 +3,8 @@
 //! The real engine runs on one thread, and each worker has a virtual clock that a cost model
 //! charges. The result is that of any other execution; only the times are modelled.
 
+mod averages;
 mod calibration;
-mod census;
 mod critical_path;
 mod driver;
 

@@ -5,13 +5,13 @@ use std::time::Instant;
 use causeway_kernel::internal::Awaited;
 use causeway_kernel::{Model, Protocol};
 
-use super::conductor::Conductor;
+use super::epoch_loop::EpochLoop;
 use super::one_rank::OneRank;
 use super::setup::Run;
-use crate::drive::{Driver, Interleaver, Stage, with_threads};
+use crate::drive::{Driver, Interleaver, Shared, with_threads};
 use crate::host::WorkerHost;
-use crate::layout::Layout;
 use crate::listeners::Listeners;
+use crate::mapping::Mapping;
 use crate::partition::Graph;
 use crate::system::Arena;
 use crate::{Error, Outcome, Pacing, Privileges, RealTime, advice};
@@ -26,22 +26,22 @@ impl<M: Model> Run<'_, M> {
 
     pub(super) fn execute_as_set(&self, listeners: Listeners<'_, M>) -> Result<Outcome<M>, Error> {
         let graph = Graph::of(self.model);
-        let brief = self.brief(&graph);
-        let layouts = self.layouts(&brief)?;
-        let advice = advice::advise(&brief, &layouts[1.min(layouts.len() - 1)]);
+        let request = self.request(&graph);
+        let mappings = self.mappings(&request)?;
+        let advice = advice::advise(&request, &mappings[1.min(mappings.len() - 1)]);
         let mut outcome = match self.settings.protocol {
-            Protocol::Ideal => self.record_and_replay(layouts, listeners)?,
-            _ => self.execute_layouts(layouts, Some(&graph), &[], listeners)?,
+            Protocol::Ideal => self.record_and_replay(mappings, listeners)?,
+            _ => self.execute_mappings(mappings, Some(&graph), &[], listeners)?,
         };
         outcome.engine.advice = advice;
         Ok(outcome)
     }
 
-    /// Runs the model under one layout, or under whichever of several is fastest. Without the
+    /// Runs the model under one mapping, or under whichever of several is fastest. Without the
     /// model's graph, no process moves.
-    pub(super) fn execute_layouts(
+    pub(super) fn execute_mappings(
         &self,
-        mut layouts: Vec<Layout>,
+        mut mappings: Vec<Mapping>,
         graph: Option<&Graph>,
         awaited: &[&[Awaited]],
         listeners: Listeners<'_, M>,
@@ -51,11 +51,11 @@ impl<M: Model> Run<'_, M> {
         let mut arena = Arena::new(self.settings.memory.or(unless_given))?;
         let privileges = real_time.map(|wanted| Privileges::take(wanted, arena.storage()));
         let memory = arena.size();
-        let workers = layouts
+        let workers = mappings
             .iter()
-            .map(|layout| layout.plan.workers as usize)
+            .map(|mapping| mapping.plan.workers as usize)
             .fold(1, usize::max);
-        let guardian_thread = layouts.iter().any(|layout| layout.plan.guardian_thread);
+        let guardian_thread = mappings.iter().any(|mapping| mapping.plan.guardian_thread);
         let mut hosts = WorkerHost::for_workers(workers, listeners.trace.is_some());
         hosts[0].traces_dropped = listeners.traces_dropped;
         let mut engine = self.start(
@@ -66,31 +66,31 @@ impl<M: Model> Run<'_, M> {
         )?;
         engine.follow(awaited);
         let resumed_events = self.origin.map(|_| engine.counts().events);
-        let stage = Stage::new(engine, hosts);
+        let shared = Shared::new(engine, hosts);
         let mut virtual_workers = self
             .settings
             .projection
             .as_ref()
-            .map(|basis| self.virtual_workers(basis, &stage, &mut layouts));
+            .map(|basis| self.virtual_workers(basis, &shared, &mut mappings));
 
-        let mut conductor = Conductor::new(self, &stage, layouts, graph, listeners, memory);
-        conductor.arrange()?;
-        let mut conduct = |driver: &mut dyn Driver| {
+        let mut epochs = EpochLoop::new(self, &shared, mappings, graph, listeners, memory);
+        epochs.arrange()?;
+        let mut run_epochs = |driver: &mut dyn Driver| {
             let start = Instant::now();
-            conductor.conduct(driver, &OneRank)?;
+            epochs.run(driver, &OneRank)?;
             Ok((start.elapsed(), driver.warnings()))
         };
         let (took, warnings) = match (&mut virtual_workers, self.settings.interleave) {
-            (Some(driver), _) => conduct(driver)?,
-            (None, Some(seed)) => conduct(&mut Interleaver::new(&stage, seed))?,
+            (Some(driver), _) => run_epochs(driver)?,
+            (None, Some(seed)) => run_epochs(&mut Interleaver::new(&shared, seed))?,
             (None, None) => with_threads(
-                &stage,
+                &shared,
                 self.settings.cores.as_deref(),
                 guardian_thread,
-                &mut conduct,
+                &mut run_epochs,
             )?,
         };
-        let mut execution = conductor.execution();
+        let mut execution = epochs.execution();
         if let Some(driver) = &virtual_workers {
             driver.conclude(&mut execution);
         }
@@ -102,7 +102,7 @@ impl<M: Model> Run<'_, M> {
             .warnings
             .extend(execution.pacing.and_then(Pacing::warning));
         execution.resumed_events = resumed_events;
-        let mut engine = stage.engine();
+        let mut engine = shared.engine();
         let end = engine.now();
         Ok(Outcome::new(
             &engine.view(),

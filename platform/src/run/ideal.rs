@@ -6,8 +6,8 @@ use causeway_kernel::internal::Awaited;
 use causeway_kernel::{Committed, Grain, Model, Protocol};
 
 use super::setup::Run;
-use crate::layout::Layout;
 use crate::listeners::Listeners;
+use crate::mapping::Mapping;
 use crate::system::Arena;
 use crate::wording::{Setting, Wording};
 use crate::{Error, Next, Outcome, Pause, Settings};
@@ -15,23 +15,23 @@ use crate::{Error, Next, Outcome, Pause, Settings};
 impl<M: Model> Run<'_, M> {
     pub(super) fn record_and_replay(
         &self,
-        layouts: Vec<Layout>,
+        mappings: Vec<Mapping>,
         mut listeners: Listeners<'_, M>,
     ) -> Result<Outcome<M>, Error> {
-        let layout = &layouts[0];
+        let mapping = &mappings[0];
         let processes = self.model.processes();
-        let timelines = if layout.plan.grain == Grain::Process {
+        let timelines = if mapping.plan.grain == Grain::Process {
             processes
         } else {
-            layout.plan.partitions
+            mapping.plan.partitions
         };
         let mut trace: Vec<Vec<Awaited>> = (0..timelines).map(|_| Vec::new()).collect();
         // The trace may take as much again as the arena. A growing list takes up to twice its length.
         let most = Arena::new(self.settings.memory)?.size() / (2 * size_of::<Awaited>());
         let entries = Cell::new(0);
         let record = |event: &Committed<M::Message>| {
-            let timeline = layout.timeline_of(event.target);
-            if layout.timeline_of(event.sender) != timeline && entries.get() <= most {
+            let timeline = mapping.timeline_of(event.target);
+            if mapping.timeline_of(event.sender) != timeline && entries.get() <= most {
                 let awaited = &mut trace[timeline as usize];
                 let entry = Awaited::record(event, awaited.last_mut());
                 entries.set(entries.get() + usize::from(entry.is_some()));
@@ -61,8 +61,8 @@ impl<M: Model> Run<'_, M> {
             settings: &alone,
             ..*self
         };
-        let first = match first_run.execute_layouts(
-            vec![Layout::alone(Protocol::Null)],
+        let first = match first_run.execute_mappings(
+            vec![Mapping::alone(Protocol::Null)],
             None,
             &[],
             recording,
@@ -74,7 +74,7 @@ impl<M: Model> Run<'_, M> {
             // There is nothing to replay, but the listeners are owed what came before the failure.
             Err(error) => {
                 return first_run
-                    .execute_layouts(vec![Layout::alone(Protocol::Null)], None, &[], listeners)
+                    .execute_mappings(vec![Mapping::alone(Protocol::Null)], None, &[], listeners)
                     .and(Err(error));
             }
         };
@@ -95,7 +95,7 @@ impl<M: Model> Run<'_, M> {
             until: first.end,
             ..*self
         }
-        .execute_layouts(layouts, None, &awaited, listeners)?;
+        .execute_mappings(mappings, None, &awaited, listeners)?;
         if replay.digest != first.digest {
             return Err(Error::failed(
                 "the replay differs from the recorded run",

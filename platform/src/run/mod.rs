@@ -1,7 +1,7 @@
 //! A run from its settings to its outcome.
 
 mod across;
-mod conductor;
+mod epoch_loop;
 mod execute;
 mod ideal;
 mod one_rank;

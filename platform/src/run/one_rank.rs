@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use causeway_kernel::{Model, Time};
 
-use super::conductor::{Conductor, Ranks};
+use super::epoch_loop::{EpochLoop, Ranks};
 use crate::drive::Driver;
 use crate::panics::{quietly, stray_panic};
 use crate::{Error, Next, Pause};
@@ -20,30 +20,30 @@ impl<M: Model> Ranks<M> for OneRank {
         own
     }
 
-    fn run_stretch(
+    fn run_epoch(
         &self,
-        conductor: &mut Conductor<'_, '_, '_, M>,
+        epochs: &mut EpochLoop<'_, '_, '_, M>,
         driver: &mut dyn Driver,
-        patience: Option<Duration>,
+        time_limit: Option<Duration>,
     ) -> Result<(Time, Duration), Error> {
-        let stage = conductor.stage;
+        let shared = epochs.shared;
         let took = driver
-            .drive(conductor.plan(), patience)
+            .drive(epochs.plan(), time_limit)
             .map_err(|note| stray_panic(&note))?;
-        let settled = quietly(|| stage.engine().settle(&mut *stage.host(0)))
+        let settled = quietly(|| shared.engine().settle(&mut *shared.host(0)))
             .map_err(|note| stray_panic(&note))?;
         let end = settled
             .as_ref()
             .map_or_else(|failure| failure.time, |&now| now);
-        conductor.pass_on(end);
-        Ok((settled.map_err(|failure| conductor.fail(failure))?, took))
+        epochs.pass_on(end);
+        Ok((settled.map_err(|failure| epochs.fail(failure))?, took))
     }
 
-    fn pause(&self, conductor: &mut Conductor<'_, '_, '_, M>, reached_end: bool) -> Next {
-        let Some(watch) = &mut conductor.listeners.watch else {
+    fn pause(&self, epochs: &mut EpochLoop<'_, '_, '_, M>, reached_end: bool) -> Next {
+        let Some(watch) = &mut epochs.listeners.watch else {
             return Next::Continue;
         };
-        let mut engine = conductor.stage.engine();
+        let mut engine = epochs.shared.engine();
         let (time, events) = (engine.now(), engine.counts().events);
         watch(&Pause {
             view: engine.view(),

@@ -1,11 +1,11 @@
-//! A run in real time: each tick that has events is a stretch of its own, which waits for its
+//! A run in real time: each tick that has events is an epoch of its own, which waits for its
 //! deadline. Listeners therefore hear of an event as soon as its tick is over.
 
 use std::time::Instant;
 
 use causeway_kernel::{Delay, Time};
 
-use crate::stretch::PAUSES;
+use crate::epoch::PAUSES;
 use crate::{Error, Pacer, Pacing, RealTime};
 
 pub(super) struct Paced {
@@ -21,8 +21,8 @@ impl Paced {
         })
     }
 
-    /// Waits until a stretch whose first event is at `first` may begin, and returns its end.
-    pub fn wait_for_stretch(&mut self, first: Time, until: Time) -> Result<Time, Error> {
+    /// Waits until an epoch whose first event is at `first` may begin, and returns its end.
+    pub fn wait_for_epoch(&mut self, first: Time, until: Time) -> Result<Time, Error> {
         let next = first.min(until);
         Ok(if next == Time::NEVER {
             next

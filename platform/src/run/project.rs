@@ -6,15 +6,15 @@ use causeway_kernel::{Grain, Model, ProcessId, Protocol, Scheduler, Time};
 
 use super::setup::Run;
 use crate::cost::{Profile, Weights};
-use crate::drive::Stage;
+use crate::drive::Shared;
+use crate::epoch::EpochSizer;
 use crate::host::WorkerHost;
-use crate::layout::Layout;
 use crate::listeners::Listeners;
+use crate::mapping::Mapping;
 use crate::panics::quietly;
 use crate::partition::Graph;
 use crate::project::{CriticalPath, Trial, VirtualWorkers, calibrate};
 use crate::sampler::clock_overhead;
-use crate::stretch::Pace;
 use crate::system::{Arena, thread_time};
 use crate::wording::{Setting, Wording};
 use crate::{Error, Outcome, Projection, Settings};
@@ -41,7 +41,7 @@ impl<M: Model> Run<'_, M> {
             ));
         }
         // Settings that cannot be run are refused before any time goes into a trial.
-        self.layouts(&self.brief(&Graph::of(self.model)))?;
+        self.mappings(&self.request(&Graph::of(self.model)))?;
         let (model, until, seed, settings) = (self.model, self.until, self.seed, self.settings);
         let basis = calibrate(given, &|| {
             Run {
@@ -76,7 +76,7 @@ impl<M: Model> Run<'_, M> {
                 until: outcome.end,
                 ..*self
             };
-            alone.execute_layouts(vec![Layout::alone(Protocol::Null)], None, &[], listeners)?;
+            alone.execute_mappings(vec![Mapping::alone(Protocol::Null)], None, &[], listeners)?;
             projected.critical_path_bound = path.bound();
         }
         projected.basis = basis;
@@ -87,17 +87,17 @@ impl<M: Model> Run<'_, M> {
     pub(super) fn virtual_workers<'a, 'b>(
         &self,
         basis: &Projection,
-        stage: &'a Stage<'b, M>,
-        layouts: &mut [Layout],
+        shared: &'a Shared<'b, M>,
+        mappings: &mut [Mapping],
     ) -> VirtualWorkers<'a, 'b, M> {
-        (0..stage.workers()).for_each(|worker| stage.host(worker).meter(Weights::of(basis)));
-        let mut queues = stage.workers();
-        for layout in layouts.iter_mut() {
-            (layout.plan.split_turns, layout.plan.guardian_thread) = (true, false);
-            queues = queues.max(layout.plan.partitions as usize);
+        (0..shared.workers()).for_each(|worker| shared.host(worker).meter(Weights::of(basis)));
+        let mut queues = shared.workers();
+        for mapping in mappings.iter_mut() {
+            (mapping.plan.split_turns, mapping.plan.guardian_thread) = (true, false);
+            queues = queues.max(mapping.plan.partitions as usize);
         }
-        let widest = &layouts[1.min(layouts.len() - 1)];
-        VirtualWorkers::new(stage, basis, queues, crossing(self.model, widest))
+        let widest = &mappings[1.min(mappings.len() - 1)];
+        VirtualWorkers::new(shared, basis, queues, crossing(self.model, widest))
     }
 
     /// `None` if there is no event to time, or the run fails, which the projected one will report.
@@ -106,23 +106,23 @@ impl<M: Model> Run<'_, M> {
         let memory = arena.size();
         let mut host = WorkerHost::alone();
         let mut engine = self.start(arena.storage(), false, None, &mut host).ok()?;
-        let plan = Layout::alone(Protocol::Null).plan;
+        let plan = Mapping::alone(Protocol::Null).plan;
         engine.arrange(&plan, &|_| 0).ok()?;
         host.sampler.samples.reserve_exact(SAMPLES);
         host.sampler.restart(SAMPLE_GAP);
-        let mut pace = Pace::new(Time::ZERO, self.until);
+        let mut sizer = EpochSizer::new(Time::ZERO, self.until);
         let (start, mut latest) = (thread_time(), Time::ZERO);
         while engine.now() < self.until && !engine.has_stopped() && thread_time() - start < TRIAL {
             let (first, began) = (engine.next_event_time(), Instant::now());
             if first == Time::NEVER {
                 break;
             }
-            let end = pace.end(first, self.until, TRIAL / 30);
+            let end = sizer.end(first, self.until, TRIAL / 30);
             latest = quietly(|| engine.run_until(end, &mut host)).ok()?.ok()?;
-            pace.record(first, latest, began.elapsed());
+            sizer.record(first, latest, began.elapsed());
             let each = (thread_time() - start).as_nanos() / u128::from(engine.counts().events + 1);
             if host.sampler.samples.len() < 64 {
-                // Dear events are few, and can afford more samples.
+                // Expensive events are few, and can afford more samples.
                 host.sampler
                     .restart((8_000 / each.max(1)).clamp(1, SAMPLE_GAP.into()) as u32);
             }
@@ -139,19 +139,19 @@ impl<M: Model> Run<'_, M> {
 }
 
 /// The share of the links between timelines that also lie between workers.
-fn crossing<M: Model>(model: &M, layout: &Layout) -> f64 {
-    let plan = &layout.plan;
+fn crossing<M: Model>(model: &M, mapping: &Mapping) -> f64 {
+    let plan = &mapping.plan;
     if plan.grain == Grain::Partition && plan.partitions <= plan.workers {
         return 1.0;
     }
     let graph = Graph::of(model);
     let ends = graph.edges.iter();
     let ends = ends.map(|edge| [edge.from, edge.to].map(ProcessId::new));
-    let between = ends.filter(|&[from, to]| layout.timeline_of(from) != layout.timeline_of(to));
+    let between = ends.filter(|&[from, to]| mapping.timeline_of(from) != mapping.timeline_of(to));
     let all = between.clone().count();
     if all == 0 || plan.scheduler != Scheduler::Static || !graph.fans.is_empty() {
         return 1.0 - 1.0 / f64::from(plan.workers);
     }
-    let far = between.filter(|&[from, to]| layout.worker_of(from) != layout.worker_of(to));
+    let far = between.filter(|&[from, to]| mapping.worker_of(from) != mapping.worker_of(to));
     far.count() as f64 / all as f64
 }

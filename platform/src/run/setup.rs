@@ -1,4 +1,4 @@
-//! What a run is of, and how its layouts and its engine are made.
+//! What a run is of, and how its mappings and its engine are made.
 
 use std::mem::MaybeUninit;
 
@@ -6,11 +6,11 @@ use causeway_kernel::internal::{Engine, Part};
 use causeway_kernel::{Failure, Model, ProcessId, Protocol, Setup, Time};
 
 use crate::checkpoint::Origin;
-use crate::explain::{Evidence, explain};
+use crate::explain::{Diagnosis, explain};
 use crate::host::WorkerHost;
-use crate::layout::Layout;
+use crate::mapping::Mapping;
 use crate::panics::{quietly, stray_panic};
-use crate::partition::{Brief, Graph};
+use crate::partition::{Graph, Request};
 use crate::system::Arena;
 use crate::{Error, Settings, Survey, advice, auto};
 
@@ -23,26 +23,26 @@ pub(crate) struct Run<'a, M: Model> {
 }
 
 impl<'a, M: Model> Run<'a, M> {
-    pub(super) fn brief(&self, graph: &'a Graph) -> Brief<'a> {
-        Brief {
+    pub(super) fn request(&self, graph: &'a Graph) -> Request<'a> {
+        Request {
             graph,
-            words: self.model,
+            terms: self.model,
             settings: self.settings,
             seed: self.seed,
         }
     }
 
-    pub(super) fn layouts(&self, brief: &Brief<'_>) -> Result<Vec<Layout>, Error> {
+    pub(super) fn mappings(&self, request: &Request<'_>) -> Result<Vec<Mapping>, Error> {
         let workers = self.settings.most_workers();
         let is_paced = self.settings.real_time.is_some();
-        let mut layout = match self.settings.protocol {
-            Protocol::Auto if !is_paced => return auto::candidates(brief, workers),
-            Protocol::Auto | Protocol::Sequential => Layout::alone(Protocol::Sequential),
-            protocol => Layout::new(brief, protocol, workers)?,
+        let mut mapping = match self.settings.protocol {
+            Protocol::Auto if !is_paced => return auto::candidates(request, workers),
+            Protocol::Auto | Protocol::Sequential => Mapping::alone(Protocol::Sequential),
+            protocol => Mapping::new(request, protocol, workers)?,
         };
         // Rebuilding a calendar would make some tick late.
-        layout.plan.bounded_queue = is_paced.then_some(0);
-        Ok(vec![layout])
+        mapping.plan.bounded_queue = is_paced.then_some(0);
+        Ok(vec![mapping])
     }
 
     pub(super) fn explain(
@@ -51,8 +51,8 @@ impl<'a, M: Model> Run<'a, M> {
         engine: &mut Engine<'_, M>,
         memory: usize,
     ) -> Error {
-        let evidence = Evidence::gather(&failure, engine);
-        explain(failure, &evidence, self.model, memory)
+        let diagnosis = Diagnosis::gather(&failure, engine);
+        explain(failure, &diagnosis, self.model, memory)
     }
 
     pub(super) fn start<'b>(
@@ -75,24 +75,25 @@ impl<'a, M: Model> Run<'a, M> {
             (None, None) => Engine::new(self.model, storage, &setup, host),
         })
         .map_err(|note| stray_panic(&note))?
-        .map_err(|failure| explain(failure, &Evidence::default(), self.model, memory))
+        .map_err(|failure| explain(failure, &Diagnosis::default(), self.model, memory))
     }
 
     pub fn survey(&self) -> Result<Survey, Error> {
         let graph = Graph::of(self.model);
-        let brief = self.brief(&graph);
-        let layouts = self.layouts(&brief)?;
-        let layout = &layouts[1.min(layouts.len() - 1)];
+        let request = self.request(&graph);
+        let mappings = self.mappings(&request)?;
+        let mapping = &mappings[1.min(mappings.len() - 1)];
         let mut arena = Arena::new(self.settings.memory)?;
         let memory = arena.size();
         let mut engine = self.start(arena.storage(), false, None, &mut WorkerHost::alone())?;
-        if let Err(failure) = engine.arrange(&layout.plan, &|process| layout.partition_of(process))
+        if let Err(failure) =
+            engine.arrange(&mapping.plan, &|process| mapping.partition_of(process))
         {
             return Err(self.explain(failure, &mut engine, memory));
         }
-        let mut partitions = vec![Vec::new(); layout.plan.partitions as usize];
+        let mut partitions = vec![Vec::new(); mapping.plan.partitions as usize];
         for process in (0..self.model.processes()).map(ProcessId::new) {
-            partitions[layout.partition_of(process) as usize].push(process);
+            partitions[mapping.partition_of(process) as usize].push(process);
         }
         Ok(Survey {
             processes: graph.processes(),
@@ -100,8 +101,8 @@ impl<'a, M: Model> Run<'a, M> {
             least_lookahead: graph.least_lookahead(),
             memory_bytes: engine.peak_memory(),
             partitions,
-            congestion: advice::congestion(&brief, layout),
-            advice: advice::advise(&brief, layout),
+            congestion: advice::congestion(&request, mapping),
+            advice: advice::advise(&request, mapping),
         })
     }
 }

@@ -14,7 +14,7 @@ const HUGE_PAGE: usize = 2 << 20;
 thread_local! {
     static IS_REUSING: Cell<bool> = const { Cell::new(false) };
     /// The memory of this thread's last run, and the size that was asked for.
-    static SPARE: RefCell<Option<(Option<usize>, Mapping)>> = const { RefCell::new(None) };
+    static SPARE: RefCell<Option<(Option<usize>, Reservation)>> = const { RefCell::new(None) };
 }
 
 /// Does `work`, within which each run on this thread takes over the arena of the one before.
@@ -36,47 +36,55 @@ pub fn reusing_arenas<T>(work: impl FnOnce() -> T) -> T {
 pub(crate) struct Arena {
     wanted: Option<usize>,
     /// `None` only while it is dropped.
-    mapping: Option<Mapping>,
+    reservation: Option<Reservation>,
 }
 
 impl Arena {
     /// An arena of this size, or of half the available memory, or as much of that as is granted.
     pub fn new(wanted: Option<usize>) -> Result<Self, Error> {
         let spare = IS_REUSING.get().then(|| SPARE.take()).flatten();
-        let mapping = match spare.filter(|spare| spare.0 == wanted) {
-            Some((_, mapping)) => mapping,
-            None => Mapping::new(wanted)?,
+        let reservation = match spare.filter(|spare| spare.0 == wanted) {
+            Some((_, reservation)) => reservation,
+            None => Reservation::new(wanted)?,
         };
         Ok(Self {
             wanted,
-            mapping: Some(mapping),
+            reservation: Some(reservation),
         })
     }
 
     pub fn size(&self) -> usize {
-        self.mapping.as_ref().map_or(0, |mapping| mapping.size)
+        self.reservation
+            .as_ref()
+            .map_or(0, |reservation| reservation.size)
     }
 
     pub fn storage(&mut self) -> &mut [MaybeUninit<u8>] {
-        self.mapping.as_mut().map_or(&mut [], Mapping::storage)
+        self.reservation
+            .as_mut()
+            .map_or(&mut [], Reservation::storage)
     }
 }
 
 impl Drop for Arena {
     fn drop(&mut self) {
         if IS_REUSING.get() {
-            SPARE.set(self.mapping.take().map(|mapping| (self.wanted, mapping)));
+            SPARE.set(
+                self.reservation
+                    .take()
+                    .map(|reservation| (self.wanted, reservation)),
+            );
         }
     }
 }
 
 /// Memory from the system, a huge page longer than `size`.
-struct Mapping {
+struct Reservation {
     start: NonNull<u8>,
     size: usize,
 }
 
-impl Mapping {
+impl Reservation {
     fn new(wanted: Option<usize>) -> Result<Self, Error> {
         let mut size = wanted.unwrap_or_else(default_memory);
         loop {
@@ -125,7 +133,7 @@ fn map(bytes: usize) -> Option<NonNull<u8>> {
     NonNull::new(unsafe { std::alloc::alloc(layout) })
 }
 
-impl Drop for Mapping {
+impl Drop for Reservation {
     fn drop(&mut self) {
         let (start, bytes) = (self.start.as_ptr(), self.size + HUGE_PAGE);
         // SAFETY: `map` made this mapping with this length, and nothing borrows it any more.

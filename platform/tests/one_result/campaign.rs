@@ -111,9 +111,11 @@ impl Campaign {
                 Err(difference) => panic!("{difference}"),
             }
         }
-        evidence
-            .faults
-            .extend(case.expected.mishap.map(|mishap| mishap.fault));
+        evidence.faults.extend(
+            case.expected
+                .first_error
+                .map(|first_error| first_error.fault),
+        );
         evidence.false_failures += case.model.false_failures.into_inner();
         evidence.stopped_early += u64::from(case.expected.end < case.model.until);
     }

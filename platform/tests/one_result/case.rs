@@ -10,7 +10,7 @@ use causeway_platform::{
 use crate::chaos::{Chaos, Fault, Observation};
 use crate::choices::Choices;
 use crate::configuration;
-use crate::reference::{self, DEPTH_LIMIT, Key, Mishap, Record};
+use crate::reference::{self, DEPTH_LIMIT, Expected, FirstError, Key};
 
 /// Starts a simulation, which was made from the model, settings and end that follow it.
 pub type Execute =
@@ -21,7 +21,7 @@ pub const IN_ONE_PROCESS: Execute = |simulation, _, _, _| simulation.run();
 pub struct Case {
     pub execute: Execute,
     pub model: Chaos,
-    pub expected: Record,
+    pub expected: Expected,
     /// The digest or the error's text of the first execution, which the others must repeat.
     first: Option<String>,
 }
@@ -31,9 +31,9 @@ impl Case {
         let mut model = Chaos::new(choices, fault);
         let expected = reference::simulate(&model);
         assert!(
-            fault.is_some() || expected.mishap.is_none(),
+            fault.is_some() || expected.first_error.is_none(),
             "{:?}",
-            expected.mishap
+            expected.first_error
         );
         if choices.one_in(4) {
             model.true_hashes = Some(expected.hashes.clone());
@@ -126,11 +126,11 @@ impl Case {
     }
 
     fn compare_error(&mut self, error: &Error) -> Result<(), String> {
-        let mishap = error.failure().and_then(mishap);
-        if mishap.is_none() || mishap != self.expected.mishap {
+        let first_error = error.failure().and_then(first_error);
+        if first_error.is_none() || first_error != self.expected.first_error {
             return Err(format!(
                 "{error:?}, but the reference has {:?}",
-                self.expected.mishap
+                self.expected.first_error
             ));
         }
         let text = error.to_string();
@@ -139,7 +139,7 @@ impl Case {
 
     pub fn compare_outcome(&mut self, outcome: &Outcome<Chaos>) -> Result<(), String> {
         let expected = &self.expected;
-        same("error", &None, &expected.mishap)?;
+        same("error", &None, &expected.first_error)?;
         same("end", outcome.end.ticks(), expected.end)?;
         same("events", outcome.events, expected.trace.len() as u64)?;
         let processes = || (0..self.model.processes()).map(ProcessId::new);
@@ -193,7 +193,7 @@ fn same_items<T: PartialEq + Debug>(what: &str, found: &[T], expected: &[T]) -> 
     )
 }
 
-pub fn mishap(failure: &Failure) -> Option<Mishap> {
+pub fn first_error(failure: &Failure) -> Option<FirstError> {
     let (fault, note) = match &failure.cause {
         Cause::Model(note) => (Fault::Fail, note.as_str()),
         // The place in the source follows the message.
@@ -206,7 +206,7 @@ pub fn mishap(failure: &Failure) -> Option<Mishap> {
         Cause::NoFreeId => (Fault::NoFreeId, ""),
         _ => return None,
     };
-    Some(Mishap {
+    Some(FirstError {
         process: failure.process?.number(),
         time: failure.time.ticks(),
         fault,

@@ -6,7 +6,7 @@ use causeway_kernel::Stream;
 pub struct Choices<'a> {
     bytes: &'a [u8],
     stream: Stream,
-    /// Whether the case is to have rows of processes on few timelines. Relays need those, and
+    /// Whether the case is to have rows of processes on few timelines. Direct dispatch needs those, and
     /// independent decisions would seldom give them.
     pub favours_rows: bool,
 }

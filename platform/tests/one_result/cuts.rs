@@ -7,7 +7,7 @@ use causeway_kernel::{
     Context, Delay, Failure, Link, Links, Model, ProcessId, Protocol, Setup, Step, Time,
 };
 
-use crate::driver::{PROTOCOLS, Witness};
+use crate::driver::{CommitLog, PROTOCOLS};
 
 const LAST_TICK: Time = Time::from_ticks(5);
 
@@ -52,7 +52,7 @@ impl Model for Doomed {
 /// Runs to the end, the workers taking turns from `first`, with a cut after `steps` steps.
 fn cut_after(model: &Doomed, protocol: Protocol, first: u32, steps: u32) -> Result<Time, Failure> {
     let mut storage: Box<[MaybeUninit<u8>]> = Box::new_uninit_slice(1 << 20);
-    let mut host = Witness::new(model);
+    let mut host = CommitLog::new(model);
     let mut engine = Engine::new(model, &mut storage, &Setup::new(1), &mut host)?;
     let mut plan = Plan::new(protocol, 2);
     plan.guardian_thread = false;

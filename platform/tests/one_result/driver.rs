@@ -1,5 +1,5 @@
 //! Drives the engine itself step by step, as awkwardly as its contract allows: workers stall, the
-//! guardian is late, stretches are cut, and between two the whole arrangement may change.
+//! guardian is late, epochs are cut, and between two the whole arrangement may change.
 //!
 //! Every decision is a choice, so a fuzzer steers the interleaving, and a hang is a count of steps.
 
@@ -17,7 +17,7 @@ use causeway_kernel::{
 use crate::choices::Choices;
 
 /// An arena in which no generated model is short of room.
-pub const ROOMY: usize = 256 << 20;
+pub const AMPLE_MEMORY: usize = 256 << 20;
 /// So many steps without a committed event are a hang.
 const PATIENCE: u32 = 3_000_000;
 
@@ -32,12 +32,12 @@ pub const PROTOCOLS: [Protocol; 5] = [
 
 /// A plan, and each process's partition.
 #[derive(Clone, Debug)]
-pub struct Layout {
+pub struct Mapping {
     pub plan: Plan,
     pub partition: Vec<u32>,
 }
 
-impl Layout {
+impl Mapping {
     pub fn sequential() -> Self {
         Self {
             plan: Plan::new(Protocol::Sequential, 1),
@@ -90,12 +90,12 @@ thread_local! {
 }
 
 /// Keeps what is committed, by process, and holds each process to key order.
-pub struct Witness<M: Model> {
+pub struct CommitLog<M: Model> {
     events: Vec<Vec<Committed<M::Message>>>,
     pub count: u64,
 }
 
-impl<M: Model> Witness<M> {
+impl<M: Model> CommitLog<M> {
     pub fn new(model: &M) -> Self {
         Self {
             events: vec![Vec::new(); model.processes() as usize],
@@ -104,7 +104,7 @@ impl<M: Model> Witness<M> {
     }
 }
 
-impl<M: Model> Host<M> for Witness<M> {
+impl<M: Model> Host<M> for CommitLog<M> {
     fn guard(&mut self, work: impl FnOnce(&mut Self)) -> bool {
         // A handler's panic is part of the model. A fuzzer's hook would take it for a finding.
         static HOOK: Once = Once::new();
@@ -129,7 +129,7 @@ impl<M: Model> Host<M> for Witness<M> {
     }
 }
 
-impl<M: Model> Listener<M> for Witness<M> {
+impl<M: Model> Listener<M> for CommitLog<M> {
     fn committed(&mut self, event: &Committed<M::Message>) {
         let earlier = &mut self.events[event.target.index()];
         assert!(
@@ -144,7 +144,7 @@ impl<M: Model> Listener<M> for Witness<M> {
 }
 
 /// All that a finished run leaves.
-pub struct Remains<M: Model> {
+pub struct FinalState<M: Model> {
     pub end: Time,
     /// Each process's committed events, in the order of their commitment.
     pub events: Vec<Vec<Committed<M::Message>>>,
@@ -157,7 +157,7 @@ pub struct Remains<M: Model> {
     pub pending: Option<Vec<u32>>,
 }
 
-/// Runs a model to `until`, taking the layouts in turn, one for each stretch.
+/// Runs a model to `until`, taking the mappings in turn, one for each epoch.
 ///
 /// # Panics
 /// If the run hangs, or breaks an invariant.
@@ -165,35 +165,35 @@ pub fn run<M: Model>(
     model: &M,
     setup: &Setup,
     until: Time,
-    layouts: &[Layout],
+    mappings: &[Mapping],
     memory: usize,
     choices: &mut Choices,
-) -> Result<Remains<M>, Failure> {
+) -> Result<FinalState<M>, Failure> {
     thread_local! {
         // Fresh pages would cost more than most runs do.
-        static STORAGE: RefCell<Box<[MaybeUninit<u8>]>> = RefCell::new(Box::new_uninit_slice(ROOMY));
+        static STORAGE: RefCell<Box<[MaybeUninit<u8>]>> = RefCell::new(Box::new_uninit_slice(AMPLE_MEMORY));
     }
     STORAGE.with_borrow_mut(|storage| {
-        let mut host = Witness::new(model);
+        let mut host = CommitLog::new(model);
         let mut engine = Engine::new(model, &mut storage[..memory], setup, &mut host)?;
-        let stretches = choices.pick(&[1, 2, 5]).max(layouts.len() as u64);
-        let span = until.ticks() / stretches + 1;
-        for (stretch, layout) in layouts.iter().cycle().enumerate() {
-            if stretch == 0 || layouts.len() > 1 {
-                layout.arrange(&mut engine)?;
+        let epochs = choices.pick(&[1, 2, 5]).max(mappings.len() as u64);
+        let span = until.ticks() / epochs + 1;
+        for (epoch, mapping) in mappings.iter().cycle().enumerate() {
+            if epoch == 0 || mappings.len() > 1 {
+                mapping.arrange(&mut engine)?;
             }
             let start = engine.now();
             engine.resume(until.min(Time::from_ticks(start.ticks().saturating_add(span))));
-            step_through(&engine, &layout.plan, stretch < 20, &mut host, choices);
+            step_through(&engine, &mapping.plan, epoch < 20, &mut host, choices);
             let end = engine.settle(&mut host)?;
             let mut latest = host.events.iter().filter_map(|events| events.last());
             assert!(latest.all(|event| event.time < end), "a cut is too early");
             if end >= until || engine.has_stopped() {
                 break;
             }
-            assert!(end > start, "a stretch has no length");
+            assert!(end > start, "an epoch has no length");
         }
-        Ok(remains(engine, host))
+        Ok(final_state(engine, host))
     })
 }
 
@@ -201,7 +201,7 @@ fn step_through<M: Model>(
     engine: &Engine<'_, M>,
     plan: &Plan,
     may_cut: bool,
-    host: &mut Witness<M>,
+    host: &mut CommitLog<M>,
     choices: &mut Choices,
 ) {
     let guardian_rarity = choices.pick(&[1, 2, 40]);
@@ -240,18 +240,18 @@ fn step_through<M: Model>(
     }
 }
 
-fn remains<M: Model>(mut engine: Engine<'_, M>, host: Witness<M>) -> Remains<M> {
+fn final_state<M: Model>(mut engine: Engine<'_, M>, host: CommitLog<M>) -> FinalState<M> {
     let ids = (0..engine.model().processes()).map(ProcessId::new);
     let (end, counts, peak_memory) = (engine.now(), engine.counts(), engine.peak_memory());
     assert_eq!(counts.events, host.count, "events are miscounted");
     // Arranging anew drops what has been cancelled.
-    let pending = Layout::sequential().arrange(&mut engine).ok().map(|()| {
+    let pending = Mapping::sequential().arrange(&mut engine).ok().map(|()| {
         let mut pending = vec![0; ids.len()];
         engine.for_each_pending(|target, _| pending[target.index()] += 1);
         pending
     });
     let view = engine.view();
-    let remains = Remains {
+    let final_state = FinalState {
         end,
         events: host.events,
         states: ids.clone().map(|id| view.state(id).clone()).collect(),
@@ -263,5 +263,5 @@ fn remains<M: Model>(mut engine: Engine<'_, M>, host: Witness<M>) -> Remains<M> 
     };
     let leaked = engine.leaked_bytes().unwrap_or(0);
     assert_eq!(leaked, 0, "bytes did not come back to the pool");
-    remains
+    final_state
 }

@@ -13,13 +13,13 @@ mod choices;
 mod configuration;
 mod cuts;
 mod driver;
-mod ordeal;
-mod ordeals;
 mod progress;
 mod ranks;
 mod reference;
 mod resumed;
 mod stepped;
+mod stress;
+mod stressed;
 
 use causeway_platform::{Cancellation, Execution, Grain, Nulls, Protocol, Scheduler, Settings};
 
@@ -55,7 +55,7 @@ fn interleaved(protocol: &'static [Protocol; 1]) -> Option<Evidence> {
     evidence.shows("did the workers start in a bunch", |settings, run| {
         settings.workers_per_partition.is_some() && busy_workers(run) > 1
     });
-    evidence.shows("were many events relayed", |_, run| {
+    evidence.shows("were many events dispatched directly", |_, run| {
         run.protocol == Protocol::Optimistic || run.counts.relayed > 50
     });
     assert!(evidence.stopped_early > 0);

@@ -8,45 +8,48 @@ use causeway_kernel::{Model, Protocol, Setup, Step, Time};
 use crate::campaign::Campaign;
 use crate::chaos::Chaos;
 use crate::choices::Choices;
-use crate::driver::{Layout, PROTOCOLS, Witness};
+use crate::driver::{CommitLog, Mapping, PROTOCOLS};
 use crate::reference::DEPTH_LIMIT;
 
 /// Laps of all the workers without a committed event.
 const PATIENCE: u32 = 100_000;
 
-/// Steps the workers strictly in turn through `stretches` stretches, each begun by `begin`. Returns
+/// Steps the workers strictly in turn through `epochs` epochs, each begun by `begin`. Returns
 /// the time of each one's first event, and its end.
 fn in_lockstep(
     number: u64,
     protocol: Protocol,
-    stretches: usize,
+    epochs: usize,
     begin: fn(&Engine<'_, Chaos>),
 ) -> Vec<(Time, Time)> {
     let choices = &mut Choices::new(number, &[]);
     let model = Chaos::new(choices, None);
-    let layout = Layout::new(protocol, model.processes(), choices);
+    let mapping = Mapping::new(protocol, model.processes(), choices);
     let mut setup = Setup::new(model.seed);
     setup.depth_limit = DEPTH_LIMIT;
     let mut storage: Box<[MaybeUninit<u8>]> = Box::new_uninit_slice(16 << 20);
-    let mut host = Witness::new(&model);
+    let mut host = CommitLog::new(&model);
     let mut engine = Engine::new(&model, &mut storage, &setup, &mut host).unwrap();
-    layout.arrange(&mut engine).unwrap();
+    mapping.arrange(&mut engine).unwrap();
     let until = Time::from_ticks(model.until);
     let mut spans = Vec::new();
-    while spans.len() < stretches && engine.next_event_time() < until && !engine.has_stopped() {
+    while spans.len() < epochs && engine.next_event_time() < until && !engine.has_stopped() {
         let first = engine.next_event_time();
         engine.resume(until);
         begin(&engine);
         let (mut count, mut fruitless) = (host.count, 0);
-        while (0..layout.plan.workers)
+        while (0..mapping.plan.workers)
             .all(|worker| engine.step(worker, &mut host) != Step::Finished)
         {
-            if layout.plan.guardian_thread {
+            if mapping.plan.guardian_thread {
                 engine.guard();
             }
             let is_stuck = std::mem::replace(&mut count, host.count) == count;
             fruitless = if is_stuck { fruitless + 1 } else { 0 };
-            assert!(fruitless < PATIENCE, "case {number} hangs under {layout:?}");
+            assert!(
+                fruitless < PATIENCE,
+                "case {number} hangs under {mapping:?}"
+            );
         }
         spans.push((first, engine.settle(&mut host).unwrap()));
     }
@@ -55,7 +58,7 @@ fn in_lockstep(
 }
 
 #[test]
-fn a_stretch_that_is_cut_at_once_still_passes_its_first_event() {
+fn a_epoch_that_is_cut_at_once_still_passes_its_first_event() {
     let mut cuts = 0;
     for (number, &protocol) in (0..50).zip(PROTOCOLS.iter().cycle()) {
         for (first, end) in in_lockstep(number, protocol, 8, |engine| engine.cut()) {

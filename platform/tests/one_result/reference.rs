@@ -5,7 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use causeway_kernel::{Address, Portable};
 
 use crate::chaos::{
-    Chaos, Fault, LINES, LineStep, Observation, State, TALLIES, TIMERS, Tally, Token, WORDS, World,
+    Chaos, Fault, LINES, LineStep, Observation, Simulator, State, TALLIES, TIMERS, Tally, Token,
+    WORDS,
 };
 
 pub const DEPTH_LIMIT: u16 = 400;
@@ -22,7 +23,7 @@ pub struct Key {
 
 /// The first thing that went wrong.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Mishap {
+pub struct FirstError {
     pub process: u32,
     pub time: u64,
     pub fault: Fault,
@@ -32,13 +33,13 @@ pub struct Mishap {
 
 /// Everything that a run gives.
 #[derive(Default)]
-pub struct Record {
+pub struct Expected {
     pub trace: Vec<(Key, u32, Token)>,
     pub output: Vec<(u64, u32, Observation)>,
     pub states: Vec<State>,
     pub tallies: Vec<[Tally; TALLIES as usize]>,
     pub end: u64,
-    pub mishap: Option<Mishap>,
+    pub first_error: Option<FirstError>,
     /// Every hash that a state held after an event.
     pub hashes: BTreeSet<u64>,
 }
@@ -87,10 +88,10 @@ struct Reference<'a> {
     next_depth: u16,
     /// Whether the handler has asked to end its process, which happens when it returns.
     is_ending: bool,
-    record: Record,
+    expected: Expected,
 }
 
-pub fn simulate(model: &Chaos) -> Record {
+pub fn simulate(model: &Chaos) -> Expected {
     let ids = || 0..model.roles.len() as u32;
     let mut states: Vec<State> = ids().map(|id| model.first_state(id, model.seed)).collect();
     let processes = model.roles.iter().map(|role| Process {
@@ -99,7 +100,7 @@ pub fn simulate(model: &Chaos) -> Record {
         open: role.routes.iter().map(|route| route.open).collect(),
         ..Process::default()
     });
-    let mut world = Reference {
+    let mut simulator = Reference {
         model,
         pending: BTreeMap::new(),
         processes: processes.collect(),
@@ -107,36 +108,36 @@ pub fn simulate(model: &Chaos) -> Record {
         id: 0,
         next_depth: 0,
         is_ending: false,
-        record: Record::default(),
+        expected: Expected::default(),
     };
-    world.record.end = model.until;
+    simulator.expected.end = model.until;
     for id in ids().filter(|&id| model.roles[id as usize].parent.is_none()) {
-        world.id = id;
-        model.begin(&mut states[id as usize], &mut world);
+        simulator.id = id;
+        model.begin(&mut states[id as usize], &mut simulator);
     }
-    while let Some((key, (id, event))) = world.pending.pop_first()
-        && key.time < world.record.end
-        && world.record.mishap.is_none()
+    while let Some((key, (id, event))) = simulator.pending.pop_first()
+        && key.time < simulator.expected.end
+        && simulator.expected.first_error.is_none()
     {
-        (world.key, world.id, world.next_depth) = (key, id, key.depth + 1);
+        (simulator.key, simulator.id, simulator.next_depth) = (key, id, key.depth + 1);
         let state = &mut states[id as usize];
-        if let Some(token) = world.accept(event, state) {
-            world.record.trace.push((key, id, token));
-            model.react(state, token, &mut world);
-            if std::mem::take(&mut world.is_ending) {
-                world.bury();
+        if let Some(token) = simulator.accept(event, state) {
+            simulator.expected.trace.push((key, id, token));
+            model.react(state, token, &mut simulator);
+            if std::mem::take(&mut simulator.is_ending) {
+                simulator.bury();
             }
-            world.record.hashes.insert(state.hash);
+            simulator.expected.hashes.insert(state.hash);
         }
     }
-    let mut record = world.record;
-    record.output.retain(|&(time, ..)| time < record.end);
-    record.tallies = vec![Default::default(); states.len()];
-    for &(time, id, observation) in &record.output {
-        observation.add_to(&mut record.tallies[id as usize], time);
+    let mut expected = simulator.expected;
+    expected.output.retain(|&(time, ..)| time < expected.end);
+    expected.tallies = vec![Default::default(); states.len()];
+    for &(time, id, observation) in &expected.output {
+        observation.add_to(&mut expected.tallies[id as usize], time);
     }
-    record.states = states;
-    record
+    expected.states = states;
+    expected
 }
 
 fn address(id: u32, generation: u64) -> Address {
@@ -182,7 +183,7 @@ impl Reference<'_> {
     }
 
     fn wrong(&mut self, fault: Fault, note: String) {
-        self.record.mishap.get_or_insert(Mishap {
+        self.expected.first_error.get_or_insert(FirstError {
             process: self.id,
             time: self.key.time,
             fault,
@@ -235,7 +236,7 @@ impl Reference<'_> {
     }
 }
 
-impl World for Reference<'_> {
+impl Simulator for Reference<'_> {
     fn id(&self) -> u32 {
         self.id
     }
@@ -271,7 +272,7 @@ impl World for Reference<'_> {
     }
 
     fn observe_at(&mut self, time: u64, observation: Observation) {
-        self.record.output.push((time, self.id, observation));
+        self.expected.output.push((time, self.id, observation));
     }
 
     fn promise(&mut self, to: Option<u32>, not_before: u64, lookahead: u64) {
@@ -361,7 +362,7 @@ impl World for Reference<'_> {
 
     fn stop(&mut self) {
         let end = self.key.time + self.model.stop_delay.unwrap();
-        self.record.end = self.record.end.min(end);
+        self.expected.end = self.expected.end.min(end);
     }
 
     fn fail(&mut self, code: u64) {

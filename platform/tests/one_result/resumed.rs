@@ -15,8 +15,8 @@ impl Resumable for Chaos {
     }
 }
 
-/// One leg of a run under random settings, and every checkpoint that it took.
-fn leg(
+/// One part of a run under random settings, and every checkpoint that it took.
+fn part(
     case: &Case,
     from: Option<&Checkpoint>,
     until: u64,
@@ -50,13 +50,13 @@ fn a_run_resumed_under_other_settings_gives_the_reference_result() {
         let until = case.model.until;
         let cut = until / 8 * u64::from(choices.below(9));
 
-        let (_, first) = leg(&case, None, cut, choices);
-        let (going_on, second) = leg(&case, first.last(), until, choices);
+        let (_, first) = part(&case, None, cut, choices);
+        let (going_on, second) = part(&case, first.last(), until, choices);
         // One that was taken in mid-run, if there is any.
         let middle = choices.pick(&second);
         from_the_middle += u32::from(middle.events() < going_on.events);
-        let (resumed, _) = leg(&case, Some(&middle), until, choices);
-        let (unbroken, _) = leg(&case, None, until, choices);
+        let (resumed, _) = part(&case, Some(&middle), until, choices);
+        let (unbroken, _) = part(&case, None, until, choices);
         for outcome in [unbroken, going_on, resumed] {
             if let Err(difference) = case.compare_outcome(&outcome) {
                 panic!("model {number}: {difference}");

@@ -4,7 +4,7 @@ use causeway_kernel::{
     Capacities, Committed, Failure, Listener, Model, ProcessId, Reached, Setup, Stepper, Time,
 };
 
-use crate::case::{Case, mishap};
+use crate::case::{Case, first_error};
 use crate::chaos::{Chaos, Fault, Observation, Token};
 use crate::choices::Choices;
 use crate::reference::DEPTH_LIMIT;
@@ -77,8 +77,8 @@ fn a_stepper_gives_the_reference_result_or_error() {
         let failure = step_through(&case, choices).err();
         failures += u32::from(failure.is_some());
         assert_eq!(
-            failure.map(|failure| mishap(&failure)),
-            case.expected.mishap.map(Some),
+            failure.map(|failure| first_error(&failure)),
+            case.expected.first_error.map(Some),
             "model {number}"
         );
     }

@@ -177,7 +177,7 @@ fn feed_forward(size: Size) -> Experiment {
 fn cyclic(size: Size) -> Experiment {
     let mut experiment = Experiment::new(
         "Cyclic networks",
-        "speedup is far from linear; avoidance sends no null message; recovery is dear although rare (0.0015 per message with 40 jobs); two dynamic processors reach nearly 80% of what four do.",
+        "speedup is far from linear; avoidance sends no null message; recovery is expensive although rare (0.0015 per message with 40 jobs); two dynamic processors reach nearly 80% of what four do.",
         &["variant", "stations", "workers", "jobs"],
         MEASURES,
     );

@@ -3,7 +3,7 @@
 use causeway_kernel::internal::{Inspect, combine_digests};
 use causeway_kernel::{Model, Portable, ProcessId, View};
 
-use super::team::Team;
+use super::all_ranks::AllRanks;
 use crate::cluster::{Words, put};
 use crate::host::Output;
 use crate::outcome::Tallies;
@@ -15,7 +15,7 @@ pub(super) struct StateCodec<S> {
     pub unpack: fn(&mut Words<'_>) -> S,
 }
 
-impl<M: Model<Tally: Portable, Observation: Portable>> Team<'_, '_, M> {
+impl<M: Model<Tally: Portable, Observation: Portable>> AllRanks<'_, '_, M> {
     fn processes(&self) -> impl Iterator<Item = ProcessId> + use<M> {
         (0..self.run.model.processes()).map(ProcessId::new)
     }
@@ -43,7 +43,7 @@ impl<M: Model<Tally: Portable, Observation: Portable>> Team<'_, '_, M> {
 
     /// On rank 0, a word for each process.
     pub fn gather_words(&self, word: impl Fn(&View<'_, M>, ProcessId) -> u64) -> Vec<u64> {
-        let mut engine = self.stage.engine();
+        let mut engine = self.shared.engine();
         let (view, mut all) = (engine.view(), Vec::new());
         let pack = |process, words: &mut Vec<u64>| words.push(word(&view, process));
         self.visit(&view, pack, |process, words| match words {
@@ -65,11 +65,11 @@ impl<M: Model<Tally: Portable, Observation: Portable>> Team<'_, '_, M> {
         all
     }
 
-    /// Moves the stretch's events and output to the first host of rank 0.
-    pub fn gather_news(&self) {
+    /// Moves the epoch's events and output to the first host of rank 0.
+    pub fn gather_output(&self) {
         let (mut events, mut outputs) = (Vec::new(), Vec::new());
-        for worker in (0..self.stage.workers()).filter(|_| self.cluster.rank() != 0) {
-            let host = &mut *self.stage.host(worker);
+        for worker in (0..self.shared.workers()).filter(|_| self.cluster.rank() != 0) {
+            let host = &mut *self.shared.host(worker);
             for event in host.trace.iter_mut().flat_map(|trace| trace.drain(..)) {
                 put(&mut events, &event);
             }
@@ -78,7 +78,7 @@ impl<M: Model<Tally: Portable, Observation: Portable>> Team<'_, '_, M> {
                 put(&mut outputs, &output.observation);
             }
         }
-        let host = &mut *self.stage.host(0);
+        let host = &mut *self.shared.host(0);
         for words in self.cluster.gather(events) {
             let mut words = Words::new(&words);
             while let Some(trace) = host.trace.as_mut().filter(|_| !words.is_empty()) {
@@ -128,7 +128,7 @@ impl<M: Model<Tally: Portable, Observation: Portable>> Team<'_, '_, M> {
         let digests = self.gather_words(|view, process| view.process_digest(process));
         let digest = self.cluster.poll(combine_digests(digests.into_iter()))[0];
 
-        let mut engine = self.stage.engine();
+        let mut engine = self.shared.engine();
         let (end, view) = (engine.now(), engine.view());
         let tallies = self.gather_tallies(&view);
         let (mut held, mut states) = (Vec::new(), Vec::new());

@@ -1,29 +1,29 @@
 //! Runs one model across the ranks of a cluster.
 //!
-//! Every rank works out the same partitions, keeps its own processes, and has the same conductor as
-//! a run in one process. What they must agree on between stretches is in `team`.
+//! Every rank works out the same partitions, keeps its own processes, and has the same epoch loop as
+//! a run in one process. What they must agree on between epochs is in `all_ranks`.
 
+mod all_ranks;
 mod gather;
 mod placement;
-mod team;
 
 use std::time::Instant;
 
 use causeway_kernel::internal::Part;
 use causeway_kernel::{Model, Portable};
 
-use super::conductor::Conductor;
+use super::epoch_loop::EpochLoop;
 use super::setup::Run;
 use crate::cluster::{Cluster, Words, put};
-use crate::drive::{Driver, Interleaver, Stage, with_threads};
+use crate::drive::{Driver, Interleaver, Shared, with_threads};
 use crate::host::WorkerHost;
 use crate::listeners::Listeners;
 use crate::system::Arena;
 use crate::wording::{Setting, Wording};
 use crate::{Error, Outcome, Simulation};
+use all_ranks::AllRanks;
 use gather::StateCodec;
 use placement::Placement;
-use team::Team;
 
 impl<M: Model<Tally: Portable, Observation: Portable>> Simulation<'_, M> {
     /// Runs the model across the cluster. Every rank must call it, with the same model and settings.
@@ -97,60 +97,60 @@ impl<M: Model<Tally: Portable, Observation: Portable>> Run<'_, M> {
         }
         let heard = [listeners.trace.is_some(), listeners.output.is_some()];
         let [traces, outputs] = cluster.poll_many(heard.map(u64::from))[0].map(|word| word != 0);
-        let seat = cluster.seat(self.settings.cores.as_deref());
-        let (placement, layout) = Placement::agree(self, cluster, seat.cores.len())?;
+        let resources = cluster.resources(self.settings.cores.as_deref());
+        let (placement, mapping) = Placement::agree(self, cluster, resources.cores.len())?;
 
-        let arena = Arena::new(Some(self.settings.memory.unwrap_or(seat.memory)));
+        let arena = Arena::new(Some(self.settings.memory.unwrap_or(resources.memory)));
         let mut arena = cluster.all_succeed(arena)?;
         let memory = arena.size();
-        let mut hosts = WorkerHost::for_workers(layout.plan.workers as usize, traces);
+        let mut hosts = WorkerHost::for_workers(mapping.plan.workers as usize, traces);
         let part = Part {
             rank: cluster.rank() as u32,
             ranks: cluster.ranks() as u32,
             rank_of: &|process| placement.rank_of(process) as u32,
         };
         let engine = self.start(arena.storage(), outputs, Some(part), &mut hosts[0]);
-        let stage = Stage::new(cluster.all_succeed(engine)?, hosts);
+        let shared = Shared::new(cluster.all_succeed(engine)?, hosts);
 
-        let plan = layout.plan.clone();
-        let mut conductor = Conductor::new(self, &stage, vec![layout], None, listeners, memory);
-        cluster.all_succeed(conductor.arrange())?;
-        let team = Team {
+        let plan = mapping.plan.clone();
+        let mut epochs = EpochLoop::new(self, &shared, vec![mapping], None, listeners, memory);
+        cluster.all_succeed(epochs.arrange())?;
+        let all_ranks = AllRanks {
             run: self,
             cluster,
-            stage: &stage,
+            shared: &shared,
             placement: &placement,
             plan,
             memory,
-            is_heard: traces || outputs,
+            has_listeners: traces || outputs,
         };
         // The first events that are for other ranks go there now.
-        team.close_stretch(None, Ok(()))?;
+        all_ranks.close_epoch(None, Ok(()))?;
 
         let mut has_started = false;
-        let mut conduct = |driver: &mut dyn Driver| {
+        let mut run_epochs = |driver: &mut dyn Driver| {
             has_started = true;
             cluster.all_succeed(Ok(()))?;
             let start = Instant::now();
-            conductor.conduct(driver, &team)?;
+            epochs.run(driver, &all_ranks)?;
             Ok((start.elapsed(), driver.warnings()))
         };
         // With no cores to name, the workers are not pinned and never spin.
-        let has_room = seat.cores.len() >= stage.workers();
-        let cores = if has_room { &seat.cores[..] } else { &[] };
-        let mut conducted = match self.settings.interleave {
-            Some(seed) => conduct(&mut Interleaver::new(&stage, seed)),
-            None => with_threads(&stage, Some(cores), false, &mut conduct),
+        let has_room = resources.cores.len() >= shared.workers();
+        let cores = if has_room { &resources.cores[..] } else { &[] };
+        let mut ended = match self.settings.interleave {
+            Some(seed) => run_epochs(&mut Interleaver::new(&shared, seed)),
+            None => with_threads(&shared, Some(cores), false, &mut run_epochs),
         };
         if !has_started {
-            conducted = cluster.all_succeed(conducted);
+            ended = cluster.all_succeed(ended);
         }
-        let (took, warnings) = conducted?;
+        let (took, warnings) = ended?;
 
-        let mut execution = conductor.execution();
+        let mut execution = epochs.execution();
         execution.seconds = took.as_secs_f64();
         execution.warnings = warnings;
         placement.describe(&mut execution);
-        Ok(team.outcome(execution, states))
+        Ok(all_ranks.outcome(execution, states))
     }
 }

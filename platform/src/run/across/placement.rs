@@ -6,8 +6,8 @@ use causeway_kernel::internal::each_link;
 use causeway_kernel::{Model, ProcessId, Protocol};
 
 use crate::cluster::Cluster;
-use crate::layout::Layout;
-use crate::partition::{Brief, Graph};
+use crate::mapping::Mapping;
+use crate::partition::{Graph, Request};
 use crate::run::setup::Run;
 use crate::wording::{Setting, Wording};
 use crate::{Error, Execution, Rebalance, Settings, advice};
@@ -81,12 +81,12 @@ pub(super) struct Placement {
 }
 
 impl Placement {
-    /// Also gives this rank's layout. `cores` is how many it has to itself.
+    /// Also gives this rank's mapping. `cores` is how many it has to itself.
     pub fn agree<M: Model>(
         run: &Run<'_, M>,
         cluster: &Cluster,
         cores: usize,
-    ) -> Result<(Self, Layout), Error> {
+    ) -> Result<(Self, Mapping), Error> {
         let settings = run.settings;
         let mut shared = settings.clone();
         (shared.cores, shared.memory) = (None, None);
@@ -101,19 +101,19 @@ impl Placement {
             (_, workers) => workers.unwrap_or(fewest),
         };
         let graph = Graph::of(run.model);
-        let brief = run.brief(&graph);
-        let chosen = choose(&brief, workers * cluster.ranks());
-        let (mut layout, choice) = cluster.all_succeed(chosen)?;
-        cluster.compare("partitions", &layout.partition)?;
+        let request = run.request(&graph);
+        let chosen = choose(&request, workers * cluster.ranks());
+        let (mut mapping, choice) = cluster.all_succeed(chosen)?;
+        cluster.compare("partitions", &mapping.partition)?;
 
         // Neighbouring partitions talk most, so each rank has a run of them.
-        let partitions = layout.plan.partitions as usize;
+        let partitions = mapping.plan.partitions as usize;
         let rank = |partition| partition * cluster.ranks() / partitions;
         let mut placement = Self {
-            partition: layout.partition.clone(),
+            partition: mapping.partition.clone(),
             ranks: (0..partitions).map(rank).collect(),
             choice,
-            advice: advice::advise(&brief, &layout),
+            advice: advice::advise(&request, &mapping),
             warning: None,
         };
         let mut is_empty = vec![true; cluster.ranks()];
@@ -125,8 +125,8 @@ impl Placement {
             let ranks = cluster.ranks();
             format!("the partitioning leaves {empty} of the {ranks} ranks without a process")
         });
-        layout.plan.workers = workers as u32;
-        Ok((placement, layout))
+        mapping.plan.workers = workers as u32;
+        Ok((placement, mapping))
     }
 
     pub fn rank_of(&self, process: ProcessId) -> usize {
@@ -144,26 +144,29 @@ impl Placement {
     }
 }
 
-/// The layout for all the cluster's workers, and the reason for it if it was left to `auto`.
+/// The mapping for all the cluster's workers, and the reason for it if it was left to `auto`.
 /// Processes cannot move between ranks, so there are no trials.
-fn choose(brief: &Brief<'_>, workers: usize) -> Result<(Layout, Option<String>), Error> {
-    if brief.settings.protocol != Protocol::Auto {
-        return Ok((Layout::new(brief, brief.settings.protocol, workers)?, None));
+fn choose(request: &Request<'_>, workers: usize) -> Result<(Mapping, Option<String>), Error> {
+    if request.settings.protocol != Protocol::Auto {
+        return Ok((
+            Mapping::new(request, request.settings.protocol, workers)?,
+            None,
+        ));
     }
-    let speedup = |layout: &Layout| advice::congestion(brief, layout).iter().sum::<f64>();
-    let null = Layout::new(brief, Protocol::Null, workers).ok();
-    let lookahead = |layout| (layout, "no cycle without lookahead has to be split");
-    let (layout, reason) = match null {
+    let speedup = |mapping: &Mapping| advice::congestion(request, mapping).iter().sum::<f64>();
+    let null = Mapping::new(request, Protocol::Null, workers).ok();
+    let lookahead = |mapping| (mapping, "no cycle without lookahead has to be split");
+    let (mapping, reason) = match null {
         Some(null) if speedup(&null) > workers as f64 / 2.0 => lookahead(null),
         null => {
-            let optimistic = Layout::new(brief, Protocol::Optimistic, workers)?;
+            let optimistic = Mapping::new(request, Protocol::Optimistic, workers)?;
             match null.filter(|null| 1.5 * speedup(null) > speedup(&optimistic)) {
                 Some(null) => lookahead(null),
                 None => (optimistic, "the ranks share a cycle without lookahead"),
             }
         }
     };
-    let protocol = layout.plan.protocol;
+    let protocol = mapping.plan.protocol;
     let choice = format!("auto chose {protocol} across ranks: {reason}");
-    Ok((layout, Some(choice)))
+    Ok((mapping, Some(choice)))
 }

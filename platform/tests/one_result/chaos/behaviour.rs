@@ -6,8 +6,8 @@ use std::sync::atomic::Ordering;
 use causeway_kernel::{Address, ProcessId, Stream};
 
 use super::{
-    Chaos, Fault, LINES, LineStep, Observation, Promise, Purpose, Role, State, TIMERS, Token,
-    WORDS, World, mix,
+    Chaos, Fault, LINES, LineStep, Observation, Promise, Purpose, Role, Simulator, State, TIMERS,
+    Token, WORDS, mix,
 };
 
 impl Promise {
@@ -26,7 +26,7 @@ struct Turn<'a> {
     chaos: &'a Chaos,
     role: &'a Role,
     state: &'a mut State,
-    world: &'a mut dyn World,
+    simulator: &'a mut dyn Simulator,
     dice: Stream,
     now: u64,
 }
@@ -46,9 +46,9 @@ impl Chaos {
         state
     }
 
-    pub fn begin(&self, state: &mut State, world: &mut dyn World) {
+    pub fn begin(&self, state: &mut State, simulator: &mut dyn Simulator) {
         let dice = Stream::new(state.hash, 0);
-        let mut turn = self.turn(state, world, dice);
+        let mut turn = self.turn(state, simulator, dice);
         if turn.role.pulse > 0 {
             (0..self.hearts).for_each(|_| turn.beat());
         }
@@ -56,12 +56,15 @@ impl Chaos {
         turn.go_wrong();
     }
 
-    pub fn react(&self, state: &mut State, token: Token, world: &mut dyn World) {
-        let event = mix(mix(token.hash(), world.now()), world.sender().into());
-        let forgetful = self.roles[world.id() as usize].forgetful;
+    pub fn react(&self, state: &mut State, token: Token, simulator: &mut dyn Simulator) {
+        let event = mix(
+            mix(token.hash(), simulator.now()),
+            simulator.sender().into(),
+        );
+        let forgetful = self.roles[simulator.id() as usize].forgetful;
         state.hash = mix(state.hash, event);
         let dice = Stream::new(if forgetful { event } else { state.hash }, 0);
-        let mut turn = self.turn(state, world, dice);
+        let mut turn = self.turn(state, simulator, dice);
         turn.respond(token);
         // Loops that started further loops would multiply at every depth.
         if token.purpose != Purpose::Spin {
@@ -74,8 +77,8 @@ impl Chaos {
         {
             self.false_failures.fetch_add(1, Ordering::Relaxed);
             match state.hash % 2 {
-                0 => world.fail(state.hash),
-                _ => world.panic(state.hash),
+                0 => simulator.fail(state.hash),
+                _ => simulator.panic(state.hash),
             }
         }
     }
@@ -83,15 +86,15 @@ impl Chaos {
     fn turn<'a>(
         &'a self,
         state: &'a mut State,
-        world: &'a mut dyn World,
+        simulator: &'a mut dyn Simulator,
         dice: Stream,
     ) -> Turn<'a> {
         Turn {
             chaos: self,
-            role: &self.roles[world.id() as usize],
-            now: world.now(),
+            role: &self.roles[simulator.id() as usize],
+            now: simulator.now(),
             state,
-            world,
+            simulator,
             dice,
         }
     }
@@ -118,13 +121,13 @@ impl Turn<'_> {
             fuel,
             // Few values, so that after a rollback one payload can come with another key or target.
             value: self.dice.below(16),
-            reply: self.world.address(),
+            reply: self.simulator.address(),
         }
     }
 
     /// The earliest arrival that is allowed at `to`; `None` if no link to it is open.
     fn earliest(&self, to: u32) -> Option<u64> {
-        if to == self.world.id() {
+        if to == self.simulator.id() {
             return Some(self.now);
         }
         let route = self.role.route_to(to)?;
@@ -156,13 +159,14 @@ impl Turn<'_> {
     fn beat(&mut self) {
         let next = self.now + self.role.pulse * self.chaos.step;
         let heartbeat = self.token(Purpose::Heartbeat, 0);
-        self.world.send_at(self.world.address(), next, heartbeat);
+        self.simulator
+            .send_at(self.simulator.address(), next, heartbeat);
         let fuel = if self.one_in(40) {
             150
         } else {
             1 + self.dice.below(16)
         };
-        self.spend(fuel as u16, self.world.address());
+        self.spend(fuel as u16, self.simulator.address());
     }
 
     fn respond(&mut self, token: Token) {
@@ -170,23 +174,25 @@ impl Turn<'_> {
             Purpose::Wander => self.spend(token.fuel, token.reply),
             Purpose::Heartbeat => self.beat(),
             Purpose::Farewell => self.state.children = self.state.children.saturating_sub(1),
-            Purpose::Spin => self.world.send_at(self.world.address(), self.now, token),
+            Purpose::Spin => self
+                .simulator
+                .send_at(self.simulator.address(), self.now, token),
         }
         self.observe();
         if self.role.has_words {
             let (read, written) = (self.dice.below(WORDS), self.dice.below(WORDS));
-            let word = self.world.word(read);
+            let word = self.simulator.word(read);
             self.note(word);
             for _ in 0..self.dice.below(3) {
-                self.world.set_word(written, self.dice.bits());
+                self.simulator.set_word(written, self.dice.bits());
             }
         }
         if self.role.has_timers {
             let timer = self.dice.below(TIMERS);
-            let is_set = self.world.timer_is_set(timer);
+            let is_set = self.simulator.timer_is_set(timer);
             self.note(is_set.into());
             if self.one_in(6) {
-                self.world.cancel_timer(timer);
+                self.simulator.cancel_timer(timer);
             }
         }
         if self.role.has_lines && self.one_in(2) {
@@ -198,7 +204,7 @@ impl Turn<'_> {
             _ => self.adjust_links(),
         }
         if self.chaos.stop_delay.is_some() && self.now > self.chaos.until / 2 && self.one_in(50) {
-            self.world.stop();
+            self.simulator.stop();
         }
     }
 
@@ -218,13 +224,14 @@ impl Turn<'_> {
             let delay = self.delay();
             match self.dice.below(10) {
                 0 | 1 if self.role.has_timers => {
-                    self.world.set_timer(self.dice.below(TIMERS), delay, token);
+                    self.simulator
+                        .set_timer(self.dice.below(TIMERS), delay, token);
                 }
                 2 | 3 if (self.state.children as usize) < self.role.children.len() => {
                     self.create(delay, token);
                 }
                 4 => self.send(reply, delay, token),
-                5 => self.send(self.world.address(), delay, token),
+                5 => self.send(self.simulator.address(), delay, token),
                 _ => {
                     let to = ProcessId::new(self.neighbour());
                     self.send(to.into(), delay, token);
@@ -241,19 +248,20 @@ impl Turn<'_> {
         let Some(time) = self.earliest(to).map(|earliest| earliest + extra) else {
             return;
         };
-        self.world.send_at(ProcessId::new(to).into(), time, token);
+        self.simulator
+            .send_at(ProcessId::new(to).into(), time, token);
         if promises {
             self.state.promise.renew(self.now, time, 0);
-            self.world.promise(None, time, 0);
+            self.simulator.promise(None, time, 0);
         }
     }
 
     fn send(&mut self, to: Address, extra: u64, token: Token) {
         match self.earliest(to.process().number()) {
-            Some(earliest) => self.world.send_at(to, earliest + extra, token),
+            Some(earliest) => self.simulator.send_at(to, earliest + extra, token),
             None => self
-                .world
-                .send_at(self.world.address(), self.now + extra, token),
+                .simulator
+                .send_at(self.simulator.address(), self.now + extra, token),
         }
     }
 
@@ -262,7 +270,7 @@ impl Turn<'_> {
             .earliest(self.role.children.start)
             .expect("a link to the children");
         self.state.children += 1;
-        if let Some(child) = self.world.create(earliest - self.now + extra, token) {
+        if let Some(child) = self.simulator.create(earliest - self.now + extra, token) {
             self.note(child.process().number().into());
             // This may come before the child's birth or after its end, and is then dropped.
             let (greeting, delay) = (self.token(Purpose::Wander, 0), self.delay());
@@ -274,7 +282,7 @@ impl Turn<'_> {
         // A tick after the kernel's own notice, so that the id is free by then.
         let farewell = self.token(Purpose::Farewell, 0);
         self.send(ProcessId::new(parent).into(), 1, farewell);
-        self.world.end();
+        self.simulator.end();
     }
 
     fn observe(&mut self) {
@@ -283,16 +291,16 @@ impl Turn<'_> {
             let observation = Observation { booked, value };
             if booked {
                 let time = self.now + self.delay();
-                self.world.observe_at(time, observation);
+                self.simulator.observe_at(time, observation);
             } else {
-                self.world.observe(observation);
+                self.simulator.observe(observation);
             }
         }
     }
 
     fn queue(&mut self) {
         let line = self.dice.below(LINES);
-        let mut length = self.world.read_line(line).len();
+        let mut length = self.simulator.read_line(line).len();
         // Long runs of one step grow a line past a block of the pool, and empty it again.
         let repeats = if self.one_in(20) { 70 } else { 1 };
         let kind = self.dice.below(9);
@@ -310,13 +318,13 @@ impl Turn<'_> {
                 7 => LineStep::PopBack,
                 _ => LineStep::PopFront,
             };
-            let taken = self.world.change_line(line, step);
+            let taken = self.simulator.change_line(line, step);
             self.note(taken.map_or(0, |token| token.hash()));
             if !matches!(step, LineStep::Replace(..)) {
                 length = length + usize::from(kind < 4) - usize::from(taken.is_some());
             }
         }
-        for token in self.world.read_line(line) {
+        for token in self.simulator.read_line(line) {
             self.note(token.value.into());
         }
     }
@@ -325,7 +333,7 @@ impl Turn<'_> {
         let (not_before, lookahead) = (self.now + self.delay() / 2, self.delay() / 3);
         if self.role.promises && self.role.parent.is_none() && self.one_in(4) {
             self.state.promise.renew(self.now, not_before, lookahead);
-            self.world.promise(None, not_before, lookahead);
+            self.simulator.promise(None, not_before, lookahead);
         }
         let number = self.dice.below(self.role.routes.len() as u32) as usize;
         let Some(route) = self.role.routes.get(number) else {
@@ -338,16 +346,17 @@ impl Turn<'_> {
         match self.dice.below(8) {
             0 | 1 => {
                 ours.promise.renew(self.now, not_before, lookahead);
-                self.world.promise(Some(range.start), not_before, lookahead);
+                self.simulator
+                    .promise(Some(range.start), not_before, lookahead);
             }
             2 | 3 if ours.closed => {
                 ours.closed = false;
                 ours.promise.not_before = ours.promise.not_before.max(self.now + notice);
-                self.world.set_link(range.start, true);
+                self.simulator.set_link(range.start, true);
             }
             4 => {
                 ours.closed = true;
-                self.world.set_link(range.start, false);
+                self.simulator.set_link(range.start, false);
             }
             _ => {}
         }
@@ -365,17 +374,19 @@ impl Turn<'_> {
         let (address, earliest) = (ProcessId::new(to).into(), self.earliest(to));
         let token = self.token(Purpose::Wander, 0);
         match (fault, earliest) {
-            (Fault::Fail, _) => self.world.fail(self.state.hash),
-            (Fault::Panic, _) => self.world.panic(self.state.hash),
-            (Fault::NoLink, None) => self.world.send_at(address, self.chaos.until * 99, token),
+            (Fault::Fail, _) => self.simulator.fail(self.state.hash),
+            (Fault::Panic, _) => self.simulator.panic(self.state.hash),
+            (Fault::NoLink, None) => self
+                .simulator
+                .send_at(address, self.chaos.until * 99, token),
             (Fault::Lookahead, Some(earliest)) if earliest > self.now => {
-                self.world.send_at(address, earliest - 1, token);
+                self.simulator.send_at(address, earliest - 1, token);
             }
             (Fault::Past, _) if self.now > 0 => {
-                self.world
-                    .send_at(self.world.address(), self.now - 1, token);
+                self.simulator
+                    .send_at(self.simulator.address(), self.now - 1, token);
             }
-            (Fault::ClockOverflow, Some(_)) => self.world.send_at(address, u64::MAX, token),
+            (Fault::ClockOverflow, Some(_)) => self.simulator.send_at(address, u64::MAX, token),
             (Fault::ZeroDelayLoop, _) => {
                 let spin = self.token(Purpose::Spin, 0);
                 self.send(address, 0, spin);

@@ -1,12 +1,12 @@
 //! A generated model that uses everything that a handler can do, as awkwardly as is allowed.
 //!
 //! Each process folds all that it sees into a hash that steers what it does next, so any event out
-//! of order changes the rest of the run. The behaviour is written against [`World`], which the
+//! of order changes the rest of the run. The behaviour is written against [`Simulator`], which the
 //! kernel's context and the reference simulator both implement.
 
 mod behaviour;
 mod shape;
-mod world;
+mod simulator;
 
 use std::collections::BTreeSet;
 use std::sync::atomic::AtomicU64;
@@ -14,7 +14,7 @@ use std::sync::atomic::AtomicU64;
 use causeway_kernel::{Address, Portable};
 
 pub use shape::{Fault, Role};
-pub use world::{LineStep, World};
+pub use simulator::{LineStep, Simulator};
 
 /// Times and delays here are plain ticks.
 #[derive(Debug)]

@@ -31,7 +31,7 @@ pub struct Role {
     pub promises: bool,
     /// Acts on the message alone, so that after a rollback it sends the same again.
     pub forgetful: bool,
-    /// Mostly passes a token on as a first-come station does, so that its sends can be relayed.
+    /// Mostly passes a token on as a first-come station does, so that its sends can be dispatched directly.
     pub orderly: bool,
     /// The steps between heartbeats; 0 for a process that only answers.
     pub pulse: u64,
@@ -146,7 +146,7 @@ impl Chaos {
         let founders = choices.pick(&[1, 2, 3, 4, 5, 6, 8, 8, 12, 30]);
         let step = choices.pick(&[1, 1, 1, 1_000, 1 << 34]);
         let hearts = choices.pick(&[1, 1, 1, 1, 1, 48_u32.div_ceil(founders)]);
-        // In rows few processes have a pulse.
+        // In rows few processes have heartbeats.
         let pulses = hearts * if choices.favours_rows { 1 } else { founders };
         let until = step * (choices.pick(&[60, 200, 500]) / u64::from(pulses) + 8);
         // Each feature is absent from many models, since the kernel has faster paths for those.

@@ -6,7 +6,7 @@ use crate::system::{self, available_cores};
 /// What one rank may use of its machine.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Seat {
+pub struct Resources {
     /// Its own cores; none if the ranks outnumber them.
     pub cores: Vec<usize>,
     /// Its share of the default arena, in bytes.
@@ -16,7 +16,7 @@ pub struct Seat {
 impl Cluster {
     /// Divides `cores`, or those that the process may use, among the ranks of this machine that
     /// have the same ones. The launcher may have given each its own already.
-    pub(crate) fn seat(&self, cores: Option<&[usize]>) -> Seat {
+    pub(crate) fn resources(&self, cores: Option<&[usize]>) -> Resources {
         let mut cores = cores.map_or_else(system::allowed_cores, <[usize]>::to_vec);
         let own = [
             fingerprint(&self.transport.borrow().host()),
@@ -29,7 +29,7 @@ impl Cluster {
         let each = cores.len().min(available_cores()) / count(&all);
         cores.drain(..each * count(&all[..self.rank]));
         cores.truncate(each);
-        Seat {
+        Resources {
             cores,
             memory: system::default_memory() / neighbours,
         }

@@ -1,4 +1,4 @@
-//! Takes a run from stretch to stretch, and does between them whatever needs it to stand still.
+//! Takes a run from epoch to epoch, and does between them whatever needs it to stand still.
 //!
 //! Nothing here allocates once the first event has run, unless a listener wants events or output.
 
@@ -10,15 +10,15 @@ use causeway_kernel::{Counts, Failure, Model, Protocol, Time};
 use super::paced::Paced;
 use super::setup::Run;
 use crate::auto::{Chooser, Measure};
-use crate::balance::{Balancer, Effort, Stretch};
-use crate::drive::{Driver, Stage};
-use crate::layout::Layout;
+use crate::balance::{Balancer, Epoch, Service};
+use crate::drive::{Driver, Shared};
+use crate::epoch::{EpochSizer, PAUSES};
 use crate::listeners::Listeners;
+use crate::mapping::Mapping;
 use crate::partition::Graph;
-use crate::stretch::{PAUSES, Pace};
 use crate::{Cost, Error, Execution, Next, Pacing, WorkerLoad};
 
-/// The parts of a stretch that several ranks must do together.
+/// The parts of an epoch that several ranks must do together.
 pub(super) trait Ranks<M: Model> {
     /// The least of all ranks' times.
     fn earliest(&self, own: Time) -> Time;
@@ -26,100 +26,100 @@ pub(super) trait Ranks<M: Model> {
     /// Rank 0's time.
     fn agree(&self, own: Time) -> Time;
 
-    /// Drives and settles the stretch, and passes its events and output on. Returns its end, and
+    /// Drives and settles the epoch, and passes its events and output on. Returns its end, and
     /// how long it took.
-    fn run_stretch(
+    fn run_epoch(
         &self,
-        conductor: &mut Conductor<'_, '_, '_, M>,
+        epochs: &mut EpochLoop<'_, '_, '_, M>,
         driver: &mut dyn Driver,
-        patience: Option<Duration>,
+        time_limit: Option<Duration>,
     ) -> Result<(Time, Duration), Error>;
 
     /// Asks the watcher, if there is one, how to go on.
-    fn pause(&self, conductor: &mut Conductor<'_, '_, '_, M>, reached_end: bool) -> Next;
+    fn pause(&self, epochs: &mut EpochLoop<'_, '_, '_, M>, reached_end: bool) -> Next;
 }
 
-/// What was done under one layout.
+/// What was done under one mapping.
 #[derive(Clone)]
-struct Account {
+struct Usage {
     seconds: f64,
     loads: Vec<WorkerLoad>,
     /// The time that each worker took over its committed events.
     serving: Vec<f64>,
 }
 
-impl Account {
+impl Usage {
     fn events(&self) -> u64 {
         self.loads.iter().map(|load| load.events).sum()
     }
 }
 
-pub(super) struct Conductor<'a, 'b, 'c, M: Model> {
+pub(super) struct EpochLoop<'a, 'b, 'c, M: Model> {
     run: &'a Run<'a, M>,
-    pub stage: &'a Stage<'b, M>,
+    pub shared: &'a Shared<'b, M>,
     pub listeners: Listeners<'c, M>,
     memory: usize,
-    layouts: Vec<Layout>,
-    accounts: Vec<Account>,
+    mappings: Vec<Mapping>,
+    usages: Vec<Usage>,
     chooser: Chooser,
-    /// Each worker's counts at the end of the last stretch.
+    /// Each worker's counts at the end of the last epoch.
     counted: Vec<Counts>,
     pacing: Option<Pacing>,
-    efforts: Vec<Effort>,
+    services: Vec<Service>,
     /// The time of the arrangements after the first.
     arranging: Duration,
-    /// One for each layout whose processes may move.
+    /// One for each mapping whose processes may move.
     balancers: Vec<Option<Balancer>>,
 }
 
-impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
+impl<'a, 'b, 'c, M: Model> EpochLoop<'a, 'b, 'c, M> {
     pub fn new(
         run: &'a Run<'a, M>,
-        stage: &'a Stage<'b, M>,
-        layouts: Vec<Layout>,
+        shared: &'a Shared<'b, M>,
+        mappings: Vec<Mapping>,
         graph: Option<&Graph>,
         listeners: Listeners<'c, M>,
         memory: usize,
     ) -> Self {
-        let account = |layout: &Layout| Account {
+        let usage = |mapping: &Mapping| Usage {
             seconds: 0.0,
-            serving: vec![0.0; layout.plan.workers as usize],
-            loads: vec![WorkerLoad::default(); layout.plan.workers as usize],
+            serving: vec![0.0; mapping.plan.workers as usize],
+            loads: vec![WorkerLoad::default(); mapping.plan.workers as usize],
         };
-        let balancer = |layout| Balancer::new(run.settings, graph?, layout, stage);
+        let balancer = |mapping| Balancer::new(run.settings, graph?, mapping, shared);
         Self {
             run,
-            stage,
+            shared,
             listeners,
             memory,
-            accounts: layouts.iter().map(account).collect(),
-            chooser: Chooser::new(&layouts, run.model.processes() as usize),
+            usages: mappings.iter().map(usage).collect(),
+            chooser: Chooser::new(&mappings, run.model.processes() as usize),
             arranging: Duration::ZERO,
-            efforts: vec![Effort::default(); stage.workers()],
-            balancers: layouts.iter().map(balancer).collect(),
-            layouts,
+            services: vec![Service::default(); shared.workers()],
+            balancers: mappings.iter().map(balancer).collect(),
+            mappings,
             pacing: None,
-            counted: vec![Counts::default(); stage.workers()],
+            counted: vec![Counts::default(); shared.workers()],
         }
     }
 
     /// The plan that the engine is arranged for.
     pub fn plan(&self) -> &Plan {
-        &self.layouts[self.chooser.current()].plan
+        &self.mappings[self.chooser.current()].plan
     }
 
     pub fn fail(&self, failure: Failure) -> Error {
         self.run
-            .explain(failure, &mut self.stage.engine(), self.memory)
+            .explain(failure, &mut self.shared.engine(), self.memory)
     }
 
-    /// Arranges the engine for the layout that is chosen now.
+    /// Arranges the engine for the mapping that is chosen now.
     pub fn arrange(&mut self) -> Result<(), Error> {
-        let layout = &self.layouts[self.chooser.current()];
+        let mapping = &self.mappings[self.chooser.current()];
         let start = Instant::now();
-        let arranged = layout.arrange(&mut self.stage.engine());
+        let arranged = mapping.arrange(&mut self.shared.engine());
         let took = self.projected_arrangement().unwrap_or(start.elapsed());
-        if self.accounts.iter().any(|account| account.seconds > 0.0) {
+        if self.usages.iter().any(|usage| usage.seconds > 0.0) {
             self.arranging += took;
         }
         if self.run.settings.interleave.is_none() {
@@ -141,11 +141,11 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
             .as_ref()?
             .charge(Cost::Migration);
         let mut items = u64::from(self.run.model.processes());
-        self.stage.engine().for_each_pending(|_, _| items += 1);
+        self.shared.engine().for_each_pending(|_, _| items += 1);
         Some(Duration::from_nanos((each * items as f64) as u64))
     }
 
-    /// How long the next stretch should take; `None` for the rest of the run.
+    /// How long the next epoch should take; `None` for the rest of the run.
     fn wanted(&self) -> Option<Duration> {
         let Listeners {
             trace,
@@ -162,34 +162,34 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
         let is_followed = is_followed && self.run.settings.projection.is_none();
         let balancer = self.balancers[self.chooser.current()].as_ref();
         let wishes = [
-            self.chooser.stretch(),
-            balancer.map(Balancer::stretch),
+            self.chooser.epoch(),
+            balancer.map(Balancer::epoch),
             is_followed.then_some(PAUSES),
         ];
         Some(wishes.into_iter().flatten().min()?.min(PAUSES))
     }
 
-    /// Runs stretch after stretch, until the run is over or a watcher stops it.
-    pub fn conduct(&mut self, driver: &mut dyn Driver, ranks: &dyn Ranks<M>) -> Result<(), Error> {
+    /// Runs epoch after epoch, until the run is over or a watcher stops it.
+    pub fn run(&mut self, driver: &mut dyn Driver, ranks: &dyn Ranks<M>) -> Result<(), Error> {
         (self.listeners.started)();
-        let (from, mut until) = (self.stage.engine().now(), self.run.until);
-        let mut pace = Pace::new(from, until);
+        let (from, mut until) = (self.shared.engine().now(), self.run.until);
+        let mut sizer = EpochSizer::new(from, until);
         let real_time = self.run.settings.real_time.as_ref();
         let start = |settings| Paced::start(settings, self.run.model.ticks_per_unit(), from);
         let mut paced = real_time.map(start).transpose()?;
         loop {
-            let first = ranks.earliest(self.stage.engine().next_event_time());
+            let first = ranks.earliest(self.shared.engine().next_event_time());
             let wanted = self.wanted().filter(|_| paced.is_none());
             let end = ranks.agree(match &mut paced {
-                Some(paced) => paced.wait_for_stretch(first, until)?,
-                None => wanted.map_or(until, |wanted| pace.end(first, until, wanted)),
+                Some(paced) => paced.wait_for_epoch(first, until)?,
+                None => wanted.map_or(until, |wanted| sizer.end(first, until, wanted)),
             });
-            self.stage.engine().resume(end);
-            let (now, took) = ranks.run_stretch(self, driver, wanted.map(|wanted| 2 * wanted))?;
-            pace.record(first, now, took);
+            self.shared.engine().resume(end);
+            let (now, took) = ranks.run_epoch(self, driver, wanted.map(|wanted| 2 * wanted))?;
+            sizer.record(first, now, took);
             let measure = self.measure(took);
 
-            let has_stopped = self.stage.engine().has_stopped();
+            let has_stopped = self.shared.engine().has_stopped();
             let reached_end = now >= until || has_stopped;
             if !reached_end && paced.as_mut().is_some_and(|paced| !paced.take_pause()) {
                 continue;
@@ -218,35 +218,36 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
         let Some(saver) = saver.filter(|saver| is_over || saver.is_due()) else {
             return Ok(());
         };
-        let saved = saver.save(&mut self.stage.engine(), self.run.seed);
+        let saved = saver.save(&mut self.shared.engine(), self.run.seed);
         saved.map_err(|failure| self.fail(failure))
     }
 
-    /// Says whether the next stretch has another layout, or the same with processes moved.
+    /// Says whether the next epoch has another mapping, or the same with processes moved.
     fn reconsider(&mut self, measure: &Measure, seconds_left: f64) -> bool {
         let last = self.chooser.current();
         let switches = self.chooser.reconsider(measure);
-        let (Some(balancer), layout) = (&mut self.balancers[last], &mut self.layouts[last]) else {
+        let (Some(balancer), mapping) = (&mut self.balancers[last], &mut self.mappings[last])
+        else {
             return switches;
         };
         if switches {
-            balancer.interrupt(self.stage);
+            balancer.interrupt(self.shared);
             return true;
         }
-        let stretch = Stretch {
+        let epoch = Epoch {
             seconds: measure.seconds,
             seconds_left,
-            efforts: &mut self.efforts[..layout.plan.workers as usize],
+            services: &mut self.services[..mapping.plan.workers as usize],
         };
-        balancer.reconsider(stretch, self.stage, layout)
+        balancer.reconsider(epoch, self.shared, mapping)
     }
 
     /// Shows the listeners the events and output before `end`.
     pub fn pass_on(&mut self, end: Time) {
-        let mut first = self.stage.host(0);
+        let mut first = self.shared.host(0);
         let first = &mut *first;
-        for worker in 1..self.stage.workers() {
-            let mut other = self.stage.host(worker);
+        for worker in 1..self.shared.workers() {
+            let mut other = self.shared.host(worker);
             first.outputs.append(&mut other.outputs);
             if let (Some(all), Some(part)) = (&mut first.trace, &mut other.trace) {
                 all.append(part);
@@ -269,19 +270,19 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
     }
 
     fn measure(&mut self, took: Duration) -> Measure {
-        let engine = self.stage.engine();
-        let account = &mut self.accounts[self.chooser.current()];
+        let engine = self.shared.engine();
+        let usage = &mut self.usages[self.chooser.current()];
         let seconds = took.as_secs_f64();
-        account.seconds += seconds;
+        usage.seconds += seconds;
         let (mut events, mut hand_overs, mut longest_wait) = (0, 0, 0.0_f64);
-        for (worker, load) in account.loads.iter_mut().enumerate() {
+        for (worker, load) in usage.loads.iter_mut().enumerate() {
             let counts = engine.worker_counts(worker as u32);
             let before = std::mem::replace(&mut self.counted[worker], counts);
-            let waited = std::mem::take(&mut self.stage.host(worker).waited).as_secs_f64();
+            let waited = std::mem::take(&mut self.shared.host(worker).waited).as_secs_f64();
             load.events += counts.events - before.events;
             load.waiting_seconds += waited;
-            self.efforts[worker] = Effort::new(&before, &counts, seconds - waited);
-            account.serving[worker] += self.efforts[worker].seconds;
+            self.services[worker] = Service::new(&before, &counts, seconds - waited);
+            usage.serving[worker] += self.services[worker].seconds;
             events += counts.events - before.events;
             hand_overs += counts.hand_overs - before.hand_overs;
             longest_wait = longest_wait.max(waited);
@@ -295,15 +296,15 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
     }
 
     pub fn execution(&self) -> Execution {
-        let chosen = (0..self.accounts.len())
+        let chosen = (0..self.usages.len())
             .rev()
-            .max_by_key(|&layout| self.accounts[layout].events())
+            .max_by_key(|&mapping| self.usages[mapping].events())
             .unwrap_or(0);
-        let Account {
+        let Usage {
             seconds,
             mut loads,
             serving,
-        } = self.accounts[chosen].clone();
+        } = self.usages[chosen].clone();
         for (load, serving) in loads.iter_mut().zip(serving) {
             // The same new messages arrive in `seconds` and are served in `serving`, so their
             // number cancels from the arrival rate over the service rate.
@@ -311,7 +312,7 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
         }
         let settings = self.run.settings;
         let is_auto = settings.protocol == Protocol::Auto && settings.real_time.is_none();
-        let engine = self.stage.engine();
+        let engine = self.shared.engine();
         let mut counts = engine.counts();
         counts.migrations = self
             .balancers
@@ -320,19 +321,19 @@ impl<'a, 'b, 'c, M: Model> Conductor<'a, 'b, 'c, M> {
             .map(|balancer| balancer.migrations)
             .sum();
         Execution {
-            protocol: self.layouts[chosen].plan.protocol,
+            protocol: self.mappings[chosen].plan.protocol,
             workers: loads.len(),
             ranks: 1,
             seconds: self
-                .accounts
+                .usages
                 .iter()
-                .fold(self.arranging.as_secs_f64(), |sum, account| {
-                    sum + account.seconds
+                .fold(self.arranging.as_secs_f64(), |sum, usage| {
+                    sum + usage.seconds
                 }),
             memory_bytes: engine.peak_memory(),
             choice: is_auto.then(|| {
                 self.chooser
-                    .reason(&self.layouts, chosen, settings.most_workers())
+                    .reason(&self.mappings, chosen, settings.most_workers())
             }),
             counts,
             loads,

@@ -1,11 +1,11 @@
-//! Turns one stretch's samples and busy times into the observations that the predictor takes.
+//! Turns one epoch's samples and busy times into the observations that the predictor takes.
 
 use causeway_kernel::internal::balance::{
     Flow, Load, Machine, Observed, Policy, Predictor, Proposal, Task,
 };
 
 use super::bundles::Bundles;
-use super::effort::Effort;
+use super::service::Service;
 use crate::cost::Sample;
 
 /// The time that a message between workers takes of each of them, travelling in a block.
@@ -15,7 +15,7 @@ const MOST_CHANNELLED: usize = 128;
 /// A handler that seems to take this many times the mean event, and this long, was preempted.
 const OUTLIER: (f64, f64) = (64.0, 1e-4);
 
-pub(super) struct Evidence {
+pub(super) struct Observations {
     tasks: Vec<Task>,
     flows: Vec<Flow>,
     speeds: Vec<f64>,
@@ -26,7 +26,7 @@ pub(super) struct Evidence {
     scratch: Vec<[f64; 2]>,
 }
 
-impl Evidence {
+impl Observations {
     pub fn new(bundles: usize, places: usize, samples: usize) -> Self {
         let channelled = if places <= MOST_CHANNELLED { places } else { 0 };
         Self {
@@ -51,9 +51,9 @@ impl Evidence {
     }
 
     /// Adds one worker's samples. `overhead` is what the clock adds to each, in nanoseconds.
-    pub fn add(&mut self, bundles: &Bundles, samples: &[Sample], effort: Effort, overhead: f64) {
-        let weight = effort.events as f64 / samples.len() as f64;
-        let longest = (OUTLIER.0 * effort.seconds / effort.events.max(1) as f64).max(OUTLIER.1);
+    pub fn add(&mut self, bundles: &Bundles, samples: &[Sample], service: Service, overhead: f64) {
+        let weight = service.events as f64 / samples.len() as f64;
+        let longest = (OUTLIER.0 * service.seconds / service.events.max(1) as f64).max(OUTLIER.1);
         for sample in samples {
             let member = bundles.members[sample.process.index()];
             let task = &mut self.tasks[member.bundle as usize];
@@ -77,7 +77,7 @@ impl Evidence {
 
     /// Shares out among all events the busy time that no handler or message accounts for: that of
     /// the queues. Where places are workers, what still differs between them is their speed.
-    fn reconcile(&mut self, efforts: &[Effort], places_are_workers: bool) {
+    fn reconcile(&mut self, services: &[Service], places_are_workers: bool) {
         self.times.fill((0.0, 0.0));
         for flow in &self.flows {
             let [from, to] = [flow.from, flow.to].map(|task| self.tasks[task as usize].worker);
@@ -87,7 +87,7 @@ impl Evidence {
             }
         }
         let messages: f64 = self.times.iter().map(|(_, busy)| -busy).sum();
-        let busy: f64 = efforts.iter().map(|effort| effort.seconds).sum();
+        let busy: f64 = services.iter().map(|service| service.seconds).sum();
         let handlers: f64 = self.tasks.iter().map(|task| task.seconds).sum();
         let events: f64 = self.tasks.iter().map(|task| task.executed).sum();
         let each = (busy - messages - handlers).max(busy / 100.0) / events.max(1.0);
@@ -98,10 +98,10 @@ impl Evidence {
         if !places_are_workers {
             return;
         }
-        for ((speed, (accounted, busy)), effort) in
-            self.speeds.iter_mut().zip(&self.times).zip(efforts)
+        for ((speed, (accounted, busy)), service) in
+            self.speeds.iter_mut().zip(&self.times).zip(services)
         {
-            let busy = busy + effort.seconds;
+            let busy = busy + service.seconds;
             *speed = if *accounted > 0.0 && busy > 0.0 {
                 (accounted / busy).clamp(0.25, 4.0)
             } else {
@@ -117,11 +117,11 @@ impl Evidence {
     pub fn propose(
         &mut self,
         seconds: f64,
-        efforts: &[Effort],
+        services: &[Service],
         places_are_workers: bool,
         places: &mut [u32],
     ) -> Option<Proposal> {
-        self.reconcile(efforts, places_are_workers);
+        self.reconcile(services, places_are_workers);
         let mut predictor = Predictor {
             observed: Observed {
                 seconds,

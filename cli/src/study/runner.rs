@@ -174,7 +174,7 @@ impl Runner {
             Ok::<_, Failure>(samples)
         };
         thread::scope(|scope| {
-            // A lane that gets no thread leaves its runs to the others.
+            // A thread that the system refuses leaves its runs to the others.
             let spawn = |_| thread::Builder::new().spawn_scoped(scope, work);
             let others: Vec<_> = (1..available_cores()).flat_map(spawn).collect();
             let mut samples = BTreeMap::from_iter(work()?);
@@ -200,7 +200,7 @@ fn check(digest: u64, expected: u64) -> Result<(), Failure> {
 }
 
 /// Runs the numbered experiments. `user_costs` is empty, or a list that starts with a comma.
-pub fn conduct<'a>(
+pub fn run_study<'a>(
     study: &'a Study,
     experiments: &'a [(usize, Experiment)],
     user_costs: &str,

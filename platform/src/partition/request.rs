@@ -2,12 +2,12 @@
 
 use super::graph::Graph;
 use crate::Settings;
-use crate::explain::Vocabulary;
+use crate::explain::Terms;
 
-/// What a layout is made from.
-pub(crate) struct Brief<'a> {
+/// What a mapping is made from.
+pub(crate) struct Request<'a> {
     pub graph: &'a Graph,
-    pub words: &'a dyn Vocabulary,
+    pub terms: &'a dyn Terms,
     pub settings: &'a Settings,
     pub seed: u64,
 }

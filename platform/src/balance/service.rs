@@ -1,16 +1,16 @@
-//! What a worker has done in one stretch.
+//! What a worker has done in one epoch.
 
 use causeway_kernel::Counts;
 
-/// What a worker did in a stretch.
+/// What a worker did in an epoch.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Effort {
+pub(crate) struct Service {
     /// Its committed events, and the time that it took to serve them.
     pub events: u64,
     pub seconds: f64,
 }
 
-impl Effort {
+impl Service {
     /// Time that went into events which were undone served nobody.
     pub fn new(before: &Counts, after: &Counts, busy_seconds: f64) -> Self {
         let events = after.events - before.events;

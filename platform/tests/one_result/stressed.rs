@@ -6,7 +6,7 @@ use std::panic;
 use causeway_kernel::Counts;
 
 use crate::choices::Choices;
-use crate::ordeal::{Verdict, undergo};
+use crate::stress::{Verdict, check};
 
 #[test]
 fn stalls_cuts_new_plans_and_tiny_pools_give_the_reference_result_or_a_lack_of_memory() {
@@ -15,7 +15,7 @@ fn stalls_cuts_new_plans_and_tiny_pools_give_the_reference_result_or_a_lack_of_m
     let first: u64 = first.unwrap_or(0);
     let (mut counts, mut failed, mut out_of_memory) = (Counts::default(), 0, 0);
     for number in first..first + count.unwrap_or(700) {
-        match panic::catch_unwind(|| undergo(&mut Choices::new(number, &[]))) {
+        match panic::catch_unwind(|| check(&mut Choices::new(number, &[]))) {
             Ok(Verdict::Finished(run)) => counts += run,
             Ok(Verdict::Failed) => failed += 1,
             Ok(Verdict::OutOfMemory) => out_of_memory += 1,

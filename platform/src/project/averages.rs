@@ -1,19 +1,19 @@
 //! Means over projected time of two things that Ma's thesis traces: the events that wait (section
 //! 7.8.2.1), and how workers bunch at one partition (7.10.2.2).
 
-pub(super) struct Census {
+pub(super) struct Averages {
     /// Each worker's run queue, and each queue's number of workers.
     queues: Vec<u32>,
     crowds: Vec<u32>,
     greatest_crowd: u32,
-    /// How far into the stretch the sums reach, in nanoseconds.
+    /// How far into the epoch the sums reach, in nanoseconds.
     now: f64,
-    /// The time of all stretches, and the integrals over it of the events and the greatest crowd.
+    /// The time of all epochs, and the integrals over it of the events and the greatest crowd.
     span: f64,
     sums: [f64; 2],
 }
 
-impl Census {
+impl Averages {
     pub fn new(workers: usize, queues: usize) -> Self {
         Self {
             queues: vec![0; workers],
@@ -25,7 +25,7 @@ impl Census {
         }
     }
 
-    /// Starts a stretch with the workers at these run queues.
+    /// Starts an epoch with the workers at these run queues.
     pub fn start(&mut self, queues: impl Iterator<Item = u32>) {
         self.now = 0.0;
         self.crowds.fill(0);

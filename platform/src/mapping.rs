@@ -4,30 +4,30 @@ use causeway_kernel::internal::{Engine, Plan};
 use causeway_kernel::{Failure, Grain, Model, ProcessId, Protocol, Scheduler, Stream};
 
 use crate::Error;
-use crate::partition::{self, Brief};
+use crate::partition::{self, Request};
 use crate::wording::{Setting, Wording};
 
-pub(crate) struct Layout {
+pub(crate) struct Mapping {
     pub plan: Plan,
     /// Empty if there is one partition.
     pub partition: Vec<u32>,
     /// The partition at which each worker starts, unless they are dealt out evenly.
-    pub posts: Option<Vec<u32>>,
+    pub worker_starts: Option<Vec<u32>>,
 }
 
-impl Layout {
+impl Mapping {
     /// One timeline on one worker.
     pub fn alone(protocol: Protocol) -> Self {
         Self {
             plan: Plan::new(protocol, 1),
             partition: Vec::new(),
-            posts: None,
+            worker_starts: None,
         }
     }
 
-    pub fn new(brief: &Brief<'_>, protocol: Protocol, workers: usize) -> Result<Self, Error> {
-        let settings = brief.settings;
-        let (partitions, partition) = partition::divide(brief, protocol, workers)?;
+    pub fn new(request: &Request<'_>, protocol: Protocol, workers: usize) -> Result<Self, Error> {
+        let settings = request.settings;
+        let (partitions, partition) = partition::divide(request, protocol, workers)?;
         let mut plan = Plan::new(protocol, workers as u32);
         plan.partitions = partitions;
         plan.grain = settings.grain;
@@ -51,21 +51,25 @@ impl Layout {
             (plan.turn, plan.windows) = (turn, false);
         }
         let counts = settings.workers_per_partition.as_deref();
-        let layout = Self {
-            posts: counts.map(|counts| posts(counts, &plan)).transpose()?,
+        let mapping = Self {
+            worker_starts: counts
+                .map(|counts| worker_starts(counts, &plan))
+                .transpose()?,
             plan,
             partition,
         };
         if protocol == Protocol::Null {
-            layout.refuse_split_cycle(brief)?;
+            mapping.refuse_split_cycle(request)?;
         }
-        Ok(layout)
+        Ok(mapping)
     }
 
     pub fn arrange<M: Model>(&self, engine: &mut Engine<'_, M>) -> Result<(), Failure> {
         engine.arrange(&self.plan, &|process| self.partition_of(process))?;
-        let posts = self.posts.as_ref();
-        posts.map_or(Ok(()), |posts| engine.distribute_workers(posts))
+        let worker_starts = self.worker_starts.as_ref();
+        worker_starts.map_or(Ok(()), |worker_starts| {
+            engine.distribute_workers(worker_starts)
+        })
     }
 
     pub fn partition_of(&self, process: ProcessId) -> u32 {
@@ -85,8 +89,8 @@ impl Layout {
     }
 
     /// Null messages cannot advance round a cycle without lookahead.
-    fn refuse_split_cycle(&self, brief: &Brief<'_>) -> Result<(), Error> {
-        let Some(cycle) = brief
+    fn refuse_split_cycle(&self, request: &Request<'_>) -> Result<(), Error> {
+        let Some(cycle) = request
             .graph
             .instant_cycles()
             .split_by(&|process| self.timeline_of(process))
@@ -96,7 +100,7 @@ impl Layout {
         Err(Error::usage(
             format!(
                 "`null` cannot run a cycle with no lookahead across timelines: {}",
-                brief.words.cycle(&cycle)
+                request.terms.cycle(&cycle)
             ),
             Wording::either(
                 "give `Simulation::protocol` one of `Recovery`, `Conditional`, `Accelerated` and \
@@ -111,7 +115,7 @@ impl Layout {
 
 /// The partition at which each worker starts, from how many start at each: Ma's initial processor
 /// distribution.
-fn posts(counts: &[u32], plan: &Plan) -> Result<Vec<u32>, Error> {
+fn worker_starts(counts: &[u32], plan: &Plan) -> Result<Vec<u32>, Error> {
     use Scheduler::{Shared, SharedLowestTime, SharedWaiting, Static, StaticLowestTime};
     let refuse = |problem: String, help: Wording| {
         Err(Error::usage(

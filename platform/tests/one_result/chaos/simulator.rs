@@ -20,7 +20,7 @@ pub enum LineStep {
 }
 
 /// The methods of [`Context`], in plain ticks.
-pub trait World {
+pub trait Simulator {
     fn id(&self) -> u32;
     fn now(&self) -> u64;
     fn sender(&self) -> u32;
@@ -57,7 +57,7 @@ impl Token {
 
 struct Kernel<'a, 'b>(&'a mut Context<'b, Chaos>);
 
-impl World for Kernel<'_, '_> {
+impl Simulator for Kernel<'_, '_> {
     fn id(&self) -> u32 {
         self.0.id().number()
     }

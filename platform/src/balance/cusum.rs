@@ -6,25 +6,26 @@
 
 use causeway_kernel::internal::balance::Policy;
 
-use super::effort::Effort;
+use super::service::Service;
 
 /// For each worker, the time that the others have lately lost to it beyond the policy's threshold.
-pub(super) struct Loss {
-    /// Each sum, and what the last stretch added to it.
+pub(super) struct Cusum {
+    /// Each sum, and what the last epoch added to it.
     sums: Vec<(f64, f64)>,
 }
 
-impl Loss {
+impl Cusum {
     pub fn new(workers: usize) -> Self {
         Self {
             sums: vec![(0.0, 0.0); workers],
         }
     }
 
-    pub fn add(&mut self, efforts: &[Effort]) {
-        let mean = efforts.iter().map(|effort| effort.seconds).sum::<f64>() / efforts.len() as f64;
-        for ((sum, added), effort) in self.sums.iter_mut().zip(efforts) {
-            *added = effort.seconds * (1.0 - Policy::default().threshold) - mean;
+    pub fn add(&mut self, services: &[Service]) {
+        let mean =
+            services.iter().map(|service| service.seconds).sum::<f64>() / services.len() as f64;
+        for ((sum, added), service) in self.sums.iter_mut().zip(services) {
+            *added = service.seconds * (1.0 - Policy::default().threshold) - mean;
             *sum = (*sum + *added).max(0.0);
         }
     }
@@ -39,7 +40,7 @@ impl Loss {
         self.greatest().0
     }
 
-    /// Whether the worker with the greatest sum was congested in the last stretch too.
+    /// Whether the worker with the greatest sum was congested in the last epoch too.
     pub fn has_grown(&self) -> bool {
         self.greatest().1 > 0.0
     }
@@ -53,10 +54,10 @@ impl Loss {
 mod tests {
     use super::*;
 
-    fn loss_after(stretches: impl Iterator<Item = [f64; 2]>) -> f64 {
-        let mut loss = Loss::new(2);
-        for stretch in stretches {
-            loss.add(&stretch.map(|seconds| Effort { events: 1, seconds }));
+    fn loss_after(epochs: impl Iterator<Item = [f64; 2]>) -> f64 {
+        let mut loss = Cusum::new(2);
+        for epoch in epochs {
+            loss.add(&epoch.map(|seconds| Service { events: 1, seconds }));
         }
         loss.seconds()
     }
