@@ -104,19 +104,19 @@ fn a_later_signal_ends_a_run_that_cannot_pause_and_leaves_no_draft() {
 }
 
 #[test]
-fn one_signal_ends_a_start_that_would_take_hours() {
+fn one_signal_ends_a_start_that_would_take_minutes() {
     let folder = Folder::new();
     // Every one of these jobs baulks, so they take time and no memory.
     let crowd = |number| {
-        format!("[station.s{number}]\njobs = 1e9\nbaulk = 1\nservice = 1\nto = \"home\"\n")
+        format!("[station.s{number}]\njobs = 1e7\nbaulk = 1\nservice = 1\nto = \"home\"\n")
     };
     folder.write(
         "queue.toml",
-        (0..500)
+        (0..2000)
             .map(crowd)
             .fold(QUEUE.to_owned(), |all, it| all + &it),
     );
-    let child = start(&folder, "run queue.toml", |_| true);
+    let child = start(&folder, "run queue.toml --memory 512MiB", |_| true);
     send(&child, "TERM");
     assert_eq!(finish_interrupted(&folder, child).output, "");
 }
