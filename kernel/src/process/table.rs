@@ -306,7 +306,9 @@ impl<'a, M: Model> ProcessStorage<'a, M> {
 
     #[inline(always)]
     pub fn directory(&self) -> Directory<'a> {
-        self.table.area.directory(span(&self.shape.stored))
+        // SAFETY: the range belongs to this process alone, and a handler or a migration opens it
+        // only through an exclusive borrow of its context.
+        unsafe { self.table.area.directory(span(&self.shape.stored)) }
     }
 
     #[inline]

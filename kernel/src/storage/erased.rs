@@ -317,9 +317,12 @@ impl Area {
         }
     }
 
-    /// One process's entries. The caller must have that process to itself.
+    /// One process's entries.
+    ///
+    /// # Safety
+    /// No two threads may be inside [`Directory::open`] for these entries at once.
     #[inline(always)]
-    pub fn directory(&self, entries: Range<usize>) -> Directory<'_> {
+    pub unsafe fn directory(&self, entries: Range<usize>) -> Directory<'_> {
         Directory(&self.entries[entries])
     }
 }

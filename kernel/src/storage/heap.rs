@@ -4,7 +4,7 @@
 //! equal keys are told apart by the order of their insertion.
 
 use super::erased::{Container, Maker, Recorder, Reversible, StorageContext};
-use super::item::{Item, Put, Take, growth_bytes, no_room, read};
+use super::item::{DAMAGED, Item, Put, Take, growth_bytes, no_room, read};
 use super::slots::{Handle, NOWHERE, Slots};
 use super::tracked::Tracked;
 use crate::base::{Cause, Portable};
@@ -12,6 +12,9 @@ use crate::memory::Buffer;
 
 /// Items by key: the least first, and of equal keys the one that was added first. An item may also
 /// leave by its [`Handle`]. A change takes logarithmic time, and a look constant time.
+///
+/// The order of keys must be total, and comparing them must never panic: a change that is left half
+/// made cannot be rolled back.
 pub struct Heap<K, T>(Tracked<Tree<K, T>>);
 
 #[derive(Clone, Copy)]
@@ -263,12 +266,18 @@ impl<K: Item + Ord, T: Item> Container for Heap<K, T> {
     fn load(&self, take: Take<'_>) -> Result<(), Cause> {
         let tree = &mut *self.0.untracked();
         tree.slots.load(take)?;
+        tree.added = read(take)?;
         // A count that no run reaches could overflow.
-        tree.added = read::<u64>(take)?.min(u64::MAX / 2);
+        if tree.added > u64::MAX / 2 {
+            return Err(DAMAGED);
+        }
         tree.entries.reserve(tree.slots.len()).map_err(no_room)?;
         for _ in 0..tree.slots.len() {
             let slot = tree.slots.claim(take, true)?;
             let (key, order) = read(take)?;
+            if order >= tree.added {
+                return Err(DAMAGED);
+            }
             tree.attach(Entry { key, order, slot });
         }
         Ok(())

@@ -181,10 +181,17 @@ impl<T: Copy> Slots<T> {
         Some(removed)
     }
 
-    /// Undoes the latest insertion.
+    /// Undoes the latest insertion. A slot that it added goes too, since the number of slots bounds
+    /// a slab's walk.
     pub fn retract(&mut self, slot: u32) {
         self.remove(slot);
-        self.at(slot).generation = self.at(slot).generation.wrapping_sub(1);
+        let is_last = slot as usize + 1 == self.all.len();
+        let place = self.at(slot);
+        place.generation = place.generation.wrapping_sub(1);
+        if is_last && place.generation == 0 && place.links[0] == NOWHERE {
+            self.all.pop();
+            self.first_vacant = NOWHERE;
+        }
     }
 
     /// Undoes the latest removal, and returns its slot.

@@ -1,0 +1,104 @@
+//! How much memory the containers take, and what happens when there is no more.
+
+use super::for_each;
+use super::rig::{AMPLE, Event, Rig};
+use super::subjects::{Job, Plain, Subject};
+use crate::base::Stream;
+use crate::storage::{Heap, Item, Map, Queue, Sequence, Slab, Stored};
+
+/// Changes the container until some changes have been refused, none of which may leave a trace.
+fn exhaust<S: Subject>(rig: &mut Rig<'_, S>, is_speculative: bool) {
+    let stream = &mut Stream::new(3, 0);
+    for _ in 0..500 {
+        let (before, mark, refusals) = (rig.save(), rig.mark(), rig.refusals);
+        let operation = Plain::default().draw(6, stream);
+        rig.event(is_speculative, |subject, cx| subject.apply(operation, cx));
+        if rig.refusals > refusals {
+            assert_eq!((rig.save(), rig.mark()), (before, mark), "{operation:?}");
+        }
+        if rig.refusals == 20 {
+            return;
+        }
+    }
+    panic!("the room never ran out");
+}
+
+#[test]
+fn a_change_that_the_pool_has_no_room_for_is_not_made() {
+    fn test<S: Subject>() {
+        for pool in (0..2048).step_by(192) {
+            Rig::<S>::with_room(pool, AMPLE, |rig| exhaust(rig, false));
+            Rig::<S>::with_room(pool, AMPLE, |rig| {
+                exhaust(rig, true);
+                rig.undo(0, rig.mark());
+                rig.look(|subject| subject.check(&Plain::default()));
+            });
+        }
+    }
+    for_each!(test: Slab<Job>, Queue<Job>, Map<Job>, Heap<u32, Job>, Sequence<Job>);
+}
+
+#[test]
+fn a_change_that_the_journal_has_no_room_for_is_not_made() {
+    fn test<S: Subject>() {
+        for journal in (1024..4096).step_by(320) {
+            Rig::<S>::with_room(AMPLE, journal, |rig| {
+                exhaust(rig, true);
+                rig.undo(0, rig.mark());
+                rig.look(|subject| subject.check(&Plain::default()));
+            });
+        }
+    }
+    for_each!(test);
+}
+
+type Add<S> = fn(&S, u32, &mut Event<'_, S>);
+
+/// `add` gives the container the item with a number. `reserve` is its method of that name.
+fn fits<S: Stored>(bytes: fn(u32) -> u32, add: Add<S>, reserve: Add<S>) {
+    for items in (1..20).chain([31, 32, 33, 63, 64, 65, 170, 171, 256, 257]) {
+        for reserved in [0, items / 3, items] {
+            Rig::<S>::with_room(bytes(items) as usize, 1024, |rig| {
+                rig.event(false, |container, cx| {
+                    reserve(container, reserved, cx);
+                    (0..items).for_each(|number| add(container, number, cx));
+                });
+                let name = core::any::type_name::<S>();
+                assert_eq!(rig.refusals, 0, "{items} items in {name}");
+            });
+        }
+    }
+}
+
+#[test]
+fn the_bytes_that_a_container_states_suffice() {
+    fn test<T: Item + Default>() {
+        fits::<Slab<T>>(
+            Slab::<T>::bytes,
+            |slab, _, cx| _ = slab.insert(T::default(), cx),
+            |slab, items, cx| slab.reserve(items as usize, cx),
+        );
+        fits::<Queue<T>>(
+            Queue::<T>::bytes,
+            |queue, _, cx| _ = queue.push_back(T::default(), cx),
+            |queue, items, cx| queue.reserve(items as usize, cx),
+        );
+        fits::<Map<T>>(
+            Map::<T>::bytes,
+            // The second replaces the first, which also asks for room.
+            |map, key, cx| _ = [key; 2].map(|key| map.insert(key.into(), T::default(), cx)),
+            |map, items, cx| map.reserve(items as usize, cx),
+        );
+        fits::<Heap<u32, T>>(
+            Heap::<u32, T>::bytes,
+            |heap, key, cx| _ = heap.push(key, T::default(), cx),
+            |heap, items, cx| heap.reserve(items as usize, cx),
+        );
+        fits::<Sequence<T>>(
+            Sequence::<T>::bytes,
+            |sequence, _, cx| sequence.insert(0, T::default(), cx),
+            |sequence, items, cx| sequence.reserve(items as usize, cx),
+        );
+    }
+    for_each!(test: (), Job, [u64; 5], [u64; 30]);
+}
