@@ -158,7 +158,7 @@ impl Model for Shower {
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let choices = &mut Choices::new(0, bytes);
     let model = Shower::new(choices);
-    // Conditional events never crawl, however long the gaps are.
+    // Conditional events cross a gap in one round, however long it is.
     let protocol = choices.pick(&[
         Protocol::Conditional,
         Protocol::Conditional,

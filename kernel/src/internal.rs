@@ -1,7 +1,7 @@
 //! What Causeway's other crates need of this one. It is outside the promise of stability, and may
 //! change in any release; those crates therefore depend on this one's exact version.
 
-pub use crate::__choice as choice;
+pub use crate::base::choice;
 pub use crate::checkpoint::saved_version;
 pub use crate::distributed::{Share, Wire, decode_failure, encode_failure};
 pub use crate::execute::Host;

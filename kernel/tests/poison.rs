@@ -63,7 +63,7 @@ impl Model for Tokens {
     }
 
     fn start(&self, _: &mut Fragile, cx: &mut Context<Self>) {
-        (1..4).for_each(|delay| cx.send(cx.id(), Delay::from_ticks(delay), ()));
+        (1..9).for_each(|delay| cx.send(cx.id(), Delay::from_ticks(delay), ()));
     }
 
     fn handle(&self, _: &mut Fragile, (): (), cx: &mut Context<Self>) {
@@ -95,7 +95,7 @@ fn storage() -> Box<[MaybeUninit<u8>]> {
     Box::new_uninit_slice(1 << 18)
 }
 
-/// A run on two workers, each of which has taken so many steps.
+/// A run on two workers, which have taken so many steps in a random order.
 fn running(
     protocol: Protocol,
     storage: &mut [MaybeUninit<u8>],
@@ -105,7 +105,8 @@ fn running(
     let mut run = ParallelStepper::new(&Tokens, storage, &parallelism, &Setup::new(1), &mut ());
     run.as_mut().unwrap().resume(END);
     let run = run.unwrap();
-    (0..2 * steps).for_each(|step| _ = run.step(step % 2, &mut ()));
+    let mut order = Stream::new(steps.into(), 0);
+    (0..steps).for_each(|_| _ = run.step(order.below(2), &mut ()));
     run
 }
 
@@ -125,7 +126,7 @@ fn assert_refused<T>(result: Result<T, Failure>, reason: &str) {
 fn a_panic_in_settle_poisons_the_run_and_a_second_settle_frees_nothing() {
     for place in [Place::Fold, Place::Drop] {
         let mut panics = 0;
-        for steps in 0..100 {
+        for steps in 0..400 {
             let mut storage = storage();
             let mut run = running(Protocol::Optimistic, &mut storage, steps);
             run.cut();
@@ -160,7 +161,7 @@ fn a_resume_in_mid_run_changes_nothing_and_allows_no_save() {
     };
     let expected = digest_at_end(running(Protocol::Null, &mut storage(), 0));
     let mut storage = storage();
-    let mut run = running(Protocol::Optimistic, &mut storage, 5);
+    let mut run = running(Protocol::Optimistic, &mut storage, 20);
     run.resume(Time::ZERO);
     assert_refused(run.save(&mut |_| {}), "`settle`");
     assert_refused(run.try_resume(END), "`settle`");
@@ -169,7 +170,7 @@ fn a_resume_in_mid_run_changes_nothing_and_allows_no_save() {
 
 #[test]
 fn a_panic_in_a_steppers_step_poisons_it() {
-    let room = Capacities::declared_by(&Tokens).events(12).waiting(1);
+    let room = Capacities::declared_by(&Tokens).events(32).waiting(1);
     let mut storage = storage();
     let mut run = Stepper::new(&Tokens, &mut storage, &room, &Setup::new(1), &mut ()).unwrap();
     assert!(springs(Place::Handler, || _ = run.step(&mut ())));

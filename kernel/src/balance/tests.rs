@@ -256,7 +256,7 @@ fn a_pipeline_is_cut_anew_and_still_flows_one_way() {
     system.flows.pop();
     let (proposal, assignment) = system.propose(IDENTICAL).unwrap();
     assert!(assignment.is_sorted());
-    // The dear task has a worker to itself.
+    // The expensive task has a worker to itself.
     assert_near([proposal.saving], &[1.0 - 6.0 / 9.0], 1e-12);
 }
 

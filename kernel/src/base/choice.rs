@@ -1,6 +1,7 @@
 //! Settings with a few named values.
 
-/// Defines an enum whose values have the names that the command line uses. The first is the default.
+/// Defines an enum whose values have the names that the command line uses. The first is the
+/// default.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __choice {
@@ -43,4 +44,4 @@ macro_rules! __choice {
     };
 }
 
-pub(crate) use __choice as choice;
+pub use __choice as choice;

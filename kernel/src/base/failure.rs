@@ -24,7 +24,8 @@ pub enum Cause {
     Memory(Store),
     /// This capacity of a [`Stepper`](crate::Stepper) is too small, and must be at least so much.
     Capacity(Capacity, u32),
-    /// The storage of a [`Stepper`](crate::Stepper) has less than the bytes that its capacities take.
+    /// The storage of a [`Stepper`](crate::Stepper) has less than the bytes that its capacities
+    /// take.
     Storage(usize),
     /// The words are not those of a saved run of this model, for this reason.
     Checkpoint(&'static str),

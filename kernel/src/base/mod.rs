@@ -14,7 +14,7 @@ mod stream;
 mod time;
 
 pub use capacity::{Capacities, Capacity};
-pub(crate) use choice::choice;
+pub use choice::choice;
 pub use counts::Counts;
 pub use event::Committed;
 pub(crate) use event::{Event, Key, Kind, Moment, Observed, Tag};

@@ -12,7 +12,7 @@ use crate::process::Part;
 impl<'a, M: Model> Engine<'a, M, Gateway<M>> {
     /// As [`new`](Self::new), but keeps and starts only the processes of one rank. Every rank must
     /// then be given the same partitions, none of which may be spread over two, and its gateway
-    /// must be [stepped](Self::relay) along with its workers. The protocols `Sequential`,
+    /// must be [stepped](Self::step_gateway) along with its workers. The protocols `Sequential`,
     /// `Recovery` and `Ideal` cannot be used.
     ///
     /// # Errors

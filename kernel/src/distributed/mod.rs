@@ -120,7 +120,7 @@ impl<M: Model> Engine<'_, M, Gateway<M>> {
 
     /// Takes one step of the gateway. Within an epoch, one thread of each rank must keep calling
     /// it until it has finished, which may be after the workers have.
-    pub fn relay(&self, wire: &mut dyn Wire) -> Step {
+    pub fn step_gateway(&self, wire: &mut dyn Wire) -> Step {
         self.with_gateway(|gateway| {
             let mut moved = gateway.receive(wire);
             moved |= gateway.advance(wire);
@@ -143,7 +143,7 @@ impl<M: Model> Engine<'_, M, Gateway<M>> {
     /// Between epochs, takes one step towards having nothing in transit. All ranks must call it
     /// until it has finished: after [`arrange`](Self::arrange), and after [`settle`](Self::settle),
     /// which is then called again to take in what has come. No rank may start on it while another
-    /// still [relays](Self::relay).
+    /// still [steps its gateway](Self::step_gateway).
     pub fn exchange(&self, wire: &mut dyn Wire) -> Step {
         self.with_gateway(|gateway| gateway.exchange(wire))
     }

@@ -63,7 +63,7 @@ impl<'a, M: Model> Stepper<'a, M> {
         let (core, (injections, home, events, booked, outputs)) =
             Core::new(model, storage, setup, None, false, reserve)?;
         let (ids, tuning) = (0..model.processes(), Tuning::new(true, Delay::ZERO, 0));
-        let mut parts = home.fill([Parts {
+        let mut parts = home.hold(Parts {
             // Only lines and storage draw on the pool. The cache keeps every node that is freed.
             scratch: Scratch::new(core.pool(), 0, usize::MAX, 0, false)?,
             timeline: Timeline::new(core.pool(), 0, ids, tuning),
@@ -72,7 +72,7 @@ impl<'a, M: Model> Stepper<'a, M> {
             floor: Time::ZERO,
             injected: 0,
             core,
-        }]);
+        });
         let Parts {
             timeline,
             scratch,

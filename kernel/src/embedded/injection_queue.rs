@@ -26,7 +26,8 @@ struct Slot<T> {
     injection: UnsafeCell<MaybeUninit<Injection<T>>>,
 }
 
-// SAFETY: the content belongs to the producer that took the slot, and after its push to the stepper.
+// SAFETY: the content belongs to the producer that took the slot, and after its push to the
+// stepper.
 unsafe impl<T: Send> Sync for Slot<T> {}
 
 pub(crate) struct InjectionQueue<T> {

@@ -100,7 +100,8 @@ impl<'a, M: Model> ParallelStepper<'a, M> {
         self.0.step(worker, &mut Bare(listener))
     }
 
-    /// Makes the workers finish early, at the first time that none has passed. Any core may call it.
+    /// Makes the workers finish early, at the first time that none has passed. Any core may call
+    /// it.
     pub fn cut(&self) {
         self.0.cut();
     }

@@ -61,7 +61,8 @@ pub struct StaticSimulation<M: Model, const BYTES: usize> {
     storage: UnsafeCell<MaybeUninit<[u8; BYTES]>>,
 }
 
-// SAFETY: `taken` gives the storage to one stepper, and the injection queue in it is made to be shared.
+// SAFETY: `taken` gives the storage to one stepper, and the injection queue in it is made to be
+// shared.
 unsafe impl<M: Model, const BYTES: usize> Sync for StaticSimulation<M, BYTES> {}
 
 impl<M: Model, const BYTES: usize> StaticSimulation<M, BYTES> {
@@ -106,8 +107,8 @@ impl<M: Model, const BYTES: usize> StaticSimulation<M, BYTES> {
     /// # Errors
     /// As there, or if the simulation has not been started.
     pub fn inject(&self, injection: Injection<M::Message>) -> Result<(), Refused<M::Message>> {
-        // SAFETY: the pointer is set only while `self` is borrowed for ever, to an injection queue in the
-        // storage, which is then never handed out again.
+        // SAFETY: the pointer is set only while `self` is borrowed for ever, to an injection queue
+        // in the storage, which is then never handed out again.
         match unsafe { self.injections.load(Ordering::Acquire).as_ref() } {
             Some(injections) => injections.push(injection),
             None => Err(injection.refuse(Reason::NotStarted)),

@@ -120,8 +120,9 @@ impl<'a, M: Model> Stepper<'a, M> {
         self.replay(self.parts[0].injected, injection)
     }
 
-    /// Adds an event from the log of another run. The log is what [`Listener::committed`] shows with
-    /// the sender [`OUTSIDE`](crate::ProcessId::OUTSIDE), and an event's number is its `index`.
+    /// Adds an event from the log of another run. The log is what [`Listener::committed`] shows
+    /// with the sender [`OUTSIDE`](crate::ProcessId::OUTSIDE), and an event's number is its
+    /// `index`.
     ///
     /// # Errors
     /// As for [`inject`](Self::inject).

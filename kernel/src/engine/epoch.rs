@@ -70,8 +70,8 @@ impl<M: Model, G: Attachment<M>> Engine<'_, M, G> {
     /// [cut](Self::cut) or a [stop](crate::Context::stop).
     ///
     /// # Errors
-    /// The failure with the least key, if an event has failed; or if the epoch is not finished, or the
-    /// engine is poisoned.
+    /// The failure with the least key, if an event has failed; or if the epoch is not finished, or
+    /// the engine is poisoned.
     pub fn settle(&mut self, host: &mut impl Host<M>) -> Result<Time, Failure> {
         self.core.admit(None)?;
         if (self.arrangement.as_ref()).is_some_and(|arrangement| !arrangement.run.has_halted()) {

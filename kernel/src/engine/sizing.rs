@@ -19,7 +19,8 @@ const WINDOW_EVENTS: usize = 1 << 16;
 const WINDOW_COPIES: usize = 6;
 
 impl<M: Model, G: Attachment<M>> Engine<'_, M, G> {
-    /// A worker's scratch, with blocks of a size that suits this many events on this many timelines.
+    /// A worker's scratch, with blocks of a size that suits this many events on this many
+    /// timelines.
     pub(crate) fn scratch(
         &self,
         events: usize,

@@ -113,8 +113,8 @@ impl<M: Model, P> Executor<'_, M, P> {
         false
     }
 
-    /// Whether a process's only sender can send it nothing that comes before `event`. `header` is the
-    /// sender's, between two of its events.
+    /// Whether a process's only sender can send it nothing that comes before `event`. `header` is
+    /// the sender's, between two of its events.
     #[inline(always)]
     pub fn is_next(&mut self, event: &Event<M::Message>, header: &ProcessHeader) -> bool {
         // A later send for the same time has a greater key, so each bound itself is safe.
@@ -187,7 +187,8 @@ impl<M: Model> Executor<'_, M> {
     }
 
     /// Runs what waits in the queue for single-input processes, so that their inputs can open. It
-    /// stops after a few times `budget` events, or as many as are pending, and returns how many it ran.
+    /// stops after a few times `budget` events, or as many as are pending, and returns how many it
+    /// ran.
     #[inline(never)]
     pub fn open_inputs(
         &mut self,

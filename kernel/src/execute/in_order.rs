@@ -1,7 +1,7 @@
 //! Runs a timeline's safe events in key order.
 //!
 //! With `DIRECT`, each is followed by the event that it has dispatched directly, if there is one.
-//! With `HEAP`, the queue is known to be bounded, which keeps the calendar out of a firmware.
+//! With `ONCE`, the loop never goes back to the queue, which keeps the calendar out of a firmware.
 
 use super::{DirectSlot, Executor, Host, Outlet};
 use crate::base::{Event, Moment, Time};
@@ -33,7 +33,8 @@ impl<M: Model> Executor<'_, M> {
         }
     }
 
-    /// Runs the first event of a bounded queue, or folds the first observation if that is due first.
+    /// Runs the first event of a bounded queue, or folds the first observation if that is due
+    /// first.
     pub fn run_next(&mut self, host: &mut impl Host<M>) -> Result<(), Full> {
         let booked = self.timeline.booked.first();
         let limit = Moment::start_of(booked.map_or(Time::NEVER, |first| first.time));
@@ -45,7 +46,7 @@ impl<M: Model> Executor<'_, M> {
     }
 
     /// Runs `first`, and goes on with the queue within the limit and the budget.
-    pub(super) fn run_from<const DIRECT: bool, const HEAP: bool>(
+    pub(super) fn run_from<const DIRECT: bool, const ONCE: bool>(
         &mut self,
         first: Event<M::Message>,
         limit: Moment,
@@ -61,7 +62,7 @@ impl<M: Model> Executor<'_, M> {
         let run = |host: &mut _| {
             result = self
                 .reborrow()
-                .run_batch::<DIRECT, HEAP>(&mut batch, limit, budget, host)
+                .run_batch::<DIRECT, ONCE>(&mut batch, limit, budget, host)
         };
         if !host.guard(run) {
             // An event comes before those that it causes.
@@ -85,7 +86,7 @@ impl<M: Model> Executor<'_, M> {
     }
 
     #[cfg_attr(not(target_os = "none"), inline(never))]
-    fn run_batch<const DIRECT: bool, const HEAP: bool>(
+    fn run_batch<const DIRECT: bool, const ONCE: bool>(
         mut self,
         batch: &mut Batch<M::Message>,
         limit: Moment,
@@ -108,17 +109,14 @@ impl<M: Model> Executor<'_, M> {
                 continue;
             }
             batch.latest = batch.latest.max(event.time);
-            if batch.queued >= budget
+            if ONCE
+                || batch.queued >= budget
                 || (DIRECT && self.scratch.counts.events >= goal)
                 || self.scratch.ending.until != Time::NEVER
             {
                 break;
             }
-            if HEAP {
-                *running = self.timeline.queue.pop_from_heap(limit);
-                batch.queued += u32::from(running.is_some());
-                continue;
-            }
+
             match self.peek(limit.time)? {
                 Some(next) if next.moment() < limit => *running = Some(*next),
                 _ => break,

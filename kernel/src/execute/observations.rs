@@ -35,8 +35,11 @@ impl<M: Model> Scratch<M> {
         time: Time,
         observation: M::Observation,
     ) {
-        let fold = || model.fold(storage.id(), storage.tallies(), time, observation);
-        on_unwind(|| self.fold_panicked = true, fold);
+        on_unwind(
+            || self.fold_panicked = true,
+            #[inline(always)]
+            || model.fold(storage.id(), storage.tallies(), time, observation),
+        );
     }
 
     #[cold]

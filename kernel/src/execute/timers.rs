@@ -12,7 +12,8 @@ use crate::model::Model;
 const SWEEP: u32 = 4;
 
 impl<M: Model> Executor<'_, M> {
-    /// Follows the running of so many events. In a bounded queue, its work is in proportion to them.
+    /// Follows the running of so many events. In a bounded queue, its work is in proportion to
+    /// them.
     pub(super) fn compact_after(&mut self, events: u32) -> Result<(), Full> {
         if self.timeline.queue.is_bounded() {
             self.sweep_timers(events);

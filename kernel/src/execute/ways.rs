@@ -31,6 +31,7 @@ impl<M: Model> Executor<'_, M> {
 
     /// Runs one window or about `budget` events before `limit`, and returns how many. Direct
     /// dispatch may run ahead as far as `until`, while it holds less than `allowance` events more.
+    #[inline(always)]
     pub fn run_safe(
         &mut self,
         limit: Moment,

@@ -91,7 +91,7 @@ impl<M: Model> Executor<'_, M> {
         Ok(count)
     }
 
-    /// Runs the scratch's window, which is sorted by target and then by key.
+    /// Runs the window in the scratch, which is sorted by target and then by key.
     pub(super) fn run_by_process(&mut self, host: &mut impl Host<M>) -> Result<u32, Full> {
         let empty = Buffer::new(self.scratch.window.pool());
         let window = core::mem::replace(&mut self.scratch.window, empty);

@@ -1,6 +1,6 @@
-//! Global minima, taken while the workers go on: conditional phases, recoveries, and global
-//! virtual time. After Fujimoto and Hybinette, *Computing Global Virtual Time in Shared-Memory
-//! Multiprocessors*.
+//! Global virtual time (GVT): a global minimum, taken while the workers go on. Conditional events
+//! and recoveries use it as Time Warp does. After Fujimoto and Hybinette, *Computing Global Virtual
+//! Time in Shared-Memory Multiprocessors*.
 //!
 //! A round opens, each timeline reports once at the end of a turn, and the last one closes it.
 //! A message in transit is never left out. If its sender saw no open round after posting it, the
@@ -110,7 +110,8 @@ impl Gvt {
         self.earliest_event.get()
     }
 
-    /// Whether the round `reported` is over, so that the next [`bound`](Self::bound) has its result.
+    /// Whether the round `reported` is over, so that the next [`bound`](Self::bound) has its
+    /// result.
     #[inline]
     pub fn has_closed(&self, reported: u32) -> bool {
         reported.is_multiple_of(2) || self.round.load(Ordering::Acquire) != reported

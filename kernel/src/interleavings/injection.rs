@@ -3,10 +3,10 @@
 use std::sync::Mutex;
 use std::vec::Vec;
 
-use super::injections::InjectionQueue;
 use super::{Plain, explore, together, with_arena};
 use crate::base::{ProcessId, Time};
 use crate::embedded::Injection;
+use crate::embedded::injection_queue::InjectionQueue;
 
 #[test]
 fn an_injected_event_is_refused_or_handed_over_once_before_its_time_begins() {

@@ -106,7 +106,8 @@ impl<'a, M: Model> Topology<'a, M> {
         least
     }
 
-    /// An order in which a timeline's processes send only forwards, if there is one (Kahn's method).
+    /// An order in which a timeline's processes send only forwards, if there is one (Kahn's
+    /// method).
     pub fn downstream(&self, timeline: u32) -> Result<Option<Downstream>, Full> {
         let (processes, ids) = (self.processes(timeline), self.ids(timeline));
         if !(2..=Downstream::MOST).contains(&processes.len()) || ids.len() > 4 * Downstream::MOST {

@@ -24,7 +24,7 @@ impl<T: Copy> Port<T> {
     }
 }
 
-/// Where the timelines of a model run that is spread over several ranks.
+/// On which rank each timeline runs, when a model is spread over several.
 pub(crate) struct Ranks {
     /// Each timeline's rank.
     pub rank_of: Buffer<u32>,

@@ -65,9 +65,19 @@ impl<'a> Arena<'a> {
     }
 
     /// A table of `len` items, each made by `item` from its index.
-    pub fn table<T>(&mut self, len: usize, item: impl FnMut(usize) -> T) -> Result<Table<T>, Full> {
-        let room = self.aligned_room(len, align_of::<T>().max(LINE))?;
-        Ok(room.fill((0..len).map(item)))
+    pub fn table<T>(
+        &mut self,
+        len: usize,
+        mut item: impl FnMut(usize) -> T,
+    ) -> Result<Table<T>, Full> {
+        let Room { items, .. } = self.aligned_room::<T>(len, align_of::<T>().max(LINE))?;
+        let mut table = Table { items, len: 0 };
+        while table.len < len {
+            // SAFETY: there is room for `len` aligned items.
+            unsafe { items.add(table.len).write(item(table.len)) };
+            table.len += 1;
+        }
+        Ok(table)
     }
 
     /// Moves a value into the arena, where it is never dropped.
@@ -99,19 +109,14 @@ pub(crate) struct Room<T> {
 }
 
 impl<T> Room<T> {
-    /// A table of as many of these items as there is room for.
+    /// A table of this one item.
     #[inline(always)]
-    pub fn fill(self, items: impl IntoIterator<Item = T>) -> Table<T> {
-        let mut table = Table {
-            items: self.items,
-            len: 0,
-        };
-        for item in items.into_iter().take(self.capacity) {
-            // SAFETY: `len` is below the capacity.
-            unsafe { self.items.add(table.len).write(item) };
-            table.len += 1;
-        }
-        table
+    pub fn hold(self, item: T) -> Table<T> {
+        let Self { items, capacity } = self;
+        assert!(capacity > 0);
+        // SAFETY: there is room for an aligned item.
+        unsafe { items.write(item) };
+        Table { items, len: 1 }
     }
 }
 

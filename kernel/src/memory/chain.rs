@@ -1,4 +1,5 @@
-//! Events in linked blocks: a bucket of a calendar, or a message batch for another timeline's inbox.
+//! Events in linked blocks: a bucket of a calendar, or a message batch for another timeline's
+//! inbox.
 //!
 //! Blocks are linked from the newest to the oldest, in a chain and in an inbox alike, so handing
 //! a chain over is one compare-and-swap and copies nothing.

@@ -1,10 +1,10 @@
 //! The shared free list: blocks whose sizes are powers of two, split and rejoined as buddies.
 //!
 //! Taking or giving a block costs at most one step per size, under a spin lock; workers keep a
-//! [`BlockCache`](super::BlockCache) so that they seldom come here. The pool is used from its low end, and
-//! nothing above the frontier has been touched, so a host commits only the pages that a run needs.
-//! A block that fits at the pool's end only if it is not aligned to its size goes there all the
-//! same, and comes back in aligned pieces.
+//! [`BlockCache`](super::BlockCache) so that they seldom come here. The pool is used from its low
+//! end, and nothing above the frontier has been touched, so a host commits only the pages that a
+//! run needs. A block that fits at the pool's end only if it is not aligned to its size goes there
+//! all the same, and comes back in aligned pieces.
 //!
 //! Test builds panic when a block is freed twice, a free block is written to, or a handle outlives
 //! the storage. They fill free blocks with a pattern, so that a stale read gets nonsense.
@@ -31,8 +31,8 @@ pub(super) const fn order_for(bytes: usize) -> u32 {
     }
 }
 
-/// The second word of every free block, here and in a block cache.
-pub(super) const FREED: usize = 0xf4ee_b10c;
+/// The second word of every free block, here and in a [`FreeList`].
+const FREED: usize = 0xf4ee_b10c;
 /// In test builds, these bytes of a free block hold `PATTERN`, as far as it has them.
 const FILLED: core::ops::Range<usize> = 32..4096;
 const PATTERN: u8 = 0xdd;
@@ -42,7 +42,7 @@ const PATTERN: u8 = 0xdd;
 /// # Safety
 /// The caller must own the block. One that is checked must have been filled with the same order.
 #[inline(always)]
-pub(super) unsafe fn watch(block: *mut u8, order: u32, is_freed: bool) {
+unsafe fn watch(block: *mut u8, order: u32, is_freed: bool) {
     if cfg!(debug_assertions) {
         let len = FILLED.end.min(1 << order) - FILLED.start;
         // SAFETY: the caller's promise.
@@ -293,7 +293,8 @@ impl Buddies {
 
     fn is_free(&self, offset: usize, order: u32) -> bool {
         let (byte, bit) = self.mark(offset);
-        // SAFETY: marks below the frontier are initialised, and a marked block starts with a `Free`.
+        // SAFETY: marks below the frontier are initialised, and a marked block starts with a
+        // `Free`.
         offset < self.frontier
             && unsafe { *byte & bit != 0 && (*self.block(offset)).order == order }
     }
@@ -342,6 +343,79 @@ impl Buddies {
                 }
             }
             *byte &= !bit;
+        }
+    }
+}
+
+/// Free blocks of one size that a worker keeps for itself, each of which points to the next.
+pub(super) struct FreeList {
+    top: Option<NonNull<u8>>,
+    /// How many more it may keep.
+    room: usize,
+    pub order: u32,
+    pub pool: Pool,
+}
+
+// SAFETY: a free list owns its blocks.
+unsafe impl Send for FreeList {}
+
+impl FreeList {
+    pub fn new(pool: &Pool, block_bytes: usize, keep_bytes: usize) -> Self {
+        let order = order_for(block_bytes);
+        Self {
+            top: None,
+            room: keep_bytes >> order,
+            order,
+            pool: pool.clone(),
+        }
+    }
+
+    #[inline]
+    pub fn take(&mut self) -> Result<NonNull<u8>, Full> {
+        let Some(block) = self.top else {
+            return self.pool.take(self.order);
+        };
+        // SAFETY: a block on the free list starts with the pointer to the next, and was watched.
+        unsafe {
+            self.top = block.cast().read();
+            watch(block.as_ptr(), self.order, false);
+        }
+        self.room += 1;
+        Ok(block)
+    }
+
+    /// # Safety
+    /// The block must have this order, be of this pool, and not be used again. Its second word must
+    /// be initialised.
+    #[inline]
+    pub unsafe fn give(&mut self, block: NonNull<u8>, order: u32) {
+        let second_word = block.cast::<usize>().as_ptr().wrapping_add(1);
+        // SAFETY: the caller's promise.
+        debug_assert!(unsafe { *second_word } != FREED, "a block is freed twice");
+        if self.room == 0 || order != self.order {
+            // SAFETY: the caller's promise.
+            return unsafe { self.pool.give(block, order) };
+        }
+        // SAFETY: the block is ours now, and has room for two words.
+        unsafe {
+            block.cast().write(self.top);
+            if cfg!(debug_assertions) {
+                *second_word = FREED;
+            }
+            watch(block.as_ptr(), order, true);
+        }
+        self.top = Some(block);
+        self.room -= 1;
+    }
+}
+
+impl Drop for FreeList {
+    fn drop(&mut self) {
+        while self.top.is_some()
+            && let Ok(block) = self.take()
+        {
+            // SAFETY: the block has just left the free list.
+            unsafe { self.pool.give(block, self.order) };
         }
     }
 }
@@ -403,5 +477,49 @@ mod tests {
             unsafe { pool.give(block, order) };
         }
         assert_eq!(pool.take(16).unwrap(), blocks[0].0);
+    }
+}
+
+#[cfg(all(test, debug_assertions))]
+mod checks {
+    use super::*;
+
+    /// Frees a block through a free list that keeps so many bytes, and then misuses it.
+    fn free_then(keep: usize, misuse: unsafe fn(&mut FreeList, NonNull<u8>)) {
+        let lease = test_pool(4096);
+        let list = &mut FreeList::new(&lease.pool, 64, keep);
+        let block = list.take().unwrap();
+        // SAFETY: the block stays within the test's storage, and the checks stop its misuse.
+        unsafe {
+            block.write_bytes(0, 64);
+            list.give(block, 6);
+            misuse(list, block);
+        }
+    }
+
+    #[test]
+    fn a_second_free_and_a_write_after_a_free_are_caught() {
+        let caught = |keep, misuse| {
+            let panic = std::panic::catch_unwind(move || free_then(keep, misuse)).unwrap_err();
+            *panic.downcast::<&str>().unwrap()
+        };
+        for keep in [0, 1024] {
+            // SAFETY: see `free_then`.
+            assert!(caught(keep, |list, block| unsafe { list.give(block, 6) }).contains("twice"));
+            let write = |list: &mut FreeList, block: NonNull<u8>| {
+                // SAFETY: as above.
+                unsafe { block.add(40).write(1) };
+                let _ = list.take();
+            };
+            assert!(caught(keep, write).contains("used after"));
+        }
+        // SAFETY: as above.
+        assert!(caught(0, |list, block| unsafe { list.pool.give(block, 6) }).contains("twice"));
+    }
+
+    #[test]
+    #[should_panic = "outlives its storage"]
+    fn a_container_that_outlives_its_storage_is_caught() {
+        let _list = FreeList::new(&test_pool(4096).pool, 64, 0);
     }
 }

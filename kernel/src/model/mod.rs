@@ -47,7 +47,8 @@ pub trait Model: Sync + Sized {
     /// always correct; lookahead only buys speed. A process needs no link to itself.
     ///
     /// Single links let neighbours be kept on one core, and take memory and time to set up. Where a
-    /// large model has no neighbourhoods, one [link to all](Link::to_all) with a lookahead is faster.
+    /// large model has no neighbourhoods, one [link to all](Link::to_all) with a lookahead is
+    /// faster.
     fn links(&self, from: ProcessId, links: &mut Links) {
         let _ = from;
         links.add(Link::to_all());

@@ -1,8 +1,9 @@
-//! Keeps a source upstream of a slow consumer from eating the pool.
+//! Keeps a source upstream of a slow consumer from filling the pool.
 //!
-//! Conservative work cannot be given back. So whenever a timeline has added half of its allowance
-//! to what the run holds, it marks its time, and it passes the next mark only when the whole run
-//! has reached this one. The timeline with the earliest event is therefore never held for long.
+//! Conservative work cannot be undone to make room. So whenever a timeline has added half of its
+//! allowance to what the run holds, it marks its time, and it passes the next mark only when the
+//! whole run has reached this one. The timeline with the earliest event is therefore never held for
+//! long.
 
 use crate::base::Time;
 
@@ -22,7 +23,8 @@ impl Allowance {
         }
     }
 
-    /// Whether the timeline may go on with its event at `next`. No event anywhere is before `floor`.
+    /// Whether the timeline may go on with its event at `next`. No event anywhere is before
+    /// `floor`.
     #[inline]
     pub fn permits(&mut self, footprint: i64, next: Time, floor: impl FnOnce() -> Time) -> bool {
         self.base = self.base.min(footprint);

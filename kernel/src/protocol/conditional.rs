@@ -15,7 +15,7 @@ impl Synchroniser for ConditionalEvents {
     type Timeline<M: Model> = ();
     type Worker = ();
 
-    fn publish<M: Model>(turn: &mut Turn<'_, M>, (): &mut (), outcome: Outcome) -> bool {
+    fn publish<M: Model>(&self, turn: &mut Turn<'_, M>, (): &mut (), outcome: Outcome) -> bool {
         if !outcome.is_ready && outcome.progress < outcome.until {
             turn.run.open_round();
         }

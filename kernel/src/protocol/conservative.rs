@@ -20,7 +20,7 @@ impl<M: Model> Turn<'_, M> {
         let mut horizon = Moment::NEVER;
         if has_peers {
             horizon = self.status.horizon.max(run.gvt.bound());
-            horizon = horizon.max(P::horizon(self, own, worker)?);
+            horizon = horizon.max(protocol.horizon(self, own, worker)?);
             self.collect::<P>(own)?;
             self.status.horizon = horizon;
         }
@@ -49,7 +49,7 @@ impl<M: Model> Turn<'_, M> {
                 is_ready,
                 is_blocked: !is_ready && !is_held && next < until,
             };
-            news = P::publish(self, own, outcome);
+            news = protocol.publish(self, own, outcome);
             if let Some(round) = run.gvt.awaits(self.status.reported) {
                 self.collect::<P>(own)?;
                 let report = self.earliest_output(sent, is_ready)?;

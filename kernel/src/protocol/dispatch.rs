@@ -80,7 +80,8 @@ macro_rules! protocols {
                 host: &mut impl Host<M>,
             ) -> Result<(), Full> {
                 match (self, timeline) {
-                    $((Self::$value(this), TimelineState::$value(own)) => this.settle(turn, own, host),)*
+                    $((Self::$value(this), TimelineState::$value(own)) =>
+                        this.settle(turn, own, host),)*
                     _ => unreachable!(),
                 }
             }
@@ -89,7 +90,8 @@ macro_rules! protocols {
                 &self, turn: &mut Turn<'_, M>, timeline: &mut TimelineState<M>,
             ) -> Result<(), Full> {
                 match (self, timeline) {
-                    $((Self::$value(this), TimelineState::$value(own)) => this.drop_cancelled(turn, own),)*
+                    $((Self::$value(this), TimelineState::$value(own)) =>
+                        this.drop_cancelled(turn, own),)*
                     _ => unreachable!(),
                 }
             }

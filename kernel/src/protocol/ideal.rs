@@ -58,6 +58,7 @@ impl Synchroniser for Replay {
     };
 
     fn horizon<M: Model>(
+        &self,
         turn: &mut Turn<'_, M>,
         own: &mut Option<usize>,
         _: &mut IdleLaps,

@@ -2,7 +2,8 @@
 //! the three policies for sending them that Bagrodia, Takai and Jha compare.
 //!
 //! A null message is one advance of a link's clock with no event. Where the clocks stand still, or
-//! advance by one lookahead per lap while no event runs, idle workers take a global minimum instead.
+//! advance by one lookahead per lap while no event runs, idle workers take a global minimum
+//! instead.
 
 use super::{Lap, Nulls, Outcome, Rules, Shared, Synchroniser, Turn};
 use crate::base::{Moment, Time};
@@ -34,6 +35,7 @@ impl<const ACCELERATED: bool> Synchroniser for NullMessages<ACCELERATED> {
     };
 
     fn horizon<M: Model>(
+        &self,
         turn: &mut Turn<'_, M>,
         _: &mut Announced,
         (to_all, _): &mut Self::Worker,
@@ -41,7 +43,12 @@ impl<const ACCELERATED: bool> Synchroniser for NullMessages<ACCELERATED> {
         Ok(to_all.earliest_input(turn))
     }
 
-    fn publish<M: Model>(turn: &mut Turn<'_, M>, own: &mut Announced, outcome: Outcome) -> bool {
+    fn publish<M: Model>(
+        &self,
+        turn: &mut Turn<'_, M>,
+        own: &mut Announced,
+        outcome: Outcome,
+    ) -> bool {
         turn.advance_clocks(own, Some(turn.run.plan.nulls), outcome)
     }
 

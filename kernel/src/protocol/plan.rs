@@ -36,7 +36,7 @@ choice! {
     }
 }
 
-/// The most events for which a worker keeps a timeline from one short turn to the next.
+/// The quantum: the most events for which a worker keeps a timeline over several short turns.
 const QUANTUM: u32 = 64;
 
 /// How the engine's processes are arranged into timelines and run.

@@ -107,6 +107,7 @@ impl Synchroniser for Guardian {
     }
 
     fn horizon<M: Model>(
+        &self,
         turn: &mut Turn<'_, M>,
         _: &mut Announced,
         (to_all, _): &mut Self::Worker,
@@ -114,7 +115,12 @@ impl Synchroniser for Guardian {
         Ok(to_all.earliest_input(turn))
     }
 
-    fn publish<M: Model>(turn: &mut Turn<'_, M>, own: &mut Announced, outcome: Outcome) -> bool {
+    fn publish<M: Model>(
+        &self,
+        turn: &mut Turn<'_, M>,
+        own: &mut Announced,
+        outcome: Outcome,
+    ) -> bool {
         turn.advance_clocks(own, None, outcome)
     }
 

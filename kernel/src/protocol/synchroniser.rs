@@ -41,6 +41,7 @@ pub(crate) trait Synchroniser: ProtocolState {
 
     /// In a conservative turn: once the inbox has been emptied, no event will arrive before this.
     fn horizon<M: Model>(
+        &self,
         turn: &mut Turn<'_, M>,
         own: &mut Self::Timeline<M>,
         worker: &mut Self::Worker,
@@ -59,6 +60,7 @@ pub(crate) trait Synchroniser: ProtocolState {
 
     /// In a conservative turn, once its sends are posted: tells the others. Says whether it did.
     fn publish<M: Model>(
+        &self,
         turn: &mut Turn<'_, M>,
         own: &mut Self::Timeline<M>,
         outcome: Outcome,

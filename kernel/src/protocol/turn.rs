@@ -3,7 +3,7 @@
 use super::allowance::Allowance;
 use super::{Awaited, Plan, Shared, Synchroniser};
 use crate::base::{Delay, Event, Moment, Time};
-use crate::execute::{EarlyEnd, Executor, Host, Timeline};
+use crate::execute::{EarlyEnd, Executor, Host};
 use crate::gvt::Report;
 use crate::memory::Full;
 use crate::model::Model;
@@ -72,10 +72,6 @@ impl<M: Model> Turn<'_, M> {
         &mut self,
         own: &mut P::Timeline<M>,
     ) -> Result<(), Full> {
-        self.collect_with(&mut |timeline, trace, events| P::receive(own, timeline, trace, events))
-    }
-
-    fn collect_with(&mut self, receive: &mut Receiver<'_, M>) -> Result<(), Full> {
         let Executor {
             timeline, scratch, ..
         } = &mut self.executor;
@@ -87,10 +83,10 @@ impl<M: Model> Turn<'_, M> {
         let mut result = Ok(());
         inbox.collect(&mut scratch.memory.cache, |events, cache| {
             timeline.balance -= events.len() as i64;
-            receive(timeline, self.trace, events);
+            P::receive(own, timeline, self.trace, events);
             let is_late = |event: &Event<M::Message>| event.moment() < self.status.horizon;
             debug_assert!(
-                self.run.plan.protocol.rules().replays || !events.iter().any(is_late),
+                P::RULES.replays || !events.iter().any(is_late),
                 "a message arrives behind the horizon"
             );
             let push = |&event| timeline.queue.push(event, cache);
@@ -125,7 +121,8 @@ impl<M: Model> Turn<'_, M> {
         earliest
     }
 
-    /// Lets observations that are booked ahead be folded at once, if the run is certain to get there.
+    /// Lets observations that are booked ahead be folded at once, if the run is certain to get
+    /// there.
     pub fn allow_folding_before(&mut self, until: Time) {
         let is_certain =
             self.executor.table.stop_delay.is_none() && self.run.plan.bounded_queue.is_none();
@@ -185,6 +182,3 @@ impl<M: Model> Turn<'_, M> {
         }
     }
 }
-
-type Receiver<'a, M> =
-    dyn FnMut(&mut Timeline<M>, &[Awaited], &[Event<<M as Model>::Message>]) + 'a;

@@ -26,7 +26,8 @@ impl QueueMemory {
         }
     }
 
-    /// Moves events into `sorted`, by target and then by key. They lie within `targets` and `times`.
+    /// Moves events into `sorted`, by target and then by key. They lie within `targets` and
+    /// `times`.
     pub fn sort_by_target<T: Copy>(
         &mut self,
         events: &mut Chain<Event<T>>,
@@ -160,7 +161,8 @@ fn insertion_sort<T: Copy>(items: &mut [T], before: impl Fn(&T, &T) -> bool) {
     let places = items.as_mut_ptr_range();
     let mut next = places.start.wrapping_add(1);
     while next < places.end {
-        // SAFETY: `next` is in the slice and not its first, and `hole` stays from the first to there.
+        // SAFETY: `next` is in the slice and not its first, and `hole` stays from the first to
+        // there.
         unsafe {
             if before(&*next, &*next.sub(1)) {
                 let item = *next;

@@ -5,8 +5,7 @@ use std::vec::Vec;
 
 use super::*;
 use crate::base::{ProcessId, Stream, Tag};
-use crate::memory::Buffer;
-use crate::memory::test_pool;
+use crate::memory::{Buffer, test_pool};
 
 fn event(time: u64, target: u32, index: u32) -> Event<()> {
     Event {

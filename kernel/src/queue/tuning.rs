@@ -68,7 +68,8 @@ impl Tuning {
             shift = gap_bits((3 * u64::from(self.processes)).clamp(natural, len.max(natural)))
                 .min(window);
         }
-        // By Little's law the mean event waits for `len` others, and the ring spans many such waits.
+        // By Little's law the mean event waits for `len` others, and the ring spans many such
+        // waits.
         let buckets = 1 << (gap_bits(len).saturating_sub(shift) + 4).min(10);
         Some((buckets, shift))
     }

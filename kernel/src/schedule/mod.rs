@@ -40,7 +40,7 @@ pub(crate) struct Position {
 /// The right to run a timeline for one turn.
 pub(crate) struct Claim {
     pub timeline: u32,
-    /// Whether it was called ahead of its time, only to take part in a global computation.
+    /// Whether it was called ahead of its time, only to report in a GVT round.
     pub summoned: bool,
 }
 

@@ -22,9 +22,9 @@ const BYTES: usize = 64 << 10;
 
 static STORAGE: ConstStaticCell<[[MaybeUninit<u8>; BYTES]; PROTOCOLS.len()]> =
     ConstStaticCell::new([[MaybeUninit::uninit(); BYTES]; PROTOCOLS.len()]);
-/// Both harts share the stepper within a stretch, and the first has it alone before and after.
+/// Both harts share the stepper within an epoch, and the first has it alone before and after.
 static STEPPER: RwLock<Option<ParallelStepper<'static, Network>>> = RwLock::new(None);
-/// How many stretches have been started.
+/// How many epochs have been started.
 static STARTED: AtomicUsize = AtomicUsize::new(0);
 
 fn work(worker: u32) {

@@ -53,7 +53,8 @@ impl<M: Model> Speculator<'_, M> {
         self.cancel(old.message).map(|()| false)
     }
 
-    /// Cancels, from the earliest, the awaiting messages that are `overdue`. Returns whether any was.
+    /// Cancels, from the earliest, the awaiting messages that are `overdue`. Returns whether any
+    /// was.
     #[inline]
     pub(super) fn cancel_awaiting(
         &mut self,
@@ -70,7 +71,8 @@ impl<M: Model> Speculator<'_, M> {
         Ok(any)
     }
 
-    /// Cancels the awaiting messages of ticks that the timeline has passed without sending them again.
+    /// Cancels the awaiting messages of ticks that the timeline has passed without sending them
+    /// again.
     #[inline]
     pub(super) fn cancel_sent_before(&mut self, time: Time) -> Result<bool, Full> {
         self.cancel_awaiting(|message| message.sent < time)

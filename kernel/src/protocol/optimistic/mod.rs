@@ -26,7 +26,7 @@ use crate::sync::{AtomicU32, Ordering};
 
 use history::{Entry, History};
 
-/// How many rounds a safe event waits for others to give memory back before the run fails.
+/// How many rounds a safe event waits for cancelback to make room before the run fails.
 const ROUNDS_WITHOUT_ROOM: u32 = 8;
 
 /// Cancelback lasts two rounds, so that every timeline gets a turn in which it has yet to report.
@@ -91,7 +91,8 @@ impl Synchroniser for TimeWarp {
         turn.collect::<Self>(history)?;
         turn.status.horizon = safe;
         turn.allow_folding_before(until);
-        let committed = self.speculator(turn, history).commit(safe, host)?;
+        let committed =
+            history.entries.len() > 0 && self.speculator(turn, history).commit(safe, host)?;
         let is_short = optimism::is_short(&run.pool) || self.is_room_wanted(&run.gvt);
         if is_short && may_cancel_back {
             self.speculator(turn, history).cancel_back(safe, host)?;
@@ -118,7 +119,10 @@ impl Synchroniser for TimeWarp {
         }
         let cache = &mut turn.executor.scratch.memory.cache;
         turn.executor.timeline.queue.tune(cache)?;
-        let mut next = self.speculator(turn, history).cancel_overdue()?;
+        let mut next = match history.awaiting.is_empty() {
+            true => turn.executor.next_moment()?,
+            false => self.speculator(turn, history).cancel_overdue()?,
+        };
         let sent = turn.flush();
 
         let is_done = bound.time.min(next.time) >= until;
@@ -343,7 +347,7 @@ impl<M: Model> Speculator<'_, M> {
         Ok(false)
     }
 
-    /// Leaves an event until it is safe or, if it is, until memory has been given back.
+    /// Leaves an event until it is safe or, if it is, until cancelback has made room.
     #[cold]
     fn postpone(&mut self, key: Key, is_safe: bool) {
         let history = &mut self.history;

@@ -106,21 +106,21 @@ impl<M: Model<Tally: Portable, Observation: Portable>> AllRanks<'_, '_, M> {
         time_limit: Option<Duration>,
     ) -> Result<Duration, Box<Note>> {
         let engine = self.shared.read_engine();
-        let mut is_relaying = false;
+        let mut is_in_gateway = false;
         let driven = self.cluster.with_wire(|wire| {
-            let mut relay = || {
-                is_relaying = true;
-                let step = engine.relay(wire);
-                is_relaying = false;
+            let mut step_gateway = || {
+                is_in_gateway = true;
+                let step = engine.step_gateway(wire);
+                is_in_gateway = false;
                 step == Step::Polled
             };
-            driver.drive_beside(&self.plan, time_limit, Some(&mut relay))
+            driver.drive_beside(&self.plan, time_limit, Some(&mut step_gateway))
         });
         // With the gateway itself gone the others cannot be told, but MPI ends them on a panic.
-        assert!(!is_relaying, "the gateway panicked: {driven:?}");
+        assert!(!is_in_gateway, "the gateway panicked: {driven:?}");
         // If the workers stopped before their time, the other ranks have yet to learn of it.
         engine.abandon();
-        self.drive_gateway(&engine, Engine::relay);
+        self.drive_gateway(&engine, Engine::step_gateway);
         driven
     }
 
