@@ -51,7 +51,10 @@ impl<M: Model> Outcome<M> {
             items: Vec::with_capacity(ids().map(|id| view.tallies(id).len()).sum()),
             ends: Vec::with_capacity(processes as usize),
         };
-        ids().for_each(|id| tallies.push(view.tallies(id).iter().cloned()));
+        for id in ids() {
+            tallies.items.extend_from_slice(view.tallies(id));
+            tallies.ends.push(tallies.items.len() as u32);
+        }
         let states = ids().map(|id| view.state(id).clone()).collect();
         Self::of_parts(view.digest(), end, engine, (None, states), tallies)
     }

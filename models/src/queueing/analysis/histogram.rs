@@ -54,13 +54,17 @@ impl Grid {
     pub(super) fn counts(&self, cell: &[u64], times: Times, first_epoch: usize) -> Vec<u64> {
         let buckets = self.layout.buckets();
         let behind = self.doublings.saturating_sub(cell[0]) as usize;
-        let mut counts = std::vec![0; if self.layout.epochs == 0 { 0 } else { buckets }];
-        for epoch in 0..self.layout.epochs as usize {
-            if epoch.saturating_sub(behind) >= first_epoch {
-                let first = self.layout.short_cell() + (2 * epoch + times as usize) * buckets;
-                for (count, more) in counts.iter_mut().zip(&cell[first..]) {
-                    *count += more;
-                }
+        let epochs = 0..self.layout.epochs as usize;
+        let mut kept = epochs
+            .filter(|epoch| epoch.saturating_sub(behind) >= first_epoch)
+            .map(|epoch| self.layout.short_cell() + (2 * epoch + times as usize) * buckets)
+            .map(|first| &cell[first..first + buckets]);
+        let Some(mut counts) = kept.next().map(<[u64]>::to_vec) else {
+            return std::vec![0; if self.layout.epochs == 0 { 0 } else { buckets }];
+        };
+        for epoch in kept {
+            for (count, more) in counts.iter_mut().zip(epoch) {
+                *count += more;
             }
         }
         counts
@@ -71,21 +75,27 @@ impl Grid {
         let precision = self.layout.precision;
         let edge = |bucket: usize| {
             let bits = (bucket as u64 + (1023 << precision)) << (52 - precision);
-            libm::ceil(f64::from_bits(bits)) as u64 - 1
+            let edge = f64::from_bits(bits);
+            let whole = edge as u64;
+            whole.saturating_add(u64::from((whole as f64) < edge)) - 1
         };
         let bar = |from: u64, to: u64, count| Bar {
             from: self.units(from.max(least)),
             to: self.units(to.max(least)),
             count,
         };
-        let mut bars = Vec::from_iter((exact > 0).then(|| bar(least, least, exact)));
+        let mut bars = Vec::with_capacity(2 * BLOCK);
+        bars.extend((exact > 0).then(|| bar(least, least, exact)));
         // Most buckets are empty, and are passed over many at a time.
         for (first, block) in (0..).step_by(BLOCK).zip(counts.chunks(BLOCK)) {
             if block.iter().fold(0, |any, count| any | count) == 0 {
                 continue;
             }
-            let counted = (first..).zip(block).filter(|(_, count)| **count > 0);
-            bars.extend(counted.map(|(at, &count)| bar(edge(at), edge(at + 1) - 1, count)));
+            for (bucket, &count) in (first..).zip(block) {
+                if count > 0 {
+                    bars.push(bar(edge(bucket), edge(bucket + 1) - 1, count));
+                }
+            }
         }
         Histogram(bars)
     }
@@ -103,7 +113,10 @@ impl Histogram {
     pub(super) fn absorb(&mut self, other: &Self) {
         // After a few replications nearly every bar is here already, and is added in place.
         let (known, mut at) = (self.0.len(), 0);
-        for bar in &other.0 {
+        if known == 0 {
+            self.0.clone_from(&other.0);
+        }
+        for bar in other.0.iter().filter(|_| known > 0) {
             let earlier = self.0[at..known].iter();
             at += earlier.take_while(|own| own.from < bar.from).count();
             let mut alike = self.0[at..known].iter_mut().take(2);
@@ -123,8 +136,12 @@ impl Histogram {
         });
     }
 
-    fn quantile(&self, share: f64) -> Option<f64> {
-        let mut below = share * self.0.iter().map(|bar| bar.count).sum::<u64>() as f64;
+    fn jobs(&self) -> f64 {
+        self.0.iter().map(|bar| bar.count).sum::<u64>() as f64
+    }
+
+    /// The time that so many jobs did not exceed.
+    fn quantile(&self, mut below: f64) -> Option<f64> {
         for bar in &self.0 {
             if below <= bar.count as f64 {
                 return Some(bar.from + (bar.to - bar.from) * below / bar.count as f64);
@@ -136,9 +153,10 @@ impl Histogram {
 
     /// Where all times fall in one bucket, as constant ones do, their mean says more than its edges.
     pub(super) fn percentiles(&self, mean: Option<f64>) -> Option<Percentiles> {
-        let at = |share| match self.0.as_slice() {
+        let jobs = self.jobs();
+        let at = |share: f64| match self.0.as_slice() {
             [only] => Some(mean?.clamp(only.from, only.to)),
-            _ => self.quantile(share),
+            _ => self.quantile(share * jobs),
         };
         Some(Percentiles {
             p50: at(0.5)?,
@@ -150,7 +168,7 @@ impl Histogram {
 
     /// Bars of equal width from 0 to a little past the 99.5th percentile.
     pub(super) fn even_bars(&self) -> Vec<Bar> {
-        let Some(top) = self.quantile(0.995).filter(|top| *top > 0.0) else {
+        let Some(top) = self.quantile(0.995 * self.jobs()).filter(|top| *top > 0.0) else {
             return Vec::new();
         };
         let width = 1.05 * top / BARS as f64;

@@ -26,19 +26,19 @@ impl Estimate {
     /// The mean of values from independent runs, with Student's interval.
     pub fn across(values: impl IntoIterator<Item = f64>) -> Self {
         let means: Vec<(f64, f64)> = values.into_iter().map(|value| (value, 1.0)).collect();
-        Self::ratio(&means, means.len() >= 2)
+        Self::ratio(means.iter().copied(), means.len() >= 2)
     }
 
     /// The ratio of two totals over independent groups. Its variance comes from the residuals, so
     /// groups may differ in size.
-    fn ratio(groups: &[(f64, f64)], enough: bool) -> Self {
-        let above: f64 = groups.iter().map(|group| group.0).sum();
-        let below: f64 = groups.iter().map(|group| group.1).sum();
+    fn ratio(groups: impl ExactSizeIterator<Item = (f64, f64)> + Clone, enough: bool) -> Self {
+        let above: f64 = groups.clone().map(|group| group.0).sum();
+        let below: f64 = groups.clone().map(|group| group.1).sum();
         if below <= 0.0 || above.is_nan() {
             return Self::default();
         }
         let mean = above / below;
-        let residuals = groups.iter().map(|(above, below)| above - mean * below);
+        let residuals = groups.clone().map(|(above, below)| above - mean * below);
         let squares: f64 = residuals.map(|residual| residual * residual).sum();
         let count = groups.len() as f64;
         let error = libm::sqrt(squares * count / (count - 1.0)) / below;
@@ -69,9 +69,10 @@ impl Groups {
     pub(super) fn new(batches: &[Sums]) -> Self {
         let size = (batches.len() / GROUPS).max(1);
         let mut sums = std::vec![Sums::default(); batches.len() / size];
-        for (position, batch) in batches.iter().enumerate() {
-            let group = (position / size).min(sums.len() - 1);
-            sums[group] += *batch;
+        for (group, batches) in batches.chunks(size).enumerate() {
+            // The last group takes what is left over.
+            let group = group.min(sums.len() - 1);
+            batches.iter().for_each(|batch| sums[group] += *batch);
         }
         let jobs: f64 = sums
             .iter()
@@ -85,9 +86,9 @@ impl Groups {
 
     /// Estimates the long-run ratio of the two figures that `parts` gives.
     pub(super) fn estimate(&self, parts: impl Fn(&Sums) -> (f64, f64)) -> Estimate {
-        let groups: Vec<(f64, f64)> = self.sums.iter().map(parts).collect();
-        let filled = groups.iter().filter(|group| group.1 > 0.0).count();
-        Estimate::ratio(&groups, self.enough && filled >= FEWEST_GROUPS)
+        let groups = self.sums.iter().map(&parts);
+        let filled = groups.clone().filter(|group| group.1 > 0.0).count();
+        Estimate::ratio(groups, self.enough && filled >= FEWEST_GROUPS)
     }
 }
 

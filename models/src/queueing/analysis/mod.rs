@@ -297,20 +297,19 @@ fn summarise(groups: &Groups, record: &Record, has_waits: bool) -> Measures {
 }
 
 fn estimate(groups: &Groups, quantity: Quantity) -> Estimate {
-    let parts: fn(&Sums) -> (f64, f64) = match quantity {
-        Quantity::Utilization => |sums| (sums.busy_area, sums.offered_area),
-        Quantity::Throughput => |sums| (sums.left, sums.length),
-        Quantity::MeanJobs => |sums| (sums.jobs_area, sums.length),
-        Quantity::ResponseTime => |sums| (sums.response, sums.left),
-        Quantity::WaitingTime => |sums| (sums.wait, sums.left),
-        Quantity::ResidenceTime => |sums| (sums.jobs_area, sums.completed),
-        Quantity::ArrivalRate => |sums| (sums.arrived, sums.length),
-        Quantity::DropRate => |sums| (sums.dropped, sums.length),
-        Quantity::BaulkRate => |sums| (sums.baulked, sums.length),
-        Quantity::RenegeRate => |sums| (sums.reneged, sums.length),
-        Quantity::Power => return power(groups),
-    };
-    groups.estimate(parts)
+    match quantity {
+        Quantity::Utilization => groups.estimate(|sums| (sums.busy_area, sums.offered_area)),
+        Quantity::Throughput => groups.estimate(|sums| (sums.left, sums.length)),
+        Quantity::MeanJobs => groups.estimate(|sums| (sums.jobs_area, sums.length)),
+        Quantity::ResponseTime => groups.estimate(|sums| (sums.response, sums.left)),
+        Quantity::WaitingTime => groups.estimate(|sums| (sums.wait, sums.left)),
+        Quantity::ResidenceTime => groups.estimate(|sums| (sums.jobs_area, sums.completed)),
+        Quantity::ArrivalRate => groups.estimate(|sums| (sums.arrived, sums.length)),
+        Quantity::DropRate => groups.estimate(|sums| (sums.dropped, sums.length)),
+        Quantity::BaulkRate => groups.estimate(|sums| (sums.baulked, sums.length)),
+        Quantity::RenegeRate => groups.estimate(|sums| (sums.reneged, sums.length)),
+        Quantity::Power => power(groups),
+    }
 }
 
 /// Adding the relative half-widths is safe however throughput and response time are correlated.

@@ -1,5 +1,6 @@
 //! Reads a cell's whole-number sums as a series of batches, with exact areas under its levels.
 
+use std::cell::RefCell;
 use std::ops::{AddAssign, Range};
 use std::vec;
 use std::vec::Vec;
@@ -61,6 +62,9 @@ pub(super) struct Grid {
     /// How often the batches have doubled by the end.
     pub doublings: u64,
     pub count: usize,
+    /// The first cells that were read, by their addresses. Each is read for the system and again for
+    /// its node, which in a small network takes as long as a short run.
+    read: RefCell<Vec<(*const u64, Series)>>,
 }
 
 impl Grid {
@@ -78,6 +82,7 @@ impl Grid {
             ticks_per_unit,
             doublings,
             count: if elapsed == 0 { 0 } else { last as usize + 1 },
+            read: RefCell::default(),
         }
     }
 
@@ -106,6 +111,19 @@ impl Grid {
 
     /// A cell's batches, without their lengths. The areas mean something only if it counts arrivals.
     pub(super) fn read(&self, cell: &[u64]) -> Series {
+        const MOST_KEPT: usize = 32;
+        let mut read = self.read.borrow_mut();
+        if let Some((_, series)) = read.iter().find(|kept| kept.0 == cell.as_ptr()) {
+            return series.clone();
+        }
+        let series = self.convert(cell);
+        if read.len() < MOST_KEPT {
+            read.push((cell.as_ptr(), series.clone()));
+        }
+        series
+    }
+
+    fn convert(&self, cell: &[u64]) -> Series {
         let mut cell = cell[..self.layout.short_cell()].to_vec();
         while cell[0] < self.doublings {
             self.layout.double(&mut cell, false);
