@@ -5,8 +5,27 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-LAYERS = """base sync memory storage model process queue execute gvt link schedule protocol
-    engine checkpoint distributed embedded balance interleavings internal""".split()
+LAYERS = [
+    "base",
+    "sync",
+    "memory",
+    "storage",
+    "model",
+    "process",
+    "queue",
+    "execute",
+    "gvt",
+    "link",
+    "schedule",
+    "protocol",
+    "engine",
+    "checkpoint",
+    "distributed",
+    "embedded",
+    "balance",
+    "interleavings",
+    "internal",
+]
 # A handler is given a context, which calls the model in turn.
 EXCEPTION = ("model/mod.rs", "execute::Context")
 MOST_UNSAFE_FILES = 14
@@ -36,6 +55,8 @@ def paths_from_root(file: str, code: str) -> Iterator[tuple[int, str]]:
 
 def upward_imports(sources: Sources) -> Iterator[str]:
     for file, code in sources.items():
+        if re.search(r"/tests(/|\.rs)", file):
+            continue  # A layer's tests may drive it from above, and are no part of the kernel.
         allowed = LAYERS[: LAYERS.index(layer_of(file)) + 1]
         for line, path in paths_from_root(file, code):
             layer = path.split("::")[0]
@@ -62,7 +83,9 @@ def upward_calls(sources: Sources) -> Iterator[str]:
                 if lowest.get(owner, level) < level == lowest[name]:
                     added[name] = file
     for file, code in sources.items():
-        for name in sorted(added.keys() & set(re.findall(r"[.:](\w+)(?:\(|::<)", code))):
+        for name in sorted(
+            added.keys() & set(re.findall(r"[.:](\w+)(?:\(|::<)", code))
+        ):
             if LAYERS.index(layer_of(file)) < lowest[name]:
                 yield f"{file}: it calls `{name}`, which {added[name]} adds from above"
 
@@ -77,11 +100,21 @@ def protocols_by_name(sources: Sources) -> Iterator[str]:
 def problems(texts: Sources) -> list[str]:
     sources = {file: code_of(text) for file, text in texts.items() if file != "lib.rs"}
     if strays := [file for file in sources if layer_of(file) not in LAYERS]:
-        return [f"{file}: it is in no layer; see LAYERS in {__file__}" for file in strays]
-    found = [*upward_imports(sources), *upward_calls(sources), *protocols_by_name(sources)]
-    unsafe = sorted(file for file, code in sources.items() if re.search(r"\bunsafe\b", code))
+        return [
+            f"{file}: it is in no layer; see LAYERS in {__file__}" for file in strays
+        ]
+    found = [
+        *upward_imports(sources),
+        *upward_calls(sources),
+        *protocols_by_name(sources),
+    ]
+    unsafe = sorted(
+        file for file, code in sources.items() if re.search(r"\bunsafe\b", code)
+    )
     if len(unsafe) > MOST_UNSAFE_FILES:
-        found.append(f"more than {MOST_UNSAFE_FILES} files hold `unsafe`: {', '.join(unsafe)}")
+        found.append(
+            f"more than {MOST_UNSAFE_FILES} files hold `unsafe`: {', '.join(unsafe)}"
+        )
     return found
 
 
@@ -99,7 +132,10 @@ PLANTED = [
 
 if __name__ == "__main__":
     root = Path(sys.argv[1])
-    texts = {path.relative_to(root).as_posix(): path.read_text() for path in root.rglob("*.rs")}
+    texts = {
+        path.relative_to(root).as_posix(): path.read_text()
+        for path in root.rglob("*.rs")
+    }
     if found := problems(texts):
         sys.exit("\n".join(found))
     for file, text in PLANTED:

@@ -1,6 +1,8 @@
 //! What every way of running a model starts from: its processes and the pool, in the caller's
 //! storage, and whether the run is idle, running or poisoned.
 
+use core::mem::MaybeUninit;
+
 use super::View;
 use crate::base::{Cause, Failure};
 use crate::execute::{Executor, Scratch, Timeline};
@@ -8,7 +10,6 @@ use crate::memory::{Arena, Full, Lease, Pool};
 use crate::model::Model;
 use crate::process::{Part, ProcessTable};
 use crate::sync::{AtomicBool, Ordering};
-use core::mem::MaybeUninit;
 
 /// What is fixed for the whole of a run.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -103,18 +104,14 @@ impl<'a, M: Model> Core<'a, M> {
     /// Refuses a call to a run that is poisoned, or with the reason given to one that is running.
     #[inline]
     pub fn admit(&self, if_running: Option<&'static str>) -> Result<(), Cause> {
-        let has_panicked = self.has_panicked.load(Ordering::Relaxed);
-        match if has_panicked {
-            State::Poisoned
-        } else {
-            self.state
-        } {
-            State::Idle => Ok(()),
-            State::Running => if_running.map(Cause::Usage).map_or(Ok(()), Err),
-            State::Poisoned => Err(Cause::Usage(
-                "the run is poisoned by an earlier panic; start a new one",
-            )),
-        }
+        const POISONED: &str = "the run is poisoned by an earlier panic; start a new one";
+        let refusal = match self.state {
+            _ if self.has_panicked.load(Ordering::Relaxed) => Some(POISONED),
+            State::Poisoned => Some(POISONED),
+            State::Running => if_running,
+            State::Idle => None,
+        };
+        refusal.map(Cause::Usage).map_or(Ok(()), Err)
     }
 
     pub fn view(&mut self) -> View<'_, M> {

@@ -107,9 +107,8 @@ impl<M: Model, G: Attachment<M>> Engine<'_, M, G> {
         }
         // A fold may have failed after a worker's last turn had posted its news.
         for worker in arrangement.workers.iter() {
-            self.ending
-                .lock()
-                .take_over(&mut worker.lock().scratch.ending);
+            let scratch = &mut worker.lock().scratch;
+            self.ending.lock().take_over(&mut scratch.ending);
         }
         Ok(())
     }
@@ -120,10 +119,8 @@ impl<M: Model, G: Attachment<M>> Engine<'_, M, G> {
     /// As for [`settle`](Self::settle).
     pub fn run_until(&mut self, until: Time, host: &mut impl Host<M>) -> Result<Time, Failure> {
         self.try_resume(until)?;
-        let workers = self
-            .arrangement
-            .as_ref()
-            .map_or(0, |all| all.run.plan.workers);
+        let arrangement = self.arrangement.as_ref();
+        let workers = arrangement.map_or(0, |all| all.run.plan.workers);
         while self.guard() {
             for worker in 0..workers {
                 self.step(worker, host);
@@ -158,16 +155,11 @@ impl<M: Model, G: Attachment<M>> Engine<'_, M, G> {
     /// All the work so far. No worker may be in a step.
     pub fn counts(&self) -> Counts {
         let mut counts = self.counts;
-        if let Some(Arrangement {
-            workers, gateway, ..
-        }) = &self.arrangement
-        {
-            workers
-                .iter()
-                .for_each(|worker| counts += worker.lock().scratch.counts);
-            gateway
-                .iter()
-                .for_each(|gateway| counts += gateway.lock().counts());
+        for worker in self.arrangement.iter().flat_map(|all| all.workers.iter()) {
+            counts += worker.lock().scratch.counts;
+        }
+        for gateway in self.arrangement.iter().flat_map(|all| &all.gateway) {
+            counts += gateway.lock().counts();
         }
         counts
     }

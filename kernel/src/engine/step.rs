@@ -205,7 +205,7 @@ impl<M: Model, G: Attachment<M>> Engine<'_, M, G> {
     /// Between epochs, gives worker 0 such a turn of each timeline of this rank.
     pub(crate) fn for_each_timeline(
         &self,
-        mut each: impl FnMut(&AnyProtocol, &mut Turn<'_, M>, &mut TimelineState<M>) -> Result<(), Full>,
+        mut each: impl FnMut(&AnyProtocol, &mut Turn<M>, &mut TimelineState<M>) -> Result<(), Full>,
     ) -> Result<(), Full> {
         let Some(all) = &self.arrangement else {
             return Ok(());
