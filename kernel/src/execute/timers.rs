@@ -14,6 +14,7 @@ const SWEEP: u32 = 4;
 impl<M: Model> Executor<'_, M> {
     /// Follows the running of so many events. In a bounded queue, its work is in proportion to
     /// them.
+    #[inline(always)]
     pub(super) fn compact_after(&mut self, events: u32) -> Result<(), Full> {
         if self.timeline.queue.is_bounded() {
             self.sweep_timers(events);

@@ -13,6 +13,7 @@ enum Way {
 }
 
 impl<M: Model> Executor<'_, M> {
+    #[inline(always)]
     fn choose_way(&mut self, limit: Time) -> Way {
         let timeline = &mut *self.timeline;
         if timeline.direct.is_in_use() {

@@ -47,6 +47,7 @@ macro_rules! protocols {
                 match self { $(Self::$value(this) => this.guard(idle),)* }
             }
 
+            #[inline(always)]
             pub fn permit<M: Model>(&self, run: &Shared<M>, worker: &mut WorkerState) -> Permit {
                 match (self, worker) {
                     $((Self::$value(this), WorkerState::$value(own)) => this.permit(run, own),)*
@@ -64,6 +65,7 @@ macro_rules! protocols {
                 }
             }
 
+            #[inline(always)]
             pub fn turn<M: Model>(
                 &self, turn: &mut Turn<'_, M>, timeline: &mut TimelineState<M>,
                 worker: &mut WorkerState, host: &mut impl Host<M>,

@@ -130,6 +130,7 @@ impl Plan {
 
     /// How many turns in a row a worker may give one timeline. Reed et al. and Bagrodia et al. run
     /// a process while it has safe events, although they post each message at once.
+    #[inline]
     pub(crate) fn quantum(&self) -> u32 {
         let keeps = self.grain == Grain::Process
             && !self.protocol.rules().speculates

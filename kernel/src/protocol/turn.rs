@@ -141,6 +141,7 @@ impl<M: Model> Turn<'_, M> {
     }
 
     /// Closes a turn after which nothing on the timeline happens before `progress`.
+    #[inline(always)]
     pub(super) fn conclude(&mut self, progress: Time, until: Time, host: &mut impl Host<M>) {
         // The turn itself may have stopped the run.
         let until = until.min(self.until.get());
