@@ -13,6 +13,8 @@ pub mod configuration;
 pub mod driver;
 #[path = "../../platform/tests/one_result/reference.rs"]
 pub mod reference;
+#[path = "../../platform/tests/one_result/reference_storage.rs"]
+pub mod reference_storage;
 #[path = "../../platform/tests/one_result/stress.rs"]
 pub mod stress;
 

@@ -70,6 +70,7 @@ impl<M: Model, G: Attachment<M>> Engine<'_, M, G> {
                 }
             }
         }
+        self.core.table.release_storage();
         Some(self.core.pool().in_use())
     }
 }

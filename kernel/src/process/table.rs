@@ -166,6 +166,11 @@ impl<M: Model> ProcessTable<M> {
         self.area.fill(pool);
     }
 
+    /// Drops them. No process may run afterwards.
+    pub fn release_storage(&mut self) {
+        self.area.release();
+    }
+
     pub fn read_only(&mut self) -> ReadOnly<'_, M> {
         ReadOnly(self, PhantomData)
     }

@@ -311,9 +311,18 @@ impl Area {
     }
 
     fn drop_values(&mut self) {
-        for entry in self.entries.iter() {
-            // SAFETY: each place holds a value, which is not used again.
-            (entry.places()).for_each(|place| unsafe { (entry.stored.drop)(place) });
+        for entry in self.entries.iter_mut() {
+            for index in 0..core::mem::take(&mut entry.count) {
+                // SAFETY: the place holds a value, which no longer counts.
+                unsafe { (entry.stored.drop)(entry.first.add(index * entry.stored.size)) };
+            }
+        }
+    }
+
+    /// Drops the values, and so gives their room back to the pool.
+    pub fn release(&mut self) {
+        if let Some(drop_values) = self.drop {
+            drop_values(self);
         }
     }
 
@@ -329,9 +338,7 @@ impl Area {
 
 impl Drop for Area {
     fn drop(&mut self) {
-        if let Some(drop_values) = self.drop {
-            drop_values(self);
-        }
+        self.release();
     }
 }
 

@@ -9,6 +9,10 @@ pub struct Choices<'a> {
     /// Whether the case is to have rows of processes on few timelines. Direct dispatch needs those, and
     /// independent decisions would seldom give them.
     pub favours_rows: bool,
+    /// Whether its processes use typed storage. It takes no decision, and is false of every case
+    /// that is kept for a fault that it once showed, so that those stay as they were.
+    #[allow(dead_code, reason = "other suites share this file")]
+    pub has_storage: bool,
 }
 
 impl<'a> Choices<'a> {
@@ -17,6 +21,7 @@ impl<'a> Choices<'a> {
             bytes,
             stream: Stream::named(seed, "choices"),
             favours_rows: (seed ^ bytes.len() as u64) % 4 == 3,
+            has_storage: (seed ^ bytes.len() as u64) % 7 < 3,
         }
     }
 

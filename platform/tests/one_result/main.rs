@@ -16,6 +16,7 @@ mod driver;
 mod progress;
 mod ranks;
 mod reference;
+mod reference_storage;
 mod resumed;
 mod stepped;
 mod stress;

@@ -4,10 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use causeway_kernel::{Address, Portable};
 
+use crate::chaos::storage::{Reading, StorageStep};
 use crate::chaos::{
     Chaos, Fault, LINES, LineStep, Observation, Simulator, State, TALLIES, TIMERS, Tally, Token,
     WORDS,
 };
+use crate::reference_storage::Storage;
 
 pub const DEPTH_LIMIT: u16 = 400;
 
@@ -71,6 +73,7 @@ struct Process {
     sends: (u64, u32),
     words: [u64; WORDS as usize],
     lines: [Vec<Token>; LINES as usize],
+    storage: Storage,
     timers: [Option<Key>; TIMERS as usize],
     /// By route; `None` for what was promised to all.
     floors: BTreeMap<Option<usize>, Floor>,
@@ -177,6 +180,7 @@ impl Reference<'_> {
     fn bury(&mut self) {
         (0..TIMERS).for_each(|timer| self.cancel_timer(timer));
         self.me().generation = None;
+        self.me().storage = Storage::default();
         let parent = self.model.roles[self.id as usize].parent.unwrap();
         let time = self.earliest(parent).unwrap();
         self.post(parent, time, Event::Death);
@@ -342,6 +346,10 @@ impl Simulator for Reference<'_> {
             LineStep::AddToAll(amount) => line.iter_mut().for_each(|token| token.add(amount)),
         }
         None
+    }
+
+    fn use_storage(&mut self, step: StorageStep) -> Reading {
+        self.me().storage.perform(step)
     }
 
     fn create(&mut self, delay: u64, token: Token) -> Option<Address> {

@@ -34,6 +34,7 @@ fn step_through(case: &Case, choices: &mut Choices) -> Result<(), Failure> {
     } = case;
     let room = Capacities::declared_by(model).outputs(1 << 10);
     let room = room.events(1 << 14).waiting(1 << 14).booked(1 << 14);
+    let room = room.stored(1 << 22);
     let mut storage = Box::new_uninit_slice(room.bytes::<Chaos>());
     let mut setup = Setup::new(model.seed);
     (setup.outputs, setup.depth_limit) = (true, DEPTH_LIMIT);

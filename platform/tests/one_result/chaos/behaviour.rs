@@ -5,6 +5,7 @@ use std::sync::atomic::Ordering;
 
 use causeway_kernel::{Address, ProcessId, Stream};
 
+use super::storage::{Action, Container, StorageStep};
 use super::{
     Chaos, Fault, LINES, LineStep, Observation, Promise, Purpose, Role, Simulator, State, TIMERS,
     Token, WORDS, mix,
@@ -52,6 +53,7 @@ impl Chaos {
         if turn.role.pulse > 0 {
             (0..self.hearts).for_each(|_| turn.beat());
         }
+        turn.use_storage();
         turn.adjust_links();
         turn.go_wrong();
     }
@@ -198,6 +200,7 @@ impl Turn<'_> {
         if self.role.has_lines && self.one_in(2) {
             self.queue();
         }
+        self.use_storage();
         let parent = self.role.parent;
         match parent {
             Some(parent) if self.one_in(4) => self.retire(parent),
@@ -326,6 +329,28 @@ impl Turn<'_> {
         }
         for token in self.simulator.read_line(line) {
             self.note(token.value.into());
+        }
+    }
+
+    fn use_storage(&mut self) {
+        if !self.role.has_storage {
+            return;
+        }
+        for _ in 0..self.dice.below(4) {
+            let container = Container::ALL[self.dice.below(6) as usize];
+            let action = Action::draw(&mut self.dice);
+            // Long runs of one step double a container several times, and empty it again.
+            let repeats = if self.one_in(30) { 40 } else { 1 };
+            for _ in 0..repeats {
+                let step = StorageStep {
+                    container,
+                    action,
+                    key: self.dice.below(32),
+                    token: self.token(Purpose::Wander, 0),
+                };
+                let reading = self.simulator.use_storage(step);
+                self.note(reading.hash());
+            }
         }
     }
 

@@ -7,6 +7,7 @@
 mod behaviour;
 mod shape;
 mod simulator;
+pub mod storage;
 
 use std::collections::BTreeSet;
 use std::sync::atomic::AtomicU64;

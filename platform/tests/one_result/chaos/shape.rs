@@ -28,6 +28,7 @@ pub struct Role {
     pub has_words: bool,
     pub has_lines: bool,
     pub has_timers: bool,
+    pub has_storage: bool,
     pub promises: bool,
     /// Acts on the message alone, so that after a rollback it sends the same again.
     pub forgetful: bool,
@@ -183,6 +184,7 @@ impl Chaos {
                 role.has_timers,
                 role.promises,
             ] = [words, lines, timers, promises].map(|feature| feature && !choices.one_in(4));
+            role.has_storage = choices.has_storage && number % 5 != 2;
             role.forgetful = choices.one_in(3);
             role.orderly = choices.favours_rows && !choices.one_in(8);
             role.pulse = match role.orderly {

@@ -2,6 +2,7 @@
 
 use causeway_kernel::{Address, Context, Delay, Link, Links, Model, Needs, ProcessId, Time};
 
+use super::storage::{self, Reading, StorageStep};
 use super::{Chaos, LINES, Observation, State, TALLIES, TIMERS, Tally, Token, WORDS};
 
 /// A change to a waiting line. Positions are always within the line.
@@ -38,6 +39,7 @@ pub trait Simulator {
     fn read_line(&mut self, index: u32) -> Vec<Token>;
     /// Gives the item that was taken out, if one was.
     fn change_line(&mut self, index: u32, step: LineStep) -> Option<Token>;
+    fn use_storage(&mut self, step: StorageStep) -> Reading;
     fn create(&mut self, delay: u64, token: Token) -> Option<Address>;
     fn end(&mut self);
     fn stop(&mut self);
@@ -154,6 +156,10 @@ impl Simulator for Kernel<'_, '_> {
         None
     }
 
+    fn use_storage(&mut self, step: StorageStep) -> Reading {
+        storage::perform(step, self.0)
+    }
+
     fn create(&mut self, delay: u64, token: Token) -> Option<Address> {
         self.0.create(Delay::from_ticks(delay), token)
     }
@@ -214,7 +220,7 @@ impl Model for Chaos {
 
     fn needs(&self, process: ProcessId) -> Needs {
         let role = &self.roles[process.index()];
-        Needs::NOTHING
+        storage::declare(Needs::NOTHING, role.has_storage)
             .tallies(TALLIES)
             .words(WORDS * u32::from(role.has_words))
             .lines(LINES * u32::from(role.has_lines))
