@@ -102,25 +102,47 @@ impl<T> Buffer<T> {
     #[inline]
     pub fn reserve(&mut self, total: usize) -> Result<(), Full> {
         if total > self.capacity {
-            self.grow(total)
+            self.move_to(total)
         } else {
             Ok(())
         }
     }
 
+    /// Moves the items to the least block that holds `total`, which is no less than their number.
     #[cold]
-    fn grow(&mut self, total: usize) -> Result<(), Full> {
+    fn move_to(&mut self, total: usize) -> Result<(), Full> {
         if self.pool.follows(self.items) {
             return Err(Full);
         }
         let order = order_for(total.checked_mul(size_of::<T>()).ok_or(Full)?);
         let items = self.pool.take(order)?.cast::<T>();
-        // SAFETY: the new block is apart from the old one and has room for more than `len` items.
+        // SAFETY: the new block is apart from the old one and has room for `len` items.
         unsafe { items.copy_from_nonoverlapping(self.items, self.len) };
         self.give_block();
         self.items = items;
         self.capacity = (1 << order) / size_of::<T>();
         Ok(())
+    }
+
+    /// Gives back the room that neither its items nor `total` need. It works in a full pool too.
+    pub fn shrink_to(&mut self, total: usize) {
+        let total = total.max(self.len);
+        if self.capacity <= total || self.pool.follows(self.items) {
+            return;
+        }
+        if total == 0 {
+            return self.release();
+        }
+        let least = order_for(total * size_of::<T>());
+        let order = order_for(self.capacity * size_of::<T>());
+        // Moving is better, since what stays at the front of a block keeps that from rejoining.
+        if least < order && self.move_to(total).is_err() {
+            self.capacity = (1 << least) / size_of::<T>();
+            for half in least..order {
+                // SAFETY: these are the block's upper half, quarter and so on, beyond the items.
+                unsafe { self.pool.give(self.items.cast().add(1 << half), half) };
+            }
+        }
     }
 
     fn give_block(&mut self) {
@@ -229,5 +251,26 @@ impl<T> Drop for Buffer<T> {
     fn drop(&mut self) {
         self.clear();
         self.give_block();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Buffer;
+    use crate::memory::test_pool;
+
+    #[test]
+    fn a_buffer_shrinks_even_if_the_pool_is_full() {
+        let pool = &test_pool(8_000).pool;
+        let mut buffer = Buffer::build(pool, 512, |index| Ok(index as u64)).unwrap();
+        let rest = core::iter::from_fn(|| Buffer::filled(pool, 1, 0_u8).ok());
+        let rest: std::vec::Vec<_> = rest.collect();
+        buffer.truncate(10);
+        buffer.shrink_to(0);
+        assert_eq!(pool.in_use(), 128 + 64 * rest.len());
+        let others = [256, 128, 64, 32, 16].map(|len| Buffer::filled(pool, len, 0_u64).unwrap());
+        assert!(buffer.iter().copied().eq(0..10));
+        drop((buffer, rest, others));
+        assert_eq!(pool.in_use(), 0);
     }
 }

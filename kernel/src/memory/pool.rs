@@ -188,7 +188,8 @@ impl Pool {
     }
 
     /// # Safety
-    /// The block must have come from `take(order)` on this pool, and must not be used again.
+    /// The block must have come from `take(order)` on this pool, or be one half of a block that
+    /// could be given with `order + 1`. It must not be used again.
     pub(super) unsafe fn give(&self, block: NonNull<u8>, order: u32) {
         let mut buddies = self.shared().buddies.lock();
         let offset = block.addr().get().wrapping_sub(buddies.start.addr().get());

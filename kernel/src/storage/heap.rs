@@ -133,6 +133,7 @@ impl<K: Item + Ord, T: Item> Reversible for Tree<K, T> {
             Change::Inserted(slot) => {
                 self.detach(self.position(slot));
                 self.slots.retract(slot);
+                self.entries.shrink_to(self.slots.room_to_keep());
                 self.added -= 1;
             }
             Change::Removed(entry, item) => {
@@ -154,7 +155,7 @@ impl<K: Item + Ord, T: Item> Heap<K, T> {
     pub fn reserve(&self, items: usize, cx: &mut impl StorageContext) {
         self.0.reserve(cx, |tree| {
             tree.entries.reserve(items)?;
-            tree.slots.all.reserve(items)
+            tree.slots.reserve(items)
         });
     }
 

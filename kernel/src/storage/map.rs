@@ -17,15 +17,26 @@ struct Table<T> {
     /// Empty, or a power of two long.
     places: Buffer<Option<(u64, T)>>,
     len: usize,
+    /// The most items that it has held, in events that stand. Undoing may need room for them.
+    most: usize,
+    /// The room that the model has asked for, which no rollback takes back.
+    reserved: usize,
+}
+
+#[derive(Clone, Copy)]
+struct Change<T> {
+    key: u64,
+    old: Option<T>,
+    raised_most: bool,
 }
 
 impl<T: Item> Table<T> {
     /// Where the search for a key starts. Multiplying by the golden ratio spreads any regular
     /// sequence of keys evenly.
     #[inline(always)]
-    fn home(&self, key: u64) -> usize {
+    fn home(key: u64, size: usize) -> usize {
         let scaled = u128::from(key.wrapping_mul(0x9e37_79b9_7f4a_7c15));
-        ((scaled * self.places.len() as u128) >> 64) as usize
+        ((scaled * size as u128) >> 64) as usize
     }
 
     #[inline(always)]
@@ -36,11 +47,16 @@ impl<T: Item> Table<T> {
     /// The position of a key, or else of the gap where it would go.
     #[inline(always)]
     fn find(&self, key: u64) -> usize {
-        let mut position = self.home(key);
-        while let Some(Some((other, _))) = self.places.get(position)
+        Self::find_in(&self.places, key)
+    }
+
+    #[inline(always)]
+    fn find_in(places: &[Option<(u64, T)>], key: u64) -> usize {
+        let mut position = Self::home(key, places.len());
+        while let Some(Some((other, _))) = places.get(position)
             && *other != key
         {
-            position = self.after(position);
+            position = (position + 1) & (places.len() - 1);
         }
         position
     }
@@ -65,6 +81,28 @@ impl<T: Item> Table<T> {
         Ok(())
     }
 
+    /// Halves the table, if a quarter of it would do.
+    fn trim(&mut self) {
+        let size = self.places.len();
+        if self.reserved.max(self.most).max(1) > size / 8 {
+            return;
+        }
+        // The items wait in the half that is to go.
+        let mut parked = size;
+        for position in (0..size).rev() {
+            if let Some(pair) = self.places[position].take() {
+                parked -= 1;
+                self.places[parked] = Some(pair);
+            }
+        }
+        let (front, back) = self.places.split_at_mut(size / 2);
+        for &(key, item) in back.iter().flatten() {
+            front[Self::find_in(front, key)] = Some((key, item));
+        }
+        self.places.truncate(size / 2);
+        self.places.shrink_to(0);
+    }
+
     /// There must be room for the item.
     #[inline(always)]
     fn insert(&mut self, key: u64, item: T) -> Option<T> {
@@ -84,7 +122,7 @@ impl<T: Item> Table<T> {
         let mut position = self.after(gap);
         while let Some((other, _)) = self.places[position] {
             let distance = |from: usize| position.wrapping_sub(from) & mask;
-            if distance(self.home(other)) >= distance(gap) {
+            if distance(Self::home(other, mask + 1)) >= distance(gap) {
                 self.places[gap] = self.places[position].take();
                 gap = position;
             }
@@ -95,14 +133,17 @@ impl<T: Item> Table<T> {
 }
 
 impl<T: Item> Reversible for Table<T> {
-    /// A key, and what it had.
-    type Change = (u64, Option<T>);
+    type Change = Change<T>;
 
-    fn undo(&mut self, (key, old): Self::Change) {
-        match old {
-            Some(item) => self.insert(key, item),
-            None => self.remove(key),
+    fn undo(&mut self, change: Change<T>) {
+        match change.old {
+            Some(item) => self.insert(change.key, item),
+            None => self.remove(change.key),
         };
+        if change.raised_most {
+            self.most -= 1;
+            self.trim();
+        }
     }
 }
 
@@ -121,7 +162,12 @@ impl<T: Item> Map<T> {
 
     /// Makes room for so many items in all, so that no later step has to.
     pub fn reserve(&self, items: usize, cx: &mut impl StorageContext) {
-        (self.0).reserve(cx, |table| table.reserve(items.saturating_add(1)));
+        let items = items.saturating_add(1);
+        self.0.reserve(cx, |table| {
+            table.reserve(items)?;
+            table.reserved = table.reserved.max(items);
+            Ok(())
+        });
     }
 
     /// How many items it holds.
@@ -149,7 +195,16 @@ impl<T: Item> Map<T> {
         self.0.grow(cx, |table| {
             table.reserve(table.len + 1)?;
             let old = table.insert(key, item);
-            Ok((old, (key, old)))
+            let raised_most = table.len > table.most;
+            table.most += usize::from(raised_most);
+            Ok((
+                old,
+                Change {
+                    key,
+                    old,
+                    raised_most,
+                },
+            ))
         })?
     }
 
@@ -163,7 +218,14 @@ impl<T: Item> Map<T> {
     fn take(&self, key: u64, cx: &mut (impl Recorder + ?Sized)) -> Option<T> {
         self.0.change(cx, |table| {
             let item = table.remove(key)?;
-            Some((item, (key, Some(item))))
+            Some((
+                item,
+                Change {
+                    key,
+                    old: Some(item),
+                    raised_most: false,
+                },
+            ))
         })
     }
 }
@@ -173,6 +235,8 @@ impl<T: Item> Container for Map<T> {
         Self(Tracked::new(Table {
             places: Buffer::new(maker.0),
             len: 0,
+            most: 0,
+            reserved: 0,
         }))
     }
 
@@ -205,6 +269,7 @@ impl<T: Item> Container for Map<T> {
                 return Err(DAMAGED);
             }
         }
+        table.most = table.most.max(table.len);
         Ok(())
     }
 }

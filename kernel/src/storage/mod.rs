@@ -65,9 +65,10 @@
 //! }
 //! ```
 //!
-//! A container doubles its room when it is full, and keeps that room until the run ends. If the
-//! arena has none left, the change is not made and the event fails, as when a send finds no room.
-//! The storage of a process that [ends](crate::Context::end) is emptied.
+//! A container doubles its room when it is full, and keeps that room until the run ends, unless
+//! the growth is rolled back. If the arena has none left, the change is not made and the event fails,
+//! as when a send finds no room. The storage of a process that [ends](crate::Context::end) is
+//! emptied.
 
 mod block;
 mod erased;

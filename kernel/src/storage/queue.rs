@@ -79,7 +79,7 @@ impl<T: Item> Queue<T> {
 
     /// Makes room for so many items in all, so that no later step has to.
     pub fn reserve(&self, items: usize, cx: &mut impl StorageContext) {
-        self.0.reserve(cx, |list| list.slots.all.reserve(items));
+        self.0.reserve(cx, |list| list.slots.reserve(items));
     }
 
     /// How many items wait.

@@ -149,9 +149,14 @@ impl<T: Item> Reversible for Tree<T> {
 
     fn undo(&mut self, change: Change<T>) {
         match change {
-            Change::Inserted(position) => _ = self.remove(position),
+            Change::Inserted(position) => {
+                let node;
+                (self.root, node) = self.detach(self.root, position);
+                self.nodes.retract(node);
+            }
             Change::Removed(position, item) => {
-                self.insert(position, item).expect("its slot is vacant");
+                let node = self.nodes.restore((item, 1), [NOWHERE; 2]);
+                self.root = self.attach(self.root, position, node);
             }
         }
     }
@@ -165,7 +170,7 @@ impl<T: Item> Sequence<T> {
 
     /// Makes room for so many items in all, so that no later step has to.
     pub fn reserve(&self, items: usize, cx: &mut impl StorageContext) {
-        self.0.reserve(cx, |tree| tree.nodes.all.reserve(items));
+        self.0.reserve(cx, |tree| tree.nodes.reserve(items));
     }
 
     /// How many items it holds.

@@ -36,7 +36,7 @@ impl<T: Item> Slab<T> {
 
     /// Makes room for so many items in all, so that no later step has to.
     pub fn reserve(&self, items: usize, cx: &mut impl StorageContext) {
-        self.0.reserve(cx, |slots| slots.all.reserve(items));
+        self.0.reserve(cx, |slots| slots.reserve(items));
     }
 
     /// How many items it holds.

@@ -93,6 +93,8 @@ pub(super) struct Slots<T> {
     pub all: Buffer<Slot<T>>,
     first_vacant: u32,
     len: u32,
+    /// The room that the model has asked for, which no rollback takes back.
+    reserved: usize,
 }
 
 impl<T: Copy> Slots<T> {
@@ -101,11 +103,24 @@ impl<T: Copy> Slots<T> {
             all: Buffer::new(pool),
             first_vacant: NOWHERE,
             len: 0,
+            reserved: 0,
         }
     }
 
     pub const fn bytes(items: u32) -> u32 {
         growth_bytes::<Slot<T>>(items)
+    }
+
+    pub fn reserve(&mut self, items: usize) -> Result<(), Full> {
+        self.all.reserve(items)?;
+        self.reserved = self.reserved.max(items);
+        Ok(())
+    }
+
+    /// The room that a rollback leaves. It is twice the slots, so that rollbacks to and fro across a
+    /// doubling do not copy them each time.
+    pub fn room_to_keep(&self) -> usize {
+        self.reserved.max(2 * self.all.len())
     }
 
     #[inline(always)]
@@ -191,6 +206,7 @@ impl<T: Copy> Slots<T> {
         if is_last && place.generation == 0 && place.links[0] == NOWHERE {
             self.all.pop();
             self.first_vacant = NOWHERE;
+            self.all.shrink_to(self.room_to_keep());
         }
     }
 

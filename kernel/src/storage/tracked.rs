@@ -2,8 +2,9 @@
 //!
 //! A container's contents know nothing of speculation. Each operation on them returns one small
 //! value that says how to take it back, and that is kept only if the event is speculative. Undoing
-//! needs no memory, since room is never given back. It restores all that a handler can see: the
-//! items, their order, and the handles that later insertions will get.
+//! needs no memory, since a container keeps room for the most items that it has held in events that
+//! stand. It restores all that a handler can see: the items, their order, and the handles that later
+//! insertions will get.
 
 use core::cell::{Ref, RefCell, RefMut};
 

@@ -7,7 +7,7 @@ use std::vec::Vec;
 use crate::base::{Cause, ProcessId};
 use crate::engine::{Core, Setup};
 use crate::execute::Context;
-use crate::memory::{BlockCache, test_pool};
+use crate::memory::{BlockCache, Pool, test_pool};
 use crate::model::{Model, Needs};
 use crate::process::{Journal, ProcessStorage};
 use crate::storage::{Directory, ErasedChange, Recorder, Stored};
@@ -41,6 +41,7 @@ pub struct Rig<'a, S: Stored> {
     storage: ProcessStorage<'a, Owner<S>>,
     journal: Journal<Owner<S>>,
     cache: BlockCache,
+    pool: Pool,
     /// How many changes have found no room, in the pool or in the journal.
     pub refusals: u32,
 }
@@ -63,12 +64,13 @@ impl<S: Stored> Rig<'_, S> {
         let mut arena = Box::new_uninit_slice(2 * pool + 4096);
         let built = Core::new(&model, &mut arena, &setup, None, false, |_| Ok(((), pool)));
         let (mut core, ()) = built.unwrap();
-        let lease = test_pool(journal);
+        let (lease, pool) = (test_pool(journal), core.pool().clone());
         let mut processes = core.table.all();
         work(&mut Rig {
             storage: processes.open(ProcessId::new(0)).1,
             journal: Journal::new(&lease.pool),
             cache: BlockCache::new::<u8, u8>(&lease.pool, 64, 0),
+            pool,
             refusals: 0,
         })
     }
@@ -90,6 +92,11 @@ impl<S: Stored> Rig<'_, S> {
 
     pub fn look<T>(&self, at: impl FnOnce(&S) -> T) -> T {
         at(self.storage.directory().open().one())
+    }
+
+    /// The bytes of the pool that are taken.
+    pub fn room(&self) -> usize {
+        self.pool.in_use()
     }
 
     pub fn items(&self) -> usize {

@@ -2,7 +2,7 @@
 
 use super::for_each;
 use super::rig::{AMPLE, Event, Rig};
-use super::subjects::{Job, Plain, Subject};
+use super::subjects::{Job, Operation, Plain, Subject};
 use crate::base::Stream;
 use crate::storage::{Heap, Item, Map, Queue, Sequence, Slab, Stored};
 
@@ -50,6 +50,62 @@ fn a_change_that_the_journal_has_no_room_for_is_not_made() {
         }
     }
     for_each!(test);
+}
+
+fn add_many<S: Subject>(rig: &mut Rig<'_, S>, keys: core::ops::Range<u32>, is_speculative: bool) {
+    let stream = &mut Stream::new(4, 0);
+    rig.event(is_speculative, |subject, cx| {
+        for key in keys {
+            let operation = Plain::default().draw(8, stream);
+            subject.apply(Operation { key, ..operation }, cx);
+        }
+    });
+}
+
+#[test]
+fn undone_growth_leaves_at_most_twice_the_room_and_all_earlier_changes_undoable() {
+    fn test<S: Subject>() {
+        for events in 1..30 {
+            Rig::<S>::with(|rig| {
+                let mut plain = Plain::default();
+                (0..events).for_each(|seed| plain.event(rig, seed, false));
+                let room = rig.room().max(128);
+                rig.clear();
+                let cleared = rig.mark();
+                add_many(rig, 0..1_000, true);
+                assert!(rig.room() > 8 * room);
+                rig.undo(cleared, rig.mark());
+                assert!(rig.room() <= 2 * room, "{} bytes, from {room}", rig.room());
+                rig.undo(0, cleared);
+                rig.look(|subject| subject.check(&plain));
+
+                let start = rig.mark();
+                add_many(rig, 100..1_000, true);
+                rig.undo(start, rig.mark());
+                (0..10).for_each(|seed| plain.event(rig, 100 + seed, false));
+            });
+        }
+    }
+    for_each!(test: Slab<Job>, Queue<Job>, Map<Job>, Heap<u32, Job>, Sequence<Job>);
+}
+
+#[test]
+fn reserved_room_outlasts_a_rollback() {
+    fn test<S: Subject>(reserve: fn(&S, &mut Event<'_, S>)) {
+        Rig::<S>::with(|rig| {
+            rig.event(false, reserve);
+            let room = rig.room();
+            add_many(rig, 0..500, true);
+            assert_eq!(rig.room(), room);
+            rig.undo(0, rig.mark());
+            assert_eq!(rig.room(), room);
+        });
+    }
+    test::<Slab<Job>>(|slab, cx| slab.reserve(500, cx));
+    test::<Queue<Job>>(|queue, cx| queue.reserve(500, cx));
+    test::<Map<Job>>(|map, cx| map.reserve(500, cx));
+    test::<Heap<u32, Job>>(|heap, cx| heap.reserve(500, cx));
+    test::<Sequence<Job>>(|sequence, cx| sequence.reserve(500, cx));
 }
 
 type Add<S> = fn(&S, u32, &mut Event<'_, S>);
