@@ -51,6 +51,9 @@ impl Capacities {
     }
 
     pub(super) const fn line_bytes<M: Model>(&self) -> u64 {
-        self.get(Capacity::Waiting) as u64 * node_bytes::<M::Message>() as u64
+        let waiting = self.get(Capacity::Waiting) as u64;
+        // A container's block may split the room of a node, which is aligned to its size.
+        let is_shared = waiting > 0 && self.get(Capacity::Storage) > 0;
+        (waiting + is_shared as u64) * node_bytes::<M::Message>() as u64
     }
 }

@@ -146,7 +146,7 @@ impl<'a, M: Model> Stepper<'a, M> {
     }
 
     /// What the model declares, and the most pending events, waiting items and booked observations
-    /// that there have been between two steps.
+    /// that there have been between two steps, with the bytes that containers have taken.
     pub fn peak(&self) -> Capacities {
         let Parts { peak, core, .. } = &self.parts[0];
         let stored = (core.pool().frontier() as u64).saturating_sub(peak.line_bytes::<M>());
