@@ -24,15 +24,16 @@ pub trait Migration<M: Resumable> {
         saved.read()
     }
 
-    /// A process's lines and then its storage. It must also set the process's words.
+    /// A process's lines and then its storage. It must also set the process's words. By default the
+    /// items of the lines are read by [`message`](Self::message).
     fn storage(
         &self,
         model: &M,
         saved: &mut Saved<'_>,
         process: &mut Restoring<'_, M>,
     ) -> Option<()> {
-        let _ = model;
-        process.keep_all(saved)
+        process.keep_words()?;
+        process.keep_items(saved, |saved| self.message(model, saved))
     }
 
     /// A process's tallies: a count, and so many values.
@@ -66,10 +67,14 @@ pub trait Migration<M: Resumable> {
     }
 }
 
-/// Reads the checkpoints of the model's present version.
+/// Reads the checkpoints of the model's present version, whose words are in their places already.
 pub(super) struct Unchanged;
 
-impl<M: Resumable> Migration<M> for Unchanged {}
+impl<M: Resumable> Migration<M> for Unchanged {
+    fn storage(&self, _: &M, saved: &mut Saved<'_>, process: &mut Restoring<'_, M>) -> Option<()> {
+        process.keep_items(saved, |saved| saved.read())
+    }
+}
 
 /// The words of a checkpoint that have yet to be read.
 pub struct Saved<'a>(pub(super) &'a mut dyn FnMut() -> Option<u64>);
@@ -136,16 +141,32 @@ impl<'a, M: Resumable> Restoring<'a, M> {
         loaded.map_err(|cause| self.cause = Some(cause)).ok()
     }
 
-    fn keep_all(&mut self, saved: &mut Saved<'_>) -> Option<()> {
-        let (words, lines) = (self.words, self.storage.lines().len() as u32);
-        if words.len() != self.words().len() || saved.read::<u32>()? != lines {
+    /// Refuses a count that is not the one which the model declares.
+    fn require_count(&mut self, saved: usize, declared: usize) -> Option<()> {
+        if saved != declared {
             self.cause = Some(super::OTHER_PROCESSES);
-            return None;
         }
+        (saved == declared).then_some(())
+    }
+
+    fn keep_words(&mut self) -> Option<()> {
+        let words = self.words;
+        self.require_count(words.len(), self.storage.shape().own_words as usize)?;
         self.words().copy_from_slice(words);
+        Some(())
+    }
+
+    /// Reads the lines and the storage.
+    fn keep_items(
+        &mut self,
+        saved: &mut Saved<'_>,
+        message: impl Fn(&mut Saved<'_>) -> Option<M::Message>,
+    ) -> Option<()> {
+        let lines = self.storage.lines().len() as u32;
+        self.require_count(saved.read::<u32>()? as usize, lines as usize)?;
         for line in 0..lines {
             for _ in 0..saved.read::<u64>()? {
-                self.push_back(line, saved.read()?);
+                self.push_back(line, message(saved)?);
                 self.cause.is_none().then_some(())?;
             }
         }

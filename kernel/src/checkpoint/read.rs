@@ -1,5 +1,6 @@
 //! Reads back what [`write`](super::write) wrote, and refuses whatever the kernel could not run.
 
+use super::migration::Unchanged;
 use super::{KINDS, Migration, NOT_ALIVE, OTHER_PROCESSES, Restoring, Resumable, Saved};
 use crate::base::{Cause, Delay, Event, Kind, Observed, Portable, ProcessId, Store, Tag, Time};
 use crate::memory::{BlockCache, Buffer, Full};
@@ -8,7 +9,8 @@ use crate::process::{Process, ProcessHeader, ProcessStorage, ProcessTable};
 pub(super) struct Reader<'a, 'b, M: Resumable> {
     pub saved: Saved<'b>,
     pub model: &'a M,
-    pub migration: &'a dyn Migration<M>,
+    /// `None` for the model's present version.
+    pub migration: Option<&'a dyn Migration<M>>,
 }
 
 const SENSELESS: Cause = Cause::Checkpoint("a value is missing or out of range");
@@ -17,7 +19,11 @@ pub(super) fn require(holds: bool, otherwise: &'static str) -> Result<(), Cause>
     holds.then_some(()).ok_or(Cause::Checkpoint(otherwise))
 }
 
-impl<M: Resumable> Reader<'_, '_, M> {
+impl<'a, M: Resumable> Reader<'a, '_, M> {
+    fn migration(&self) -> &'a dyn Migration<M> {
+        self.migration.unwrap_or(&Unchanged)
+    }
+
     pub fn value<T: Portable>(&mut self) -> Result<T, Cause> {
         self.saved.read().ok_or(SENSELESS)
     }
@@ -33,9 +39,11 @@ impl<M: Resumable> Reader<'_, '_, M> {
         let word: u64 = self.value()?;
         let version = u32::try_from(word >> 1).map_err(|_| SENSELESS)?;
         if version != self.model.version() {
-            self.migration = self.model.migration(version).ok_or(Cause::Checkpoint(
+            self.migration = self.model.migration(version);
+            require(
+                self.migration.is_some(),
                 "it is from another version of the model, for which there is no migration",
-            ))?;
+            )?;
         }
         (word & 1 == 1).then(|| self.value()).transpose()
     }
@@ -55,15 +63,10 @@ impl<M: Resumable> Reader<'_, '_, M> {
         };
         (header.sent, header.sends) = self.value()?;
         (header.promise.not_before, header.promise.lookahead) = self.value()?;
-        let (model, migration, id) = (self.model, self.migration, storage.id());
+        let (model, migration, id) = (self.model, self.migration(), storage.id());
         *state = (migration.state(model, id, &mut self.saved)).ok_or(SENSELESS)?;
 
-        words.clear();
-        let count: u32 = self.value()?;
-        (words.reserve(count as usize)).map_err(|Full| Cause::Memory(Store::Processes))?;
-        for _ in 0..count {
-            words.push(self.value()?).expect("there is room");
-        }
+        self.own_words(storage, words)?;
         self.kernel_words(storage)?;
 
         let mut process = Restoring {
@@ -77,6 +80,27 @@ impl<M: Resumable> Reader<'_, '_, M> {
         process.cause.map_or(restored.ok_or(SENSELESS), Err)?;
         let restored = migration.tallies(model, id, &mut self.saved, storage.tallies());
         restored.ok_or(SENSELESS)
+    }
+
+    /// The model's words. Only a migration needs a copy of them, which takes room in the pool.
+    fn own_words(
+        &mut self,
+        storage: &mut ProcessStorage<'_, M>,
+        copy: &mut Buffer<u64>,
+    ) -> Result<(), Cause> {
+        if self.migration.is_some() {
+            copy.clear();
+            for _ in 0..self.value::<u32>()? {
+                (copy.push(self.value()?)).map_err(|Full| Cause::Memory(Store::Processes))?;
+            }
+        } else {
+            let count = storage.shape().own_words as usize;
+            self.count(count)?;
+            for word in &mut storage.words()[..count] {
+                *word = self.value()?;
+            }
+        }
+        Ok(())
     }
 
     /// The kernel's words, for timers, children and adjustable links.
@@ -149,7 +173,7 @@ impl<M: Resumable> Reader<'_, '_, M> {
             index,
             depth: 0,
             tag: Tag::new(kind, number),
-            message: (self.migration.message(self.model, &mut self.saved)).ok_or(SENSELESS)?,
+            message: (self.migration().message(self.model, &mut self.saved)).ok_or(SENSELESS)?,
         })
     }
 
@@ -162,7 +186,7 @@ impl<M: Resumable> Reader<'_, '_, M> {
         Ok(Observed {
             time,
             process,
-            observation: (self.migration.observation(self.model, &mut self.saved))
+            observation: (self.migration().observation(self.model, &mut self.saved))
                 .ok_or(SENSELESS)?,
         })
     }

@@ -4,7 +4,7 @@
 
 use core::mem::MaybeUninit;
 
-use super::migration::{Saved, Unchanged};
+use super::migration::Saved;
 use super::read::{Reader, require};
 use super::{Resumable, write};
 use crate::base::{Cause, Delay, Event, Failure, Portable, ProcessId, Store, Time};
@@ -83,7 +83,7 @@ impl<'a, M: Resumable, G: Attachment<M>> Engine<'a, M, G> {
         let mut reader = Reader {
             saved,
             model: self.core.model,
-            migration: &Unchanged,
+            migration: None,
         };
         (self.now, self.counts.events) = reader.value()?;
         let stop = reader.version_and_stop()?;

@@ -163,7 +163,19 @@ impl<M: Resumable> Origin<M> for Checkpoint {
         let units = |time: Time| time.ticks() as f64 / model.ticks_per_unit();
         let (saved_seed, time) = (self.seed(), units(self.time()));
         let version = saved_version(self.words()).unwrap_or(model.version());
-        if self.field(MODEL_AT) != fingerprint(model, version) {
+        if version != model.version() && model.migration(version).is_none() {
+            Err(Error::usage(
+                format!(
+                    "the checkpoint is from another model, or from this one's version {version}, \
+                     which version {} cannot read",
+                    model.version()
+                ),
+                Wording::either(
+                    "give the model that saved it, or let `Resumable::migration` read that version",
+                    "give the same model and release as the run that saved it",
+                ),
+            ))
+        } else if self.field(MODEL_AT) != fingerprint(model, version) {
             Err(Error::usage(
                 "the checkpoint is from another model",
                 "give the same model, parameters and warm-up as the run that saved it",
