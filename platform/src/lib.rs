@@ -51,7 +51,16 @@ pub use simulation::Simulation;
 pub use system::Privileges;
 
 pub mod storage {
-    //! Typed storage that a process owns. [`causeway_kernel::storage`] introduces it.
+    //! Typed storage that a process owns: blocks, and containers that grow.
+    //!
+    //! Keep here what is too large to be copied with a [`State`](crate::Model::State). Declare a
+    //! container, or a struct of them that has `#[derive(Stored)]`, with
+    //! [`Needs::storage`](crate::Needs::storage). A handler opens it with
+    //! [`Context::storage`](crate::Context::storage), and passes its context to each method that
+    //! changes something. Rollbacks and checkpoints need no code of yours.
+    //!
+    //! [`causeway_kernel::storage`] compares the containers and has an example, in which you may
+    //! write `causeway_platform` for `causeway_kernel`.
 
     pub use causeway_derive::PlatformStored as Stored;
     pub use causeway_kernel::storage::*;
