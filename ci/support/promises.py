@@ -56,9 +56,13 @@ def members(page: str) -> Iterator[str]:
 
 def rust(documentation: Path) -> Iterator[str]:
     for crate in ("kernel", "platform", "models"):
-        for page in (documentation / f"causeway_{crate}").glob("*.*.html"):
-            name = f"causeway_{crate}::{page.name.split('.')[1]}"
-            original = documentation / "causeway_kernel" / page.name
+        root = documentation / f"causeway_{crate}"
+        # Only a public module has an index; the other folders hold redirections.
+        modules = [index.parent for index in root.rglob("index.html")]
+        for page in (page for module in modules for page in module.glob("*.*.html")):
+            path = page.relative_to(root)
+            name = "::".join([root.name, *path.parts[:-1], page.name.split(".")[1]])
+            original = documentation / "causeway_kernel" / path
             if crate != "kernel" and original.exists():
                 yield f"{name}: the kernel's"
             else:

@@ -36,5 +36,14 @@ pub fn expand(mut input: DeriveInput, storage: &TokenStream) -> TokenStream {
                 #visits
             }
         }
+
+        // A destructor is the only code of a user's that could move a container out of the arena.
+        const _: () = {
+            #[allow(dead_code)]
+            trait StorageMustNotImplementDrop {}
+            #[allow(drop_bounds)]
+            impl<T: ::core::ops::Drop> StorageMustNotImplementDrop for T {}
+            impl #parameters StorageMustNotImplementDrop for #name #arguments #bounds {}
+        };
     }
 }

@@ -21,8 +21,21 @@ use crate::memory::{Arena, Full, LINE, Pool, Ring, Table, numbers, span_of};
 /// What a process can declare as [storage](super): a container, or a struct of containers that
 /// has `#[derive(Stored)]`.
 ///
+/// Such a struct cannot implement `Drop`, which could swap a container for one of another run:
+///
+/// ```compile_fail,E0119
+/// use causeway_kernel::storage::{Queue, Stored};
+///
+/// #[derive(Stored)]
+/// struct Desk(Queue<u32>);
+///
+/// impl Drop for Desk {
+///     fn drop(&mut self) {}
+/// }
+/// ```
+///
 /// # Safety
-/// Derive it. The containers that it is made of must go nowhere but into its fields.
+/// Derive it. The containers that it is made of must go nowhere but into its fields, and stay there.
 pub unsafe trait Stored: Send + 'static {
     #[doc(hidden)]
     fn make(maker: &Maker<'_>) -> Self;
@@ -32,9 +45,11 @@ pub unsafe trait Stored: Send + 'static {
 }
 
 /// Makes empty containers.
+#[doc(hidden)]
 pub struct Maker<'a>(pub(super) &'a Pool);
 
 /// Is shown each container of a stored value.
+#[doc(hidden)]
 pub struct Visitor<'a>(&'a mut dyn FnMut(&dyn Container));
 
 /// What the kernel does with any container.
@@ -217,13 +232,15 @@ impl StoredType {
     pub(super) const fn of<S: Stored>() -> &'static Self {
         const {
             assert!(align_of::<S>() <= LINE, "storage is aligned to 64 bytes");
-            // SAFETY: the callers of these pass a place that holds an `S`, or is to.
             &Self {
                 id: TypeId::of::<S>(),
                 name: type_name::<S>,
                 size: size_of::<S>(),
+                // SAFETY: the caller passes an empty place for an `S`.
                 make: |place, maker| unsafe { place.cast().write(S::make(maker)) },
+                // SAFETY: the caller passes a place that holds an `S`, in storage that is open.
                 visit: |place, visitor| unsafe { place.cast::<S>().as_ref() }.visit(visitor),
+                // SAFETY: the caller passes a place that holds an `S`, which is not used again.
                 drop: |place| unsafe { place.cast::<S>().drop_in_place() },
             }
         }
