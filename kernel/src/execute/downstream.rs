@@ -3,11 +3,12 @@
 //! Processes run from upstream to downstream, so each has all its input when its turn comes.
 //! Events pass from one to the next in buckets and never enter the queue.
 
+use core::ops::Range;
+
 use super::{Executor, Host};
 use crate::base::{Delay, Event, Moment, Time};
 use crate::memory::{Buffer, Full};
 use crate::model::Model;
-use crate::queue::sort_slice;
 
 /// A window aims at this many events: enough to pay for it, few enough to stay in the cache.
 const EVENTS: u32 = 4096;
@@ -75,7 +76,7 @@ impl<M: Model> Executor<'_, M> {
         }
 
         self.scratch.window_end = end;
-        let count = self.run_buckets(processes, host);
+        let count = self.run_buckets(processes, first..end, host);
         let covered = core::mem::take(&mut self.scratch.window_end)
             .since(first)
             .ticks()
@@ -95,7 +96,13 @@ impl<M: Model> Executor<'_, M> {
         Ok(count)
     }
 
-    fn run_buckets(&mut self, processes: usize, host: &mut impl Host<M>) -> Result<u32, Full> {
+    fn run_buckets(
+        &mut self,
+        processes: usize,
+        times: Range<Time>,
+        host: &mut impl Host<M>,
+    ) -> Result<u32, Full> {
+        let Range { start: first, end } = times;
         let mut count = 0;
         for word in 0..processes.div_ceil(64) {
             while self.scratch.filled[word] != 0 {
@@ -106,12 +113,11 @@ impl<M: Model> Executor<'_, M> {
                 let order = downstream.map_or(&[][..], |downstream| &downstream.order);
                 let bucket = &mut scratch.buckets[usize::from(order[word * 64 + bit as usize])];
                 bucket.copy_to(&mut scratch.window)?;
-                bucket.clear(&mut scratch.memory.cache);
-                if !scratch
-                    .window
-                    .is_sorted_by(|left, right| left.precedes(right))
-                {
-                    sort_slice(&mut scratch.window, Event::precedes);
+                if (scratch.window).is_sorted_by(|left, right| left.precedes(right)) {
+                    bucket.clear(&mut scratch.memory.cache);
+                } else {
+                    let span = end.since(first).ticks() - 1;
+                    (scratch.memory).sort_by_time(bucket, first, span, &mut scratch.window)?;
                 }
                 count += self.run_by_process(host)?;
             }

@@ -1,7 +1,7 @@
 //! Runs one event. Every protocol and every stepper comes through here.
 
 use super::{Context, Host, Outlet, Scratch, Timeline};
-use crate::base::{Event, Key, Moment, ProcessId, Store, Time, digest};
+use crate::base::{Event, Key, Kind, Moment, ProcessId, Store, Time, digest};
 use crate::memory::Full;
 use crate::model::Model;
 use crate::process::{Process, ProcessHeader, ProcessStorage, ProcessTable, Processes};
@@ -189,7 +189,12 @@ impl<'a, M: Model> Executor<'a, M> {
                     outlet,
                 };
                 if event.tag.0 != cx.header.life {
-                    counts = cx.aside(|cx| cx.admit(event, state));
+                    // Timers are common, and not worth a copy of the context. Bare metal lacks the flash.
+                    counts = match event.tag.kind() == Kind::Timer && cfg!(not(target_os = "none"))
+                    {
+                        true => cx.go_off(event),
+                        false => cx.aside(|cx| cx.admit(event, state)),
+                    };
                     if !counts {
                         return;
                     }

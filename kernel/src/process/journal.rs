@@ -47,6 +47,14 @@ impl<M: Model> Journal<M> {
         self.event_start = self.changes.end();
     }
 
+    /// Records the values of words that are about to change.
+    #[inline(never)]
+    pub fn record_words(&mut self, first: u32, old: &[u64]) -> Result<(), Full> {
+        (first..)
+            .zip(old)
+            .try_for_each(|(index, &old)| self.changes.push(Change::Word(index, old)))
+    }
+
     /// Makes sure that a change of so many bytes to a container can be recorded.
     pub fn make_room_for(&mut self, bytes: usize) -> Result<(), Full> {
         self.changes.make_room()?;

@@ -118,11 +118,11 @@ impl Route {
 
 impl<M: Model> ProcessStorage<'_, M> {
     /// Whether the event is a timer that has been cancelled or superseded.
-    pub fn has_cancelled(&self, event: &Event<M::Message>) -> bool {
+    #[inline(always)]
+    pub fn has_cancelled(&mut self, event: &Event<M::Message>) -> bool {
         let word = self.shape().timer_word(event.tag.number().into());
         event.tag.kind() == Kind::Timer
-            && (self.word(word), self.word(word + 1))
-                != (event.sent.ticks(), u64::from(event.index) + 1)
+            && *self.words_at(word) != [event.sent.ticks(), u64::from(event.index) + 1]
     }
 
     /// The earliest arrival of a send at `now` on the link to `to`; `None` if no link is open.

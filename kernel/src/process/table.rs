@@ -287,14 +287,24 @@ impl<'a, M: Model> ProcessStorage<'a, M> {
     /// The model's words, and after them the kernel's.
     #[inline]
     pub fn words(&mut self) -> &mut [u64] {
-        // SAFETY: the range belongs to this process alone, which is borrowed exclusively.
-        unsafe { contents(&self.table.words[span(&self.shape().words)]) }
+        // SAFETY: the range belongs to this process alone, which is borrowed exclusively, and the
+        // table was made long enough for every shape's range.
+        unsafe { contents(self.table.words.get_unchecked(span(&self.shape.words))) }
+    }
+
+    /// A few words in a row.
+    #[inline(always)]
+    pub fn words_at<const N: usize>(&mut self, first: u32) -> &mut [u64; N] {
+        let words = self.words().get_mut(first as usize..first as usize + N);
+        words
+            .and_then(|words| words.try_into().ok())
+            .expect("the process has these words")
     }
 
     #[inline]
     pub fn word(&self, index: u32) -> u64 {
-        // SAFETY: the range belongs to this process alone, and `words` cannot be borrowed now.
-        unsafe { *self.table.words[span(&self.shape().words)][index as usize].get() }
+        // SAFETY: as in `words`, which cannot be borrowed now.
+        unsafe { *self.table.words.get_unchecked(span(&self.shape.words))[index as usize].get() }
     }
 
     #[inline]
@@ -323,7 +333,7 @@ impl<'a, M: Model> ProcessStorage<'a, M> {
 
     #[inline]
     pub fn tallies(&mut self) -> &mut [M::Tally] {
-        // SAFETY: as in `words`; the table was made long enough for every shape's range.
+        // SAFETY: as in `words`.
         unsafe { contents(self.table.tallies.get_unchecked(span(&self.shape.tallies))) }
     }
 }

@@ -69,7 +69,7 @@ impl QueueMemory {
 
     /// Moves events into `sorted`, by key. They lie from `first` to `span` ticks later.
     #[inline]
-    pub(super) fn sort_by_time<T: Copy>(
+    pub fn sort_by_time<T: Copy>(
         &mut self,
         events: &mut Chain<Event<T>>,
         first: Time,

@@ -202,39 +202,55 @@ impl<K: Item + Ord, T: Item> Heap<K, T> {
     /// Adds an item.
     #[inline(always)]
     pub fn push(&self, key: K, item: T, cx: &mut impl StorageContext) -> Handle<T> {
-        let pushed = self.0.grow(cx, |tree| {
-            tree.entries.reserve(tree.entries.len() + 1)?;
-            let handle = tree.slots.insert(item, [NOWHERE; 2])?;
-            let (order, slot) = (tree.added, handle.slot);
-            tree.added += 1;
-            tree.attach(Entry { key, order, slot });
-            Ok((handle, Change::Inserted(slot)))
-        });
+        let pushed = self.0.grow(
+            cx,
+            #[inline(always)]
+            move |tree| {
+                tree.entries.reserve(tree.entries.len() + 1)?;
+                let handle = tree.slots.insert(item, [NOWHERE; 2])?;
+                let (order, slot) = (tree.added, handle.slot);
+                tree.added += 1;
+                tree.attach(Entry { key, order, slot });
+                Ok((handle, Change::Inserted(slot)))
+            },
+        );
         pushed.unwrap_or_default()
     }
 
     /// Takes the first item, with its key.
     #[inline(always)]
     pub fn pop(&self, cx: &mut impl StorageContext) -> Option<(K, T)> {
-        self.0.change(cx, |tree| tree.remove(0))
+        self.0.change(
+            cx,
+            #[inline(always)]
+            move |tree| tree.remove(0),
+        )
     }
 
     /// Takes an item from wherever it is, with its key; `None` if the handle is stale.
     #[inline(always)]
     pub fn remove(&self, handle: Handle<T>, cx: &mut impl StorageContext) -> Option<(K, T)> {
-        self.0.change(cx, |tree| {
-            tree.slots.get(handle)?;
-            tree.remove(tree.position(handle.slot))
-        })
+        self.0.change(
+            cx,
+            #[inline(always)]
+            move |tree| {
+                tree.slots.get(handle)?;
+                tree.remove(tree.position(handle.slot))
+            },
+        )
     }
 
     /// Puts `item` under another's key, and returns that item; `None` if the handle is stale.
     #[inline(always)]
     pub fn replace(&self, handle: Handle<T>, item: T, cx: &mut impl StorageContext) -> Option<T> {
-        self.0.change(cx, |tree| {
-            let old = tree.slots.replace(handle, item)?;
-            Some((old, Change::Replaced(handle.slot, old)))
-        })
+        self.0.change(
+            cx,
+            #[inline(always)]
+            move |tree| {
+                let old = tree.slots.replace(handle, item)?;
+                Some((old, Change::Replaced(handle.slot, old)))
+            },
+        )
     }
 }
 
@@ -252,7 +268,15 @@ impl<K: Item + Ord, T: Item> Container for Heap<K, T> {
     }
 
     fn clear(&self, cx: &mut dyn Recorder) {
-        while self.0.change(cx, |tree| tree.remove(0)).is_some() {}
+        while self
+            .0
+            .change(
+                cx,
+                #[inline(always)]
+                move |tree| tree.remove(0),
+            )
+            .is_some()
+        {}
     }
 
     fn save(&self, mut put: Put<'_>) {

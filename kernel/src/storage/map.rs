@@ -192,20 +192,24 @@ impl<T: Item> Map<T> {
     /// Gives a key its item, and returns the one that it had.
     #[inline(always)]
     pub fn insert(&self, key: u64, item: T, cx: &mut impl StorageContext) -> Option<T> {
-        self.0.grow(cx, |table| {
-            table.reserve(table.len + 1)?;
-            let old = table.insert(key, item);
-            let raised_most = table.len > table.most;
-            table.most += usize::from(raised_most);
-            Ok((
-                old,
-                Change {
-                    key,
+        self.0.grow(
+            cx,
+            #[inline(always)]
+            move |table| {
+                table.reserve(table.len + 1)?;
+                let old = table.insert(key, item);
+                let raised_most = table.len > table.most;
+                table.most += usize::from(raised_most);
+                Ok((
                     old,
-                    raised_most,
-                },
-            ))
-        })?
+                    Change {
+                        key,
+                        old,
+                        raised_most,
+                    },
+                ))
+            },
+        )?
     }
 
     /// Takes the item with this key.
@@ -216,17 +220,21 @@ impl<T: Item> Map<T> {
 
     #[inline(always)]
     fn take(&self, key: u64, cx: &mut (impl Recorder + ?Sized)) -> Option<T> {
-        self.0.change(cx, |table| {
-            let item = table.remove(key)?;
-            Some((
-                item,
-                Change {
-                    key,
-                    old: Some(item),
-                    raised_most: false,
-                },
-            ))
-        })
+        self.0.change(
+            cx,
+            #[inline(always)]
+            move |table| {
+                let item = table.remove(key)?;
+                Some((
+                    item,
+                    Change {
+                        key,
+                        old: Some(item),
+                        raised_most: false,
+                    },
+                ))
+            },
+        )
     }
 }
 

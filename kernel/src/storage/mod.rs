@@ -84,7 +84,7 @@ mod slots;
 mod tests;
 mod tracked;
 
-pub use block::{Block, BlockMut};
+pub use block::Block;
 pub use causeway_derive::Stored;
 pub(crate) use erased::{Area, Directory, ErasedChange, Recorder, Undo, UndoValues};
 #[doc(hidden)]

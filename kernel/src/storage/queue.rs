@@ -150,43 +150,63 @@ impl<T: Item> Queue<T> {
         neighbours: impl FnOnce([u32; 2]) -> [u32; 2],
         cx: &mut impl StorageContext,
     ) -> Handle<T> {
-        let pushed = self.0.grow(cx, |list| {
-            let neighbours = neighbours(list.ends);
-            let handle = list.slots.insert(item, neighbours)?;
-            list.link(neighbours, [handle.slot; 2]);
-            Ok((handle, Change::Inserted(handle.slot)))
-        });
+        let pushed = self.0.grow(
+            cx,
+            #[inline(always)]
+            move |list| {
+                let neighbours = neighbours(list.ends);
+                let handle = list.slots.insert(item, neighbours)?;
+                list.link(neighbours, [handle.slot; 2]);
+                Ok((handle, Change::Inserted(handle.slot)))
+            },
+        );
         pushed.unwrap_or_default()
     }
 
     /// Takes the first item.
     #[inline(always)]
     pub fn pop_front(&self, cx: &mut impl StorageContext) -> Option<T> {
-        self.0.change(cx, |list| list.remove(list.ends[FRONT]))
+        self.0.change(
+            cx,
+            #[inline(always)]
+            move |list| list.remove(list.ends[FRONT]),
+        )
     }
 
     /// Takes the last item.
     #[inline(always)]
     pub fn pop_back(&self, cx: &mut impl StorageContext) -> Option<T> {
-        self.0.change(cx, |list| list.remove(list.ends[BACK]))
+        self.0.change(
+            cx,
+            #[inline(always)]
+            move |list| list.remove(list.ends[BACK]),
+        )
     }
 
     /// Takes an item from wherever it is; `None` if the handle is stale.
     #[inline(always)]
     pub fn remove(&self, handle: Handle<T>, cx: &mut impl StorageContext) -> Option<T> {
-        self.0.change(cx, |list| {
-            list.slots.get(handle)?;
-            list.remove(handle.slot)
-        })
+        self.0.change(
+            cx,
+            #[inline(always)]
+            move |list| {
+                list.slots.get(handle)?;
+                list.remove(handle.slot)
+            },
+        )
     }
 
     /// Puts `item` in another's place, and returns that; `None` if the handle is stale.
     #[inline(always)]
     pub fn replace(&self, handle: Handle<T>, item: T, cx: &mut impl StorageContext) -> Option<T> {
-        self.0.change(cx, |list| {
-            let old = list.slots.replace(handle, item)?;
-            Some((old, Change::Replaced(handle.slot, old)))
-        })
+        self.0.change(
+            cx,
+            #[inline(always)]
+            move |list| {
+                let old = list.slots.replace(handle, item)?;
+                Some((old, Change::Replaced(handle.slot, old)))
+            },
+        )
     }
 }
 
@@ -203,7 +223,13 @@ impl<T: Item> Container for Queue<T> {
     }
 
     fn clear(&self, cx: &mut dyn Recorder) {
-        while (self.0.change(cx, |list| list.remove(list.ends[BACK]))).is_some() {}
+        while (self.0.change(
+            cx,
+            #[inline(always)]
+            move |list| list.remove(list.ends[BACK]),
+        ))
+        .is_some()
+        {}
     }
 
     fn save(&self, put: Put<'_>) {

@@ -67,20 +67,28 @@ impl<T: Item> Slab<T> {
     /// Adds an item.
     #[inline(always)]
     pub fn insert(&self, item: T, cx: &mut impl StorageContext) -> Handle<T> {
-        let inserted = self.0.grow(cx, |slots| {
-            let handle = slots.insert(item, [NOWHERE; 2])?;
-            Ok((handle, Change::Inserted(handle.slot)))
-        });
+        let inserted = self.0.grow(
+            cx,
+            #[inline(always)]
+            move |slots| {
+                let handle = slots.insert(item, [NOWHERE; 2])?;
+                Ok((handle, Change::Inserted(handle.slot)))
+            },
+        );
         inserted.unwrap_or_default()
     }
 
     /// Puts `item` in another's place, and returns that; `None` if the handle is stale.
     #[inline(always)]
     pub fn replace(&self, handle: Handle<T>, item: T, cx: &mut impl StorageContext) -> Option<T> {
-        self.0.change(cx, |slots| {
-            let old = slots.replace(handle, item)?;
-            Some((old, Change::Replaced(handle.slot, old)))
-        })
+        self.0.change(
+            cx,
+            #[inline(always)]
+            move |slots| {
+                let old = slots.replace(handle, item)?;
+                Some((old, Change::Replaced(handle.slot, old)))
+            },
+        )
     }
 
     /// Takes an item out; `None` if the handle is stale.
@@ -91,11 +99,15 @@ impl<T: Item> Slab<T> {
 
     #[inline(always)]
     fn take(&self, handle: Handle<T>, cx: &mut (impl Recorder + ?Sized)) -> Option<T> {
-        self.0.change(cx, |slots| {
-            slots.get(handle)?;
-            let (item, _) = slots.remove(handle.slot)?;
-            Some((item, Change::Removed(item)))
-        })
+        self.0.change(
+            cx,
+            #[inline(always)]
+            move |slots| {
+                slots.get(handle)?;
+                let (item, _) = slots.remove(handle.slot)?;
+                Some((item, Change::Removed(item)))
+            },
+        )
     }
 }
 

@@ -38,14 +38,25 @@ impl<C: Reversible> Tracked<C> {
         cx: &mut (impl Recorder + ?Sized),
         operation: impl FnOnce(&mut C) -> Option<(T, C::Change)>,
     ) -> Option<T> {
-        let is_speculative = cx.is_speculative();
-        if is_speculative && !cx.make_room(size_of::<C::Change>()) {
+        if cx.is_speculative() {
+            return self.change_speculatively(cx, operation);
+        }
+        // Nothing uses the change here, so the compiler leaves out the work of describing it.
+        operation(&mut self.0.borrow_mut()).map(|(result, _)| result)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn change_speculatively<T>(
+        &self,
+        cx: &mut (impl Recorder + ?Sized),
+        operation: impl FnOnce(&mut C) -> Option<(T, C::Change)>,
+    ) -> Option<T> {
+        if !cx.make_room(size_of::<C::Change>()) {
             return None;
         }
         let (result, change) = operation(&mut self.0.borrow_mut())?;
-        if is_speculative {
-            self.record(change, cx);
-        }
+        self.record(change, cx);
         Some(result)
     }
 
@@ -56,11 +67,13 @@ impl<C: Reversible> Tracked<C> {
         cx: &mut (impl Recorder + ?Sized),
         operation: impl FnOnce(&mut C) -> Result<(T, C::Change), Full>,
     ) -> Option<T> {
-        let mut is_full = false;
-        let result = self.change(cx, |contents| {
-            operation(contents).map_err(|Full| is_full = true).ok()
-        });
-        if is_full {
+        let result = self.change(
+            cx,
+            #[inline(always)]
+            move |contents| operation(contents).ok(),
+        );
+        // If the journal had no room, the event has its cause already.
+        if result.is_none() {
             cx.refuse();
         }
         result

@@ -4,7 +4,7 @@ use causeway_kernel::{Capacities, Injection, ProcessId, Time};
 
 use super::choice::{Choice, weigh};
 use super::draw::Draw;
-use super::tables::{Link, NONE, Node, Path, Place, Process, Role, Span};
+use super::tables::{Derived, Link, NONE, Node, Path, Place, Process, Role, Span, StoredAt};
 use super::tally::Layout;
 use super::{Job, Queueing};
 use crate::work::Work;
@@ -20,6 +20,7 @@ const fn node(name: Span, jobs: Span) -> Node {
         words: 0,
         lines: 0,
         jobs,
+        stored: StoredAt::NOWHERE,
     }
 }
 
@@ -86,19 +87,20 @@ impl CentralServer {
             rule: NONE,
             class: 0,
             path: Path::Single,
+            has_more_cells: Derived(false),
         }; 3];
         let mut processes = [Process {
             members: Span::new(0, 1),
             links: Span::new(2, 1),
-            words: 0,
-            lines: 0,
-            timers: 0,
             tallies: cell,
+            tallies_of_version_0: cell,
             load: SHARES[1],
+            ..Process::EMPTY
         }; 3];
         (places[0].routes, places[0].cycle_cell) = (Span::new(0, 3), cell);
         (processes[0].links, processes[0].tallies, processes[0].load) =
             (Span::new(0, 2), 2 * cell, 1.0);
+        (places[0].has_more_cells, processes[0].tallies_of_version_0) = (Derived(true), 2 * cell);
         (places[1].node, processes[1].members.first) = (1, 1);
         (places[2].node, processes[2].members.first) = (2, 2);
         Self {
@@ -143,6 +145,8 @@ impl CentralServer {
             services_by_load: &[],
             timetables: &[],
             gaps: &[],
+            whole_job_cells: &[],
+            single_words: &[],
             flows: &[],
             jobs: &self.jobs,
             processes: &self.processes,

@@ -4,7 +4,7 @@ use causeway_kernel::{Context, Model, Portable, Stream};
 
 use super::Queueing;
 use super::choice::{Choice, pick};
-use super::tables::Span;
+use super::tables::{Span, Word};
 pub(super) use crate::ziggurat::exponential;
 use crate::ziggurat::normal;
 
@@ -108,14 +108,14 @@ pub enum Law {
     /// The position reached is kept in a word.
     Trace {
         values: Span,
-        word: u32,
+        word: Word,
     },
     /// Each phase has its mean stay, and branches to each phase in silence and then to each with
     /// an emission. The current phase is kept in a word.
     Markovian {
         stays: Span,
         branches: Span,
-        word: u32,
+        word: Word,
     },
 }
 
@@ -170,7 +170,57 @@ fn triangular(min: f64, mode: f64, max: f64, stream: &mut Stream) -> f64 {
     }
 }
 
+/// A stream in storage, which is seeded when its process starts.
+#[derive(Clone, Copy, Portable)]
+pub struct KeptStream(pub Stream);
+
+impl Default for KeptStream {
+    fn default() -> Self {
+        Self(Stream::from_words([1, 0]))
+    }
+}
+
+/// Each of a node's streams has one use, so that a change to the model leaves the other draws alone.
+#[derive(Clone, Copy)]
+pub(super) enum StreamUse {
+    Services,
+    /// Routes, and all other choices.
+    Choices,
+    Patience,
+    /// One of a source's streams of arrivals.
+    Flow(u32),
+}
+
 impl<const FULL: bool> Queueing<'_, FULL> {
+    pub(super) fn stream(&self, node: u32, stream_use: StreamUse, cx: &Context<Self>) -> Stream {
+        let mut own = Stream::named(cx.seed(), self.node_name(node));
+        let number = match stream_use {
+            // As at a plain station, so that giving it a feature leaves its service times alone.
+            StreamUse::Services => return own,
+            StreamUse::Choices => 0,
+            StreamUse::Patience => 13,
+            StreamUse::Flow(position) => u64::from(position) + 1,
+        };
+        Stream::new(own.bits(), number)
+    }
+
+    /// As [`draw`](Self::draw), for code that is not inlined into the event loop.
+    #[inline(always)]
+    pub(super) fn draw_in_place(
+        &self,
+        draw: &Draw,
+        stream: &mut Stream,
+        cx: &mut Context<Self>,
+    ) -> u64 {
+        if draw.law == Draw::CONSTANT {
+            return draw.least;
+        }
+        draw.round(match draw.law {
+            Draw::EXPONENTIAL => exponential(stream),
+            law => self.sample(law, stream, cx),
+        })
+    }
+
     #[inline(always)]
     pub(super) fn draw(&self, draw: &Draw, stream: &mut Stream, cx: &mut Context<Self>) -> u64 {
         if FULL && draw.law < Draw::EXPONENTIAL {
@@ -280,8 +330,8 @@ impl Laws<'_> {
                 values.of(self.numbers)[position as usize]
             }
             Law::Trace { values, word } => {
-                let position = cx.word(word);
-                cx.set_word(word, (position + 1) % u64::from(values.count));
+                let position = cx.word(word.index);
+                cx.set_word(word.index, (position + 1) % u64::from(values.count));
                 values.of(self.numbers)[position as usize]
             }
             Law::Markovian {
@@ -290,14 +340,14 @@ impl Laws<'_> {
                 word,
             } => {
                 let (stays, branches) = (stays.of(self.numbers), branches.of(self.choices));
-                let mut phase = cx.word(word) as usize;
+                let mut phase = cx.word(word.index) as usize;
                 let mut total = 0.0;
                 while phase < stays.len() {
                     total += stays[phase] * exponential(stream);
                     let row = &branches[2 * stays.len() * phase..][..2 * stays.len()];
                     phase = pick(row, stream).value as usize;
                 }
-                cx.set_word(word, (phase - stays.len()) as u64);
+                cx.set_word(word.index, (phase - stays.len()) as u64);
                 total
             }
         }

@@ -1,16 +1,15 @@
-//! What tells one network's checkpoints from another's: the tables that its state is laid out by.
+//! What tells one network's checkpoints from another's: the tables that it is compiled into.
 //!
 //! The end of the run, the work per event and the hints for partitioning are left out, since no
 //! state depends on them. Saved files hold these words, so a row gains variants only at its end.
 
-use causeway_kernel::{Portable, Resumable};
+use causeway_kernel::{Migration, Portable, Resumable};
 
 use super::Queueing;
+use super::version_0::Version0;
 
-/// The version of what a `State`, a `Job`, a node's words, lines and timers mean.
-const STATE_VERSION: u64 = 1;
-/// The version of an `Observation`, and of the words of a cell.
-const TALLY_VERSION: u64 = 1;
+/// The version of all that a checkpoint holds: states, messages, storage and the words of a cell.
+const VERSION: u32 = 1;
 
 fn table<T: Portable>(rows: &[T], put: &mut impl FnMut(u64)) {
     put(rows.len() as u64);
@@ -18,6 +17,14 @@ fn table<T: Portable>(rows: &[T], put: &mut impl FnMut(u64)) {
 }
 
 impl<const FULL: bool> Resumable for Queueing<'_, FULL> {
+    fn version(&self) -> u32 {
+        VERSION
+    }
+
+    fn migration(&self, from: u32) -> Option<&dyn Migration<Self>> {
+        (from == 0).then_some(&Version0)
+    }
+
     fn fingerprint(&self, put: &mut impl FnMut(u64)) {
         // With every field named, a new one cannot be forgotten here.
         let Self {
@@ -42,8 +49,10 @@ impl<const FULL: bool> Resumable for Queueing<'_, FULL> {
             work: _,
             timetables: _,
             gaps: _,
+            whole_job_cells: _,
+            single_words: _,
         } = *self;
-        (*b"queueing", STATE_VERSION, TALLY_VERSION).encode(put);
+        (*b"queueing", 1_u64, 1_u64).encode(put);
         (classes, ticks_per_unit, precompute).encode(put);
         (layout.warmup, layout.batches, layout.first_shift).encode(put);
         (layout.epochs, layout.precision).encode(put);

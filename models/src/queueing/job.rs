@@ -57,6 +57,7 @@ impl Job {
         }
     }
 
+    #[inline(always)]
     pub(super) const fn purpose(self) -> Purpose {
         match self.tag & PURPOSE_MASK {
             0 => Purpose::Arrive,
@@ -71,6 +72,12 @@ impl Job {
         }
     }
 
+    #[inline(always)]
+    pub(super) const fn is(self, purpose: Purpose) -> bool {
+        self.tag & PURPOSE_MASK == purpose as u32
+    }
+
+    #[inline(always)]
     pub(super) const fn to(mut self, purpose: Purpose) -> Self {
         self.tag = self.tag & !PURPOSE_MASK | purpose as u32;
         self
@@ -83,18 +90,19 @@ impl Job {
     }
 
     /// The split that made this task; 0 for a whole job.
+    #[inline(always)]
     pub(super) const fn family(self) -> u32 {
         self.tag >> PURPOSE_BITS
     }
 
+    #[inline(always)]
     pub(super) const fn in_family(mut self, family: u32) -> Self {
         self.tag = self.tag & PURPOSE_MASK | family << PURPOSE_BITS;
         self
     }
 
-    /// Two numbers in the shape of a message, since waiting lines hold nothing else.
     #[inline]
-    pub(super) const fn from_pair(first: u64, second: u64) -> Self {
+    const fn from_pair(first: u64, second: u64) -> Self {
         Self {
             born: first,
             place: second as u32,
@@ -103,7 +111,7 @@ impl Job {
     }
 
     #[inline]
-    pub(super) const fn pair(self) -> (u64, u64) {
+    const fn pair(self) -> (u64, u64) {
         (self.born, (self.tag as u64) << 32 | self.place as u64)
     }
 }

@@ -10,12 +10,14 @@ mod draw;
 mod fingerprint;
 mod general;
 mod job;
+mod limited;
 mod model;
 mod plain;
 mod schedule;
 mod tables;
 mod tally;
 mod timetable;
+mod version_0;
 
 #[cfg(feature = "std")]
 mod analysis;

@@ -7,9 +7,11 @@ use causeway_kernel::{Portable, ProcessId, Stream, Time};
 
 use super::choice::Choice;
 use super::draw::{Draw, Law};
+use super::general;
 use super::job::Job;
-use super::tables::{Flow, Link, Node, Path, Place, Process, Rule};
-use super::tally::{Layout, Observation};
+use super::limited::LimitedStore;
+use super::tables::{Flow, Link, NONE, Node, Path, Place, Process, Rule, Word};
+use super::tally::{Change, Layout, Observation};
 use super::timetable::Timetable;
 use crate::work::Work;
 
@@ -29,6 +31,9 @@ pub struct Queueing<'a, const FULL: bool = true> {
     pub(super) services_by_load: &'a [(u32, Draw)],
     pub(super) timetables: &'a [Timetable],
     pub(super) gaps: &'a [u64],
+    /// By place, if any has one: the cell of its jobs that are not tasks, where tasks rest too.
+    pub(super) whole_job_cells: &'a [u32],
+    pub(super) single_words: &'a [Word],
     pub(super) flows: &'a [Flow],
     pub(super) jobs: &'a [(u32, u32)],
     pub(super) processes: &'a [Process],
@@ -43,7 +48,7 @@ pub struct Queueing<'a, const FULL: bool = true> {
     pub(super) work: Work,
 }
 
-/// What a node on a plain path remembers. The general path keeps everything in words and lines.
+/// What a node on a plain path remembers. The general path keeps everything in storage.
 #[derive(Clone, Copy, Debug, Portable)]
 pub struct State {
     pub(super) stream: Stream,
@@ -57,6 +62,22 @@ impl<const FULL: bool> Queueing<'_, FULL> {
     #[inline(always)]
     pub(super) fn place(&self, place: u32) -> &Place {
         &self.places[place as usize]
+    }
+
+    #[inline(always)]
+    pub(super) fn rule(&self, place: &Place) -> &Rule {
+        &self.rules[place.rule as usize]
+    }
+
+    /// The cell in which the system counts a job at this place, if that is not the place's own.
+    #[inline(always)]
+    pub(super) fn whole_jobs_cell(&self, place: &Place, job: Job) -> Option<u32> {
+        if !*place.has_more_cells || job.family() != 0 {
+            return None;
+        }
+        let index = place.node * self.classes + u32::from(place.class);
+        let cell = *self.whole_job_cells.get(index as usize)?;
+        (cell != NONE).then_some(cell)
     }
 
     pub(super) fn node_name(&self, node: u32) -> &str {
@@ -107,10 +128,16 @@ impl<const FULL: bool> Model for Queueing<'_, FULL> {
             self.serve_single(place, state, job, cx);
         } else if place.path == Path::Delay {
             self.serve_at_once(place, state, job, cx);
+        } else if place.path == Path::Sink {
+            let response = cx.now().ticks() - job.born;
+            cx.observe(Change::Complete { response }.of(place.cell));
         } else {
             // A copy made here spares the common paths from keeping the job in memory.
             let job = job.at(core::hint::black_box(job.place));
-            cx.aside(|cx| self.handle_other(place, state, job, cx));
+            cx.aside(|cx| match FULL && place.path == Path::General {
+                true => self.handle_general(place, job, cx),
+                false => self.handle_other(place, state, job, cx),
+            });
         }
     }
 
@@ -123,12 +150,19 @@ impl<const FULL: bool> Model for Queueing<'_, FULL> {
     }
 
     fn needs(&self, process: ProcessId) -> Needs {
+        let path = self.place(self.members_of(process)[0] * self.classes).path;
         let process = &self.processes[process.index()];
-        Needs::NOTHING
+        let needs = Needs::NOTHING
             .words(process.words)
-            .lines(process.lines)
             .timers(process.timers)
-            .tallies(process.tallies)
+            .tallies(process.tallies);
+        if FULL && path == Path::General {
+            general::storage::declare(needs, &process.storage)
+        } else if FULL && path == Path::Limited {
+            needs.storage::<LimitedStore>(1)
+        } else {
+            needs
+        }
     }
 
     #[inline(always)]

@@ -12,6 +12,7 @@ use super::job::{Job, Purpose};
 use super::model::State;
 use super::tables::{NONE, Path, Place};
 use super::tally::{Change, parts_of_visit};
+use super::timetable::Timetable;
 
 impl<const FULL: bool> Queueing<'_, FULL> {
     pub(super) fn start_plain(&self, node: u32, state: &mut State, cx: &mut Context<Self>) {
@@ -32,6 +33,9 @@ impl<const FULL: bool> Queueing<'_, FULL> {
         }
         for &(class, count) in self.nodes[node as usize].jobs.of(self.jobs) {
             for _ in 0..count {
+                if cx.has_failed() {
+                    return;
+                }
                 causeway_kernel::Model::handle(
                     self,
                     state,
@@ -88,23 +92,22 @@ impl<const FULL: bool> Queueing<'_, FULL> {
     ) {
         match place.path {
             Path::Source => self.generate(place, state, job, cx),
-            Path::Sink => {
-                let response = cx.now().ticks() - job.born;
-                cx.observe(Change::Complete { response }.of(place.cell));
-            }
             Path::Router => {
                 cx.observe(Change::Pass.of(place.cell));
                 self.send_on(place, job, cx.now(), state, cx);
             }
             Path::Many if FULL => _ = self.serve_many(place, state, job, cx),
             Path::Limited if FULL => self.serve_limited(place, state, job, cx),
-            _ if FULL => self.handle_general(job, cx),
-            _ => cx.fail(format_args!("this node needs the full queueing model")),
+            Path::Many | Path::Limited | Path::General => {
+                cx.fail(format_args!("this node needs the full queueing model"));
+            }
+            Path::Single | Path::Delay | Path::Sink => unreachable!("the event loop has its code"),
         }
     }
 
     /// The words are a binary heap of the times at which the servers fall free. Returns when the
     /// job will leave.
+    #[inline(never)]
     pub(super) fn serve_many(
         &self,
         place: &Place,
@@ -143,20 +146,40 @@ impl<const FULL: bool> Queueing<'_, FULL> {
     /// Sends the next arrival, and a reminder to send another when that one has happened.
     #[inline(always)]
     fn generate(&self, place: &Place, state: &mut State, reminder: Job, cx: &mut Context<Self>) {
-        let timetable = self.timetable(&place.service);
-        let gap = match timetable {
-            Some(timetable) => self.take_gap(timetable, cx),
-            None => self.draw(&place.service, &mut state.stream, cx),
-        };
+        if let Some(timetable) = self.timetable(&place.service) {
+            return self.generate_by_timetable(place, timetable, state, reminder, cx);
+        }
+        let gap = self.draw(&place.service, &mut state.stream, cx);
         let arrival = cx.now().after(Delay::from_ticks(gap));
+        self.send_arrival(place, arrival, state, cx);
+        cx.send_at(cx.id(), arrival, reminder);
+    }
+
+    #[inline(never)]
+    fn generate_by_timetable(
+        &self,
+        place: &Place,
+        timetable: &Timetable,
+        state: &mut State,
+        reminder: Job,
+        cx: &mut Context<Self>,
+    ) {
+        let arrival = cx
+            .now()
+            .after(Delay::from_ticks(self.take_gap(timetable, cx)));
         loop {
-            cx.observe_at(arrival, Change::Pass.of(place.cell));
-            self.send_on(place, Job::new(0, arrival), arrival, state, cx);
-            if !timetable.is_some_and(|timetable| self.take_equal_instant(timetable, cx)) {
+            self.send_arrival(place, arrival, state, cx);
+            if !self.take_equal_instant(timetable, cx) {
                 break;
             }
         }
         cx.send_at(cx.id(), arrival, reminder);
+    }
+
+    #[inline(always)]
+    fn send_arrival(&self, place: &Place, time: Time, state: &mut State, cx: &mut Context<Self>) {
+        cx.observe_at(time, Change::Pass.of(place.cell));
+        self.send_on(place, Job::new(0, time), time, state, cx);
     }
 
     // On bare metal, flash is scarcer than time.
@@ -175,8 +198,30 @@ impl<const FULL: bool> Queueing<'_, FULL> {
         let parts = move || parts_of_visit(place.cell, end, response, wait);
         let end = Time::from_ticks(end);
         cx.observe_either(Change::Visit { response, wait }.of(place.cell), end, parts);
-        let job = self.close_cycle(place, job, end, cx);
+        let mut job = job;
+        if *place.has_more_cells {
+            if FULL && !self.whole_job_cells.is_empty() {
+                cx.aside(|cx| self.book_whole_job(place, job, end, cx));
+            }
+            job = self.close_cycle(place, job, end, cx);
+        }
         self.send_on(place, job, end, state, cx);
+    }
+
+    /// Where tasks rest too, counts a whole job in the system from now until it leaves.
+    #[inline(never)]
+    pub(super) fn book_whole_job(
+        &self,
+        place: &Place,
+        job: Job,
+        end: Time,
+        cx: &mut Context<Self>,
+    ) {
+        if let Some(cell) = self.whole_jobs_cell(place, job) {
+            for (time, change) in [(cx.now(), Change::Arrive), (end, Change::Renege)] {
+                cx.observe_at(time, change.of(cell));
+            }
+        }
     }
 
     /// At its reference station, a job of a closed class ends one cycle and begins the next.

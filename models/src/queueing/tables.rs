@@ -3,7 +3,8 @@
 //! A *place* is one class at one node, and is numbered `node * classes + class`. A region counts
 //! as a node too: its entrance.
 //!
-//! The rows make up a checkpoint's fingerprint, so an enum gains variants only at its end.
+//! The rows make up a checkpoint's fingerprint, so an enum gains variants only at its end, and a
+//! new field is [`Derived`].
 
 use causeway_kernel::Portable;
 
@@ -11,6 +12,44 @@ use super::draw::Draw;
 
 /// Stands for an absent index or limit.
 pub(super) const NONE: u32 = u32::MAX;
+
+/// A field that follows from the others, and that the fingerprint leaves out.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Derived<T>(pub T);
+
+impl<T> core::ops::Deref for Derived<T> {
+    type Target = T;
+
+    #[inline(always)]
+    fn deref(&self) -> &T {
+        &self.0
+    }
+}
+
+impl<T: Default> Portable for Derived<T> {
+    fn encode(&self, _: &mut impl FnMut(u64)) {}
+
+    fn decode(_: &mut impl FnMut() -> Option<u64>) -> Option<Self> {
+        Some(Self::default())
+    }
+}
+
+/// One of a process's words. The fingerprint has the number that it had in version 0 of the model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Word {
+    pub index: u32,
+    pub in_version_0: u32,
+}
+
+impl Portable for Word {
+    fn encode(&self, put: &mut impl FnMut(u64)) {
+        self.in_version_0.encode(put);
+    }
+
+    fn decode(_: &mut impl FnMut() -> Option<u64>) -> Option<Self> {
+        None
+    }
+}
 
 /// Consecutive rows of a table.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Portable)]
@@ -71,6 +110,8 @@ pub struct Place {
     pub rule: u32,
     pub class: u16,
     pub path: Path,
+    /// Whether it has a cycle cell, or both tasks and whole jobs can rest here.
+    pub has_more_cells: Derived<bool>,
 }
 
 /// How a route is chosen.
@@ -78,7 +119,7 @@ pub struct Place {
 pub enum Strategy {
     Shares,
     /// The turn is kept in this word.
-    RoundRobin(u32),
+    RoundRobin(Word),
     ShortestQueue,
     ShortestOf(u32),
     ShortestResponse,
@@ -112,6 +153,21 @@ pub struct Rule {
     pub weight: f64,
     /// A join's quorum, a region's limit on the class, or the capacity on the limited path.
     pub limit: u32,
+    pub room: Derived<Room>,
+    /// At a region's entrance: the cell of the jobs that leave the region.
+    pub exit_cell: Derived<u32>,
+    /// On the limited path: whether any class is turned away for the number of jobs that it finds.
+    pub counts_present: Derived<bool>,
+}
+
+/// What a job takes of the region that it counts in, or asks to enter.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Room {
+    /// The region's position in its process's storage.
+    pub store: u32,
+    pub weight: u32,
+    /// Whether the region has a limit for the class.
+    pub is_limited: bool,
 }
 
 /// The order of a waiting line.
@@ -166,6 +222,18 @@ pub struct Station {
     pub watched: bool,
     /// Whether any class may renege.
     pub impatient: bool,
+    /// Whether it makes no difference if a server comes just before or just after a job.
+    pub is_plain_line: Derived<bool>,
+}
+
+impl Station {
+    #[inline(always)]
+    pub(super) fn shares(&self) -> bool {
+        matches!(
+            self.discipline,
+            Discipline::ShareByJob | Discipline::ShareByClass
+        )
+    }
 }
 
 /// What a node does on the general path.
@@ -194,11 +262,42 @@ pub struct Node {
     pub role: Role,
     /// The region that it lies in, as a node.
     pub region: u32,
-    /// The first of its words and of its lines in its process.
+    /// The first of its words and of its lines in version 0 of the model.
     pub words: u32,
     pub lines: u32,
     /// Pairs of a class and its number of jobs here at time 0.
     pub jobs: Span,
+    pub stored: Derived<StoredAt>,
+}
+
+/// Where a node of the general path has its parts of its process's storage.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct StoredAt {
+    pub node: u32,
+    pub first_class: u32,
+    /// Among the lines of its kind.
+    pub first_line: u32,
+    pub set_words: Span,
+}
+
+impl StoredAt {
+    pub(super) const NOWHERE: Derived<Self> = Derived(Self {
+        node: NONE,
+        first_class: 0,
+        first_line: 0,
+        set_words: Span::EMPTY,
+    });
+}
+
+/// How many of each such part a process has.
+#[derive(Clone, Copy, Debug)]
+pub struct StorageCounts {
+    pub nodes: u32,
+    pub classes: u32,
+    pub first_come_lines: u32,
+    pub sorted_lines: u32,
+    pub random_lines: u32,
+    pub set_words: u32,
 }
 
 /// One stream of arrivals from a source on the general path.
@@ -211,19 +310,45 @@ pub struct Flow {
     pub rate: Schedule,
     pub batch: Draw,
     /// The first of the two words that hold its random stream.
-    pub stream: u32,
+    pub stream: Word,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub struct Process {
     /// Its nodes, in the table of members.
     pub members: Span,
     pub links: Span,
     pub words: u32,
-    pub lines: u32,
+    /// Those of its words that are not for servers, in the table of such words.
+    pub single_words: Span,
+    pub storage: StorageCounts,
     pub timers: u32,
     pub tallies: u32,
+    /// The tallies that version 0 of the model had too. If there are more, the next is 1 when the
+    /// run has come from a checkpoint of that version, and the rest are then incomplete.
+    pub tallies_of_version_0: u32,
     pub load: f64,
+}
+
+impl Process {
+    pub(super) const EMPTY: Self = Self {
+        members: Span::EMPTY,
+        links: Span::EMPTY,
+        words: 0,
+        single_words: Span::EMPTY,
+        storage: StorageCounts {
+            nodes: 0,
+            classes: 0,
+            first_come_lines: 0,
+            sorted_lines: 0,
+            random_lines: 0,
+            set_words: 0,
+        },
+        timers: 0,
+        tallies: 0,
+        tallies_of_version_0: 0,
+        load: 0.0,
+    };
 }
 
 #[derive(Clone, Copy, Debug)]

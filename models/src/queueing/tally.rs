@@ -37,10 +37,16 @@ pub(super) const SERVER_PARTS: i64 = 1 << 20;
 /// The first epoch of histograms spans 2³ batches, and each later one as many as all before it.
 pub(super) const EPOCH_SHIFT: u32 = 3;
 
-/// The batches and precision of all but very large networks, and the words of such a cell.
+/// The batches and precision of all but very large networks.
 pub(super) const USUAL_BATCHES: u32 = 64;
 pub(super) const USUAL_PRECISION: u32 = 4;
-const USUAL_CELL: usize = Layout::new(0, USUAL_BATCHES, 0, 1, USUAL_PRECISION).long_cell();
+/// An automatic warm-up needs this many times the batches.
+pub(super) const FINER: u32 = 4;
+
+const USUAL: Layout = Layout::new(0, USUAL_BATCHES, 0, 1, USUAL_PRECISION);
+const USUAL_EPOCHS: u32 = epoch_of((FINER * USUAL_BATCHES) as usize - 1) as u32 + 1;
+const USUAL_WITH_EPOCHS: Layout =
+    Layout::new(0, FINER * USUAL_BATCHES, 0, USUAL_EPOCHS, USUAL_PRECISION);
 
 /// Something that happened at a node, on its way into the statistics.
 #[derive(Clone, Copy, Debug, Portable)]
@@ -74,6 +80,18 @@ pub(super) enum Change {
     Baulk,
     /// A job that had arrived leaves unserved.
     Renege,
+    /// A job arrives, and one more server is busy.
+    ArriveAndStart,
+    /// A job leaves a station that observes its busy servers by itself.
+    LeaveShared {
+        response: u64,
+        wait: u64,
+    },
+    /// A job leaves a region. Only its times are counted, and no level.
+    Exit {
+        response: u64,
+        wait: u64,
+    },
 }
 
 impl Change {
@@ -106,7 +124,15 @@ struct Histograms {
     buckets: u32,
     /// The bits of a float that a bucket ignores.
     fine_bits: u32,
-    is_usual: bool,
+    size: Size,
+}
+
+/// The sizes of a cell for which there is code of their own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Size {
+    Usual,
+    UsualWithEpochs,
+    Other,
 }
 
 impl Layout {
@@ -121,7 +147,13 @@ impl Layout {
             first: 1 + (1 + batches) * BATCH_WORDS as u32,
             buckets: 64 << precision,
             fine_bits: 52 - precision,
-            is_usual: batches == USUAL_BATCHES && epochs == 1 && precision == USUAL_PRECISION,
+            size: match (epochs, precision) {
+                (1, USUAL_PRECISION) if batches == USUAL_BATCHES => Size::Usual,
+                (USUAL_EPOCHS, USUAL_PRECISION) if batches == FINER * USUAL_BATCHES => {
+                    Size::UsualWithEpochs
+                }
+                _ => Size::Other,
+            },
         };
         Self {
             warmup,
@@ -158,22 +190,44 @@ impl Layout {
 
     #[inline(always)]
     pub(super) fn fold(&self, tallies: &mut [u64], time: u64, observation: Observation) {
-        // With sizes that the compiler knows, no index needs a check. Bare metal lacks the flash.
-        let usual = Self::new(
-            self.warmup,
-            USUAL_BATCHES,
-            self.first_shift,
-            1,
-            USUAL_PRECISION,
-        );
-        let (first, change) = (observation.cell as usize, observation.change);
-        let is_done = cfg!(not(target_os = "none"))
-            && self.histograms.is_usual
-            && (tallies.get_mut(first..first + USUAL_CELL))
-                .is_some_and(|cell| usual.try_fold(cell, time, change));
+        let Observation { cell, change } = observation;
+        // Bare metal lacks the flash for more than one copy of the code.
+        if cfg!(target_os = "none") {
+            return self.fold_any(tallies, time, core::hint::black_box(observation));
+        }
+        let is_done = if self.histograms.size == Size::Usual {
+            self.try_as(&USUAL, tallies, cell, time, change)
+        } else {
+            self.histograms.size == Size::UsualWithEpochs
+                && self.try_as(&USUAL_WITH_EPOCHS, tallies, cell, time, change)
+        };
         if !is_done {
             self.fold_any(tallies, time, core::hint::black_box(observation));
         }
+    }
+
+    /// Folds as `like` does, which must have this layout's sizes. Since the compiler knows those,
+    /// no index needs a check.
+    #[inline(always)]
+    fn try_as(
+        &self,
+        like: &Self,
+        tallies: &mut [u64],
+        cell: u32,
+        time: u64,
+        change: Change,
+    ) -> bool {
+        let layout = Self {
+            warmup: self.warmup,
+            first_shift: self.first_shift,
+            ..*like
+        };
+        let length = match change {
+            Change::Pass => like.short_cell(),
+            _ => like.long_cell(),
+        };
+        let cell = tallies.get_mut(cell as usize..cell as usize + length);
+        cell.is_some_and(|cell| layout.try_fold(cell, time, change))
     }
 
     #[inline(never)]
@@ -220,7 +274,15 @@ impl Layout {
             Change::Visit { .. } => return false,
             Change::Arrive => change_level(ARRIVED, ARRIVED_MOMENT, 1),
             Change::Start(servers) => change_level(STARTED, STARTED_MOMENT, servers),
-            Change::Leave { response, wait } => {
+            Change::ArriveAndStart => {
+                change_level(ARRIVED, ARRIVED_MOMENT, 1);
+                change_level(STARTED, STARTED_MOMENT, 1);
+            }
+            Change::Exit { response, wait } => self.count_departure(cell, position, response, wait),
+            Change::Leave { response, wait } | Change::LeaveShared { response, wait } => {
+                if matches!(change, Change::LeaveShared { .. }) {
+                    change_level(STARTED, STARTED_MOMENT, 1);
+                }
                 let minus_arrival = u128::from(response).wrapping_sub(time.into());
                 add(batch, ARRIVED_MOMENT, minus_arrival);
                 add(
@@ -287,9 +349,15 @@ impl Layout {
         if histograms && self.epochs > 1 {
             let pair = 2 * self.buckets();
             let counts = &mut cell[self.short_cell()..self.long_cell()];
-            for position in pair..counts.len() {
-                counts[position - pair] += core::mem::take(&mut counts[position]);
-            }
+            // The first two epochs become one, and each later one moves down.
+            let (first, later) = counts.split_at_mut(pair);
+            first
+                .iter_mut()
+                .zip(&*later)
+                .for_each(|(sum, count)| *sum += count);
+            later.copy_within(pair.., 0);
+            let last = later.len() - pair;
+            later[last..].fill(0);
         }
     }
 }

@@ -3,6 +3,8 @@
 mod backlogs;
 mod closed;
 mod compiler;
+mod conservation;
+mod crowds;
 mod disciplines;
 mod forks;
 mod library;
@@ -11,6 +13,7 @@ mod one_result;
 mod open;
 mod overtime;
 mod random_network;
+mod regions;
 mod rounding;
 mod routing;
 mod statistics;

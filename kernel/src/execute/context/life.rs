@@ -70,15 +70,7 @@ impl<M: Model> Context<'_, M> {
         let number = event.tag.number();
         match event.tag.kind() {
             Kind::Message => alive && (number == 0 || number == self.header.life),
-            Kind::Timer if self.storage.has_cancelled(event) => {
-                self.executor.timeline.cancelled =
-                    self.executor.timeline.cancelled.saturating_sub(1);
-                false
-            }
-            Kind::Timer => {
-                self.clear_timer(number.into());
-                alive
-            }
+            Kind::Timer => self.go_off(event),
             Kind::Birth => {
                 self.header.life = number;
                 (0..self.storage.shape().own_words).for_each(|word| self.store(word, 0));

@@ -14,7 +14,7 @@ pub use line::Line;
 use super::{Executor, Outlet};
 use crate::base::{Address, Cause, Note, Observed, ProcessId, Store, Time};
 use crate::model::Model;
-use crate::process::{Change, ProcessHeader, ProcessStorage};
+use crate::process::{ProcessHeader, ProcessStorage};
 
 /// A handler's view of the simulation: the present event, and the means to cause others.
 pub struct Context<'a, M: Model> {
@@ -171,15 +171,21 @@ impl<M: Model> Context<'_, M> {
     }
 
     /// Changes one of the model's words or of the kernel's.
-    #[inline]
+    #[inline(always)]
     fn store(&mut self, index: u32, value: u64) {
-        if let Some(log) = self.outlet.log() {
-            let change = Change::Word(index, self.storage.word(index));
-            if log.journal.changes.push(change).is_err() {
-                return self.executor.scratch.run_out_of(Store::History);
-            }
+        self.store_all(index, [value]);
+    }
+
+    /// Changes a few words in a row.
+    #[cfg_attr(not(target_os = "none"), inline(always))]
+    fn store_all<const N: usize>(&mut self, first: u32, values: [u64; N]) {
+        let words = self.storage.words_at(first);
+        if let Some(log) = self.outlet.log()
+            && log.journal.record_words(first, words).is_err()
+        {
+            return self.executor.scratch.run_out_of(Store::History);
         }
-        self.storage.words()[index as usize] = value;
+        *words = values;
     }
 
     /// Ends the run after the model's [stop delay](Model::stop_delay).
@@ -190,6 +196,13 @@ impl<M: Model> Context<'_, M> {
                 "it stops the run, but the model declares no stop delay",
             )),
         }
+    }
+
+    /// Whether the event has failed, by [`fail`](Self::fail), a wrong send or a lack of room. Nothing
+    /// that it does will count, so a long loop may stop.
+    #[inline]
+    pub fn has_failed(&self) -> bool {
+        self.executor.scratch.cause.is_some()
     }
 
     /// Fails the run with this message, unless the event is later rolled back. The handler should

@@ -62,7 +62,10 @@ impl Estimate {
 /// Consecutive batches, gathered so that they are long enough to be nearly independent.
 pub(super) struct Groups {
     pub sums: Vec<Sums>,
+    /// Whether there are jobs enough for an interval, and whether enough of them have left. The two
+    /// differ only at a region.
     enough: bool,
+    enough_left: bool,
 }
 
 impl Groups {
@@ -78,17 +81,29 @@ impl Groups {
             .iter()
             .map(|group| group.left + group.dropped + group.baulked + group.reneged)
             .sum();
+        let gained: f64 = sums.iter().map(|group| group.gained).sum();
+        let is_enough = |jobs| sums.len() >= FEWEST_GROUPS && jobs >= FEWEST_JOBS;
         Self {
-            enough: sums.len() >= FEWEST_GROUPS && jobs >= FEWEST_JOBS,
+            enough: is_enough(jobs + gained),
+            enough_left: is_enough(jobs),
             sums,
         }
     }
 
     /// Estimates the long-run ratio of the two figures that `parts` gives.
     pub(super) fn estimate(&self, parts: impl Fn(&Sums) -> (f64, f64)) -> Estimate {
+        self.ratio(parts, self.enough)
+    }
+
+    /// The same for a figure of the jobs that have left.
+    pub(super) fn estimate_of_leavers(&self, parts: impl Fn(&Sums) -> (f64, f64)) -> Estimate {
+        self.ratio(parts, self.enough_left)
+    }
+
+    fn ratio(&self, parts: impl Fn(&Sums) -> (f64, f64), enough: bool) -> Estimate {
         let groups = self.sums.iter().map(&parts);
         let filled = groups.clone().filter(|group| group.1 > 0.0).count();
-        Estimate::ratio(groups, self.enough && filled >= FEWEST_GROUPS)
+        Estimate::ratio(groups, enough && filled >= FEWEST_GROUPS)
     }
 }
 

@@ -31,6 +31,11 @@ use super::description::{Class, Measure, Quantity, Subject};
 use super::tables::NONE;
 use super::tally::{EPOCH_SHIFT, epoch_of};
 
+const RESUMED_FROM_VERSION_0: &str = "the run goes on from a checkpoint of an earlier release, and \
+    keeps that release's ways of counting: a region's throughput and times follow from the jobs that \
+    entered it, and the system's jobs may be miscounted where tasks rest; run it from the start for \
+    the corrected figures";
+
 impl Compiled {
     /// The results of a run that has reached `end`, from each process's tallies.
     pub fn results<'t>(&self, end: Time, tallies: impl Fn(ProcessId) -> &'t [u64]) -> Results {
@@ -122,6 +127,9 @@ impl Compiled {
         let has_intervals =
             has_interval(&results.system) || results.stations.values().any(has_interval);
         results.warnings = doubts.warnings(has_intervals);
+        if (0..model.nodes.len()).any(|node| reader.lacks_later_cells(node)) {
+            results.warnings.push(RESUMED_FROM_VERSION_0.into());
+        }
         results.warmup = reader.grid.units(reader.grid.ticks(cut).start);
         results.find_bottleneck();
         results
@@ -299,10 +307,10 @@ fn summarise(groups: &Groups, record: &Record, has_waits: bool) -> Measures {
 fn estimate(groups: &Groups, quantity: Quantity) -> Estimate {
     match quantity {
         Quantity::Utilization => groups.estimate(|sums| (sums.busy_area, sums.offered_area)),
-        Quantity::Throughput => groups.estimate(|sums| (sums.left, sums.length)),
+        Quantity::Throughput => groups.estimate_of_leavers(|sums| (sums.left, sums.length)),
         Quantity::MeanJobs => groups.estimate(|sums| (sums.jobs_area, sums.length)),
-        Quantity::ResponseTime => groups.estimate(|sums| (sums.response, sums.left)),
-        Quantity::WaitingTime => groups.estimate(|sums| (sums.wait, sums.left)),
+        Quantity::ResponseTime => groups.estimate_of_leavers(|sums| (sums.response, sums.left)),
+        Quantity::WaitingTime => groups.estimate_of_leavers(|sums| (sums.wait, sums.left)),
         Quantity::ResidenceTime => groups.estimate(|sums| (sums.jobs_area, sums.completed)),
         Quantity::ArrivalRate => groups.estimate(|sums| (sums.arrived, sums.length)),
         Quantity::DropRate => groups.estimate(|sums| (sums.dropped, sums.length)),

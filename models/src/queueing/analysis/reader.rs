@@ -66,6 +66,19 @@ impl<'t, F: Fn(ProcessId) -> &'t [u64]> Reader<'_, F> {
         self.cell(place, rule.second_cell)
     }
 
+    /// Whether a node's process has come from a checkpoint that lacked some of its cells.
+    pub(super) fn lacks_later_cells(&self, node: usize) -> bool {
+        let process = self.compiled.outline().nodes[node].process;
+        let mark = self.model.processes[process as usize].tallies_of_version_0;
+        (self.tallies)(ProcessId::new(process)).get(mark as usize) == Some(&1)
+    }
+
+    /// One of the cells that such a checkpoint lacks.
+    fn later_cell(&self, place: &Place, cell: u32) -> Option<&'t [u64]> {
+        self.cell(place, cell)
+            .filter(|_| !self.lacks_later_cells(place.node as usize))
+    }
+
     /// A place's batches; `None` if no job can get there.
     pub(super) fn series(&self, node: usize, class: usize) -> Option<Series> {
         let place = self.place(node, class);
@@ -162,7 +175,11 @@ impl<'t, F: Fn(ProcessId) -> &'t [u64]> Reader<'_, F> {
                 ..Record::default()
             });
             let index = node * self.model.classes as usize + class;
-            if self.compiled.holds_tasks.get(index) != Some(&true) {
+            let place = self.place(node, class);
+            let whole_jobs = self.model.whole_job_cells.get(index).copied();
+            if let Some(cell) = self.later_cell(place, whole_jobs.unwrap_or(NONE)) {
+                absorb(&mut system.series, &self.grid.read(cell), jobs_only);
+            } else if self.compiled.holds_tasks.get(index) != Some(&true) {
                 self.add_present(&mut system.series, node, class, &series);
             }
             let made = f64::from(self.kind(node) == "source");
@@ -173,7 +190,6 @@ impl<'t, F: Fn(ProcessId) -> &'t [u64]> Reader<'_, F> {
                 reneged: sums.reneged,
                 ..Sums::default()
             });
-            let place = self.place(node, class);
             let ends = if self.kind(node) == "sink" {
                 place.cell
             } else {
@@ -193,7 +209,7 @@ impl<'t, F: Fn(ProcessId) -> &'t [u64]> Reader<'_, F> {
         system
     }
 
-    /// A region, given as its entrance. Its response time follows from its jobs by Little's law.
+    /// A region, given as its entrance. Its throughput and times are those of the jobs that left it.
     pub(super) fn region(
         &self,
         entrance: usize,
@@ -201,23 +217,36 @@ impl<'t, F: Fn(ProcessId) -> &'t [u64]> Reader<'_, F> {
         class: usize,
     ) -> Option<Record> {
         let mut record = self.node(entrance, class)?;
+        let mut mixes_classes = false;
         let mut inside = std::vec![Sums::default(); self.grid.count];
         for &node in members {
             let rule_of = |class| &self.model.rules[self.place(node, class).rule as usize];
             let mut classes = 0..self.model.classes as usize;
-            record.mixes_classes |= classes.any(|class| rule_of(class).switch.count > 0);
+            mixes_classes |= classes.any(|class| rule_of(class).switch.count > 0);
             let rule = rule_of(class);
             if let Some(series) = self.series(node, class).filter(|_| rule.counts_in != NONE) {
                 self.add_present(&mut inside, node, class, &series);
             }
         }
-        let weight = self.model.rules[self.place(entrance, class).rule as usize].weight;
+        let place = self.place(entrance, class);
+        let rule = self.model.rule(place);
         for (sums, inside) in record.series.iter_mut().zip(inside) {
             sums.jobs_area += inside.jobs_area;
-            sums.response = sums.jobs_area;
-            sums.busy_area = weight * inside.jobs_area;
+            sums.busy_area = rule.weight * inside.jobs_area;
         }
-        record.responses = Histogram::default();
+        if let Some(exits) = self.later_cell(place, *rule.exit_cell) {
+            for (sums, exits) in record.series.iter_mut().zip(self.grid.read(exits)) {
+                sums.gained = sums.left - exits.left;
+                (sums.left, sums.response, sums.wait) = (exits.left, exits.response, exits.wait);
+            }
+            record.responses = self.histogram(exits, Times::Response);
+            record.waits = self.histogram(exits, Times::Wait);
+        } else {
+            // Without the exits there are only the entries, and Little's law.
+            (record.series.iter_mut()).for_each(|sums| sums.response = sums.jobs_area);
+            record.responses = Histogram::default();
+            record.mixes_classes = mixes_classes;
+        }
         Some(record)
     }
 

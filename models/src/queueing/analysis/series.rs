@@ -18,6 +18,8 @@ pub(super) struct Sums {
     /// Those turned away included.
     pub arrived: f64,
     pub left: f64,
+    /// The jobs that entered a region, less those that left it.
+    pub gained: f64,
     /// The jobs that finished with the whole network.
     pub completed: f64,
     /// Not a number where it is not known.
@@ -36,6 +38,7 @@ impl AddAssign for Sums {
         self.offered_area += other.offered_area;
         self.arrived += other.arrived;
         self.left += other.left;
+        self.gained += other.gained;
         self.completed += other.completed;
         self.response += other.response;
         self.wait += other.wait;

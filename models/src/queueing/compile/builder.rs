@@ -1,6 +1,6 @@
-//! Lays a network out process by process: words, lines, cells of statistics and links.
+//! Lays a network out process by process: words, storage, cells of statistics and links.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::vec::Vec;
 use std::{format, vec};
 
@@ -11,9 +11,11 @@ use super::traffic::{Traffic, stream_rate};
 use super::{Tables, append};
 use crate::queueing::description::{Description, Kind, Servers, Warmup};
 use crate::queueing::draw::Draw;
-use crate::queueing::general::{AGENDA, COUNTER};
-use crate::queueing::tables::{Link, NONE, Node, Path, Place, Process, Role, Span};
-use crate::queueing::tally::{Layout, USUAL_BATCHES, USUAL_PRECISION, epoch_of};
+use crate::queueing::tables::{
+    Derived, Link, NONE, Node, Path, Place, Process, Role, Span, StoredAt, Word,
+};
+use crate::queueing::tally::{FINER, Layout, USUAL_BATCHES, USUAL_PRECISION, epoch_of};
+use crate::queueing::version_0;
 use crate::text::Problem;
 
 /// Statistics lose detail as a network grows, to stay near this many words.
@@ -33,6 +35,9 @@ pub(super) struct Builder<'a> {
     pub counted_by_fork: Vec<bool>,
     /// The process being laid out.
     pub process: Process,
+    /// The words and lines that it would have so far in version 0 of the model.
+    pub words_of_version_0: u32,
+    pub lines_of_version_0: u32,
     pub recordings: BTreeMap<*const f64, (Span, f64)>,
     pub choices: BTreeMap<Vec<(u32, u32, u64)>, Span>,
 }
@@ -62,16 +67,26 @@ impl<'a> Builder<'a> {
             levels: priorities.clone().map(level).collect(),
             references: references(graph, traffic)?,
             counted_by_fork,
-            process: Process::default(),
+            process: Process::EMPTY,
+            words_of_version_0: 0,
+            lines_of_version_0: 0,
             recordings: BTreeMap::new(),
             choices: BTreeMap::new(),
         })
     }
 
     /// Sets aside words of the process, and returns the first.
-    pub(super) fn words(&mut self, count: u32) -> u32 {
+    pub(super) fn words(&mut self, count: u32) -> Word {
+        let word = |offset| Word {
+            index: self.process.words + offset,
+            in_version_0: self.words_of_version_0 + offset,
+        };
+        let first = word(0);
+        self.tables.single_words.extend((0..count).map(word));
+        self.process.single_words.count += count;
         self.process.words += count;
-        self.process.words - count
+        self.words_of_version_0 += count;
+        first
     }
 
     pub(super) fn cell(&mut self, histograms: bool) -> u32 {
@@ -86,6 +101,7 @@ impl<'a> Builder<'a> {
     }
 
     pub(super) fn compile_processes(&mut self, outline: &mut Outline) {
+        let mixed = super::tasks::mixed_places(self.graph);
         for members in &self.groups.members {
             let path = self.path(members[0]);
             self.process = Process {
@@ -93,23 +109,57 @@ impl<'a> Builder<'a> {
                     &mut self.tables.members,
                     members.iter().map(|&node| node as u32),
                 ),
-                ..Process::default()
+                single_words: Span::new(self.tables.single_words.len() as u32, 0),
+                ..Process::EMPTY
             };
+            (self.words_of_version_0, self.lines_of_version_0) = (0, 0);
             if path == Path::General {
-                (self.process.words, self.process.lines) = (COUNTER + 1, AGENDA + 1);
+                self.words_of_version_0 = version_0::PROCESS_WORDS;
+                self.lines_of_version_0 = version_0::PROCESS_LINES;
             } else if matches!(path, Path::Many | Path::Limited)
                 && let Kind::Station(station) = &self.graph.description.nodes[members[0]].kind
                 && let Servers::Count(servers) = station.servers
             {
                 // Its heap of servers starts at word 0.
-                self.process.words = servers;
-                self.process.lines = u32::from(path == Path::Limited);
+                (self.process.words, self.words_of_version_0) = (servers, servers);
+                self.lines_of_version_0 = u32::from(path == Path::Limited);
             }
             for &node in members {
                 self.compile_node(node, path);
             }
+            if path == Path::General {
+                self.allot_storage(members);
+            }
+            self.allot_later_cells(members, &mixed);
             self.compile_links(members, outline);
             self.tables.processes.push(self.process);
+        }
+    }
+
+    /// Adds the cells that version 0 of the model lacked: for the jobs that leave a region, and for
+    /// whole jobs at the places that are `mixed` with tasks.
+    fn allot_later_cells(&mut self, members: &[usize], mixed: &BTreeSet<usize>) {
+        let (earlier, classes) = (self.process.tallies, self.graph.classes);
+        self.process.tallies_of_version_0 = earlier;
+        self.process.tallies += 1;
+        for &node in members {
+            let is_region = matches!(self.tables.nodes[node].role, Role::Region { .. });
+            for class in 0..classes {
+                if self.place(node, class).cell == NONE {
+                    continue;
+                }
+                if is_region {
+                    self.rule(node, class).exit_cell = Derived(self.cell(true));
+                }
+                if mixed.contains(&(node * classes + class)) {
+                    (self.tables.whole_job_cells).resize(self.tables.places.len(), NONE);
+                    self.tables.whole_job_cells[node * classes + class] = self.cell(true);
+                    self.place(node, class).has_more_cells = Derived(true);
+                }
+            }
+        }
+        if self.process.tallies == earlier + 1 {
+            self.process.tallies = earlier;
         }
     }
 
@@ -182,6 +232,7 @@ fn empty_rows(graph: &Graph) -> Tables {
             words: 0,
             lines: 0,
             jobs: Span::EMPTY,
+            stored: StoredAt::NOWHERE,
         });
         tables.names.push_str(name);
         tables.places.extend((0..graph.classes).map(|class| Place {
@@ -194,6 +245,7 @@ fn empty_rows(graph: &Graph) -> Tables {
             rule: NONE,
             class: class as u16,
             path: Path::General,
+            has_more_cells: Derived(false),
         }));
     }
     tables
@@ -247,7 +299,7 @@ fn layout(graph: &Graph, ticks_per_unit: f64) -> Layout {
         .ilog2();
     let with = |(batches, precision): (u32, Option<u32>)| {
         let batches = if automatic && precision.is_some() {
-            4 * batches
+            FINER * batches
         } else {
             batches
         };

@@ -36,7 +36,7 @@ impl Builder<'_> {
             let ticks: Vec<u64> = core::iter::once(0).chain(ticks).collect();
             let gaps = ticks.windows(2).map(|pair| pair[1] - pair[0]);
             let gaps = append(&mut self.tables.gaps, gaps);
-            let law = draw.law;
+            let (law, word) = (draw.law, word.index);
             self.tables.timetables.push(Timetable { law, word, gaps });
         }
         draw

@@ -10,6 +10,8 @@ mod outline;
 mod overtime;
 mod rounding;
 mod stations;
+mod storage;
+mod tasks;
 mod traffic;
 
 use std::collections::BTreeMap;
@@ -31,7 +33,7 @@ use super::choice::Choice;
 use super::description::{Description, MOST_PLACES, Measure, Schedule, Servers, Warmup};
 use super::draw::{Draw, Law};
 use super::job::{Job, Purpose};
-use super::tables::{Flow, Link, Node, Place, Process, Rule, Span};
+use super::tables::{Flow, Link, Node, Place, Process, Rule, Span, Word};
 use super::tally::Layout;
 use super::timetable::Timetable;
 use crate::text::Problem;
@@ -72,6 +74,8 @@ struct Tables {
     services_by_load: Vec<(u32, Draw)>,
     timetables: Vec<Timetable>,
     gaps: Vec<u64>,
+    whole_job_cells: Vec<u32>,
+    single_words: Vec<Word>,
     flows: Vec<Flow>,
     jobs: Vec<(u32, u32)>,
     processes: Vec<Process>,
@@ -159,6 +163,8 @@ impl Compiled {
             services_by_load: &tables.services_by_load,
             timetables: &tables.timetables,
             gaps: &tables.gaps,
+            whole_job_cells: &tables.whole_job_cells,
+            single_words: &tables.single_words,
             flows: &tables.flows,
             jobs: &tables.jobs,
             processes: &tables.processes,

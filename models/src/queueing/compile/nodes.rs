@@ -6,8 +6,10 @@ use super::{Builder, append};
 use crate::queueing::choice::Choice;
 use crate::queueing::description::{self, Arrivals, Kind, PerClass, Region, Routing, Stream};
 use crate::queueing::draw::Draw;
-use crate::queueing::general::{ClassWord, Word};
-use crate::queueing::tables::{Flow, NONE, Path, Place, Role, Rule, Schedule, Span, Strategy};
+use crate::queueing::tables::{
+    Derived, Flow, NONE, Path, Place, Role, Room, Rule, Schedule, Span, Strategy, Word,
+};
+use crate::queueing::version_0::word;
 
 pub(super) const FIXED: Schedule = Schedule {
     steps: Span::EMPTY,
@@ -27,6 +29,13 @@ const USUAL_RULE: Rule = Rule {
     service_by_load: Span::EMPTY,
     weight: 1.0,
     limit: NONE,
+    room: Derived(Room {
+        store: NONE,
+        weight: 0,
+        is_limited: false,
+    }),
+    exit_cell: Derived(NONE),
+    counts_present: Derived(false),
 };
 
 fn is_plain(stream: &Stream) -> bool {
@@ -93,12 +102,13 @@ impl Builder<'_> {
         if path.has_rules() {
             let words = match node.map(|node| &node.kind) {
                 None | Some(Kind::Station(_)) => {
-                    Word::Classes as u32 + ClassWord::End as u32 * self.graph.classes as u32
+                    word::CLASSES + word::PER_CLASS * self.graph.classes
                 }
-                _ => Word::Servers as u32,
+                _ => word::SERVERS,
             };
-            self.tables.nodes[index].words = self.words(words);
-            self.tables.nodes[index].lines = self.process.lines;
+            self.tables.nodes[index].words = self.words_of_version_0;
+            self.tables.nodes[index].lines = self.lines_of_version_0;
+            self.words_of_version_0 += words as u32;
         }
         let Some(node) = node else {
             return self
@@ -112,7 +122,7 @@ impl Builder<'_> {
             Kind::Router | Kind::Merge => Role::Router,
             Kind::Sink => Role::Sink,
             Kind::Fork { limit } => {
-                self.process.lines += 1;
+                self.lines_of_version_0 += 1;
                 Role::Fork {
                     limit: limit.unwrap_or(NONE),
                 }
@@ -208,7 +218,10 @@ impl Builder<'_> {
             stream: if path == Path::General {
                 self.words(2)
             } else {
-                NONE
+                Word {
+                    index: NONE,
+                    in_version_0: NONE,
+                }
             },
         }
     }
@@ -216,7 +229,7 @@ impl Builder<'_> {
     fn compile_region(&mut self, index: usize, region: &Region) {
         let capacity = region.capacity.unwrap_or(NONE);
         self.tables.nodes[index].role = Role::Region { capacity };
-        self.process.lines += self.graph.classes as u32;
+        self.lines_of_version_0 += self.graph.classes as u32;
         for class in 0..self.graph.classes {
             *self.rule(index, class) = Rule {
                 level: self.levels[class],
@@ -240,6 +253,7 @@ impl Builder<'_> {
             self.place(index, class).cell = self.cell(!passes);
             if self.references[class] == Some(index) {
                 self.place(index, class).cycle_cell = self.cell(true);
+                self.place(index, class).has_more_cells = Derived(true);
             }
             if super::groups::blocks(node) || graph.sections.contains_key(&place) {
                 self.rule(index, class).second_cell = self.cell(true);

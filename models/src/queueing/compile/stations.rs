@@ -7,8 +7,8 @@ use super::groups::blocks;
 use super::nodes::FIXED;
 use super::{Builder, append};
 use crate::queueing::description::{self as named, Full, Preemption, Servers, Sharing};
-use crate::queueing::general::FIRST_RANK;
-use crate::queueing::tables::{Discipline, NONE, Order, Path, Role, Span, Station};
+use crate::queueing::tables::{Derived, Discipline, NONE, Order, Path, Role, Span, Station};
+use crate::queueing::version_0::STATION_LINES;
 
 /// The plain path keeps a word for each server, busy or not.
 const MOST_PLAIN_SERVERS: u32 = 1 << 16;
@@ -69,7 +69,7 @@ impl Builder<'_> {
         }
 
         let (discipline, order, ranks) = self.compile_discipline(index, station);
-        self.process.lines += FIRST_RANK + ranks;
+        self.lines_of_version_0 += STATION_LINES + ranks;
         let mut timer = NONE;
         if self.process.timers < MOST_TIMERS {
             timer = self.process.timers;
@@ -80,6 +80,11 @@ impl Builder<'_> {
         let returns = self.graph.next_nodes(index).any(|next| next == index);
         let reads = node.routing.values().any(|routing| looks(routing.strategy));
         let alone = self.groups.is_alone(index) && !(returns && (reads || blocks(node)));
+        let sends_ahead = alone && discipline == Discipline::Uninterrupted;
+        let least_service = self.least_service(index);
+        let reads_its_load = !station.baulk.values().all(Vec::is_empty)
+            || !station.service_by_load.values().all(Vec::is_empty);
+        let is_first_come = order == Order::FirstCome && ranks == 1;
         Role::Station(Station {
             discipline,
             order,
@@ -90,11 +95,14 @@ impl Builder<'_> {
                 _ => FIXED,
             },
             timer,
-            least_service: self.least_service(index),
+            least_service,
             alone,
-            sends_ahead: alone && discipline == Discipline::Uninterrupted,
+            sends_ahead,
             watched: self.groups.watched[index],
             impatient: station.patience.values().any(Option::is_some),
+            is_plain_line: Derived(
+                sends_ahead && is_first_come && least_service > 0 && !reads_its_load,
+            ),
         })
     }
 
@@ -128,8 +136,10 @@ impl Builder<'_> {
             let steps: Vec<_> = steps.collect();
             append(&mut builder.tables.services_by_load, steps)
         });
+        let turns_away = station.capacity.is_some() || baulks.iter().any(|steps| steps.count > 0);
         for class in 0..self.graph.classes {
             let rule = self.rule(index, class);
+            rule.counts_present = Derived(turns_away);
             rule.waits = *station.full.get(class) == Full::Block;
             rule.limit = station.capacity.unwrap_or(NONE);
             rule.baulk = baulks[class];

@@ -4,187 +4,177 @@
 //! each split job, and each task carries the family's number. The family holds the job as it was,
 //! with the family it belonged to itself, so splits may nest.
 
-use causeway_kernel::{Context, ProcessId};
+use causeway_kernel::ProcessId;
+use causeway_kernel::storage::Handle;
 
-use super::record::{Record, Records};
-use super::{At, COUNTER, FAMILIES, Word};
-use crate::queueing::Queueing;
+use super::Handler;
+use super::storage::{At, Family, FirstComeLine, LocalJob, Record};
 use crate::queueing::job::{Job, Purpose};
-use crate::queueing::tables::{NONE, Role};
+use crate::queueing::tables::{NONE, Place};
 use crate::queueing::tally::Change;
 
-struct Family {
-    number: u32,
-    parent: Job,
-    /// When the job reached the fork.
-    forked_at: u64,
-    /// When the first task reached a join, and that join's place; `NONE` until one has.
-    first_at: u64,
-    join: u32,
-    /// Tasks that have neither reached a join nor been lost.
-    under_way: u32,
-    arrived: u32,
-}
-
-impl Family {
-    fn record(&self) -> Record {
-        Record {
-            job: self.parent,
-            arrival: self.forked_at,
-            duration: self.first_at,
-            key: u64::from(self.under_way) << 32 | u64::from(self.arrived),
-            serial: u64::from(self.join) << 32 | u64::from(self.number),
+impl<const FULL: bool> Handler<'_, '_, '_, FULL> {
+    #[inline(never)]
+    pub(super) fn arrive_at_fork(&mut self, at: &At, limit: u32, place: &Place, job: &LocalJob) {
+        self.count_in(place, self.model.rule(place), job.job);
+        let line: &FirstComeLine = self.nodes.line(at, 0);
+        if line.is_empty() && at.store.counters.read().jobs < limit.into() {
+            self.observe_no_wait(place.cell);
+            self.split(at, place, job, self.now);
+        } else {
+            self.observe_arrival(place.cell);
+            line.push_back(Record::new(*job, self.now, 0, 0), self.cx);
+            self.split_next(at, limit);
         }
-    }
-
-    fn read(record: Record) -> Self {
-        Self {
-            number: record.serial as u32,
-            parent: record.job,
-            forked_at: record.arrival,
-            first_at: record.duration,
-            join: (record.serial >> 32) as u32,
-            under_way: (record.key >> 32) as u32,
-            arrived: record.key as u32,
-        }
-    }
-}
-
-impl<const FULL: bool> Queueing<'_, FULL> {
-    pub(super) fn arrive_at_fork(&self, at: At, job: Job, cx: &mut Context<Self>) {
-        let place = self.place(job.place);
-        cx.observe(Change::Arrive.of(place.cell));
-        self.count_in_region(place, 1, cx);
-        Records(at.line(0)).push(Record::new(job, cx.now().ticks()), cx);
-        self.split_next(at, cx);
     }
 
     /// Splits the first waiting job, if the fork's limit allows.
-    pub(super) fn split_next(&self, at: At, cx: &mut Context<Self>) {
-        let Role::Fork { limit } = at.node.role else {
-            return;
-        };
-        if at.get(Word::Jobs, cx) >= limit.into() {
-            return;
+    pub(super) fn split_next(&mut self, at: &At, limit: u32) {
+        let line: &FirstComeLine = self.nodes.line(at, 0);
+        if at.store.counters.read().jobs < limit.into()
+            && let Some(Record { job, arrival, .. }) = line.pop_front(self.cx)
+        {
+            let (place, wait) = (self.model.place(job.job.place), self.now - arrival);
+            self.observe_leaving(wait, wait, place.cell);
+            self.split(at, place, &job, arrival);
         }
-        let Some(Record { job, arrival, .. }) = Records(at.line(0)).pop(cx) else {
-            return;
-        };
-        let place = self.place(job.place);
-        let now = cx.now().ticks();
-        let (response, wait) = (now - arrival, now - arrival);
-        cx.observe(Change::Leave { response, wait }.of(place.cell));
-        let routes = place.routes.of(self.choices);
-        let mut number = 0;
-        if self.rule(place).second_cell != NONE {
-            let counter = cx.word(COUNTER) + 1;
-            cx.set_word(COUNTER, counter);
-            number = (counter % u64::from(Job::LAST_FAMILY)) as u32 + 1;
+    }
+
+    fn split(&mut self, at: &At, place: &Place, job: &LocalJob, arrival: u64) {
+        let (rule, routes) = (self.model.rule(place), place.routes.of(self.model.choices));
+        let process = self.nodes.process();
+        let (mut number, mut inherited) = (0, None);
+        if rule.second_cell != NONE {
+            let mut last = process.last_family.write(self.cx);
+            *last += 1;
+            number = (*last % u64::from(Job::LAST_FAMILY)) as u32 + 1;
+            let tasks = routes.iter().map(|route| route.keep).sum();
             let family = Family {
-                number,
-                parent: job,
+                parent: *job,
                 forked_at: arrival,
                 first_at: 0,
                 join: NONE,
-                under_way: routes.iter().map(|route| route.keep).sum(),
+                tasks,
+                under_way: tasks,
                 arrived: 0,
             };
-            Records(FAMILIES).push(family.record(), cx);
-            at.add(Word::Jobs, 1, cx);
-            cx.observe(Change::Arrive.of(self.rule(place).second_cell));
+            process.families.insert(number.into(), family, self.cx);
+            at.store.counters.write(self.cx).jobs += 1;
+            self.observe_arrival(rule.second_cell);
         } else {
             // With no join to come, the tasks are jobs in their own right and this one ends.
-            self.count_in_region(place, -1, cx);
-            self.lose(job, cx);
+            inherited = process.extras.get(job.extras);
+            self.count_out(place, rule, job.job);
+            self.lose(job);
         }
         for route in routes {
             for _ in 0..route.keep {
-                let class = u32::from(self.switch_class(job, cx).class);
-                let task = self.step(at, job.in_family(number), route.value + class);
-                Self::deliver(task, ProcessId::new(route.process), cx);
+                let class = u32::from(self.switch_class(at, place).class);
+                let task = job.job.in_family(number);
+                let mut task = LocalJob::from(self.step(at, task, route.value + class));
+                if let Some(extras) = inherited {
+                    task.extras = self.keep_extras(extras);
+                    self.note_exit(at, place, &mut task);
+                }
+                self.deliver(task, ProcessId::new(route.process));
             }
         }
     }
 
-    /// Takes a task's family out of the line; `None` if it has been joined or given up.
-    fn take_family(task: Job, cx: &mut Context<Self>) -> Option<(usize, Family)> {
-        let families = Records(FAMILIES);
-        let (position, _) = families.find(cx, |record| record.serial as u32 == task.family())?;
-        let mut family = Family::read(families.remove(position, cx)?);
+    /// A task's family, without that task; `None` if it has been joined or given up.
+    #[inline(always)]
+    fn family_without(&self, task: Job) -> Option<Family> {
+        let mut family = self.nodes.process().families.get(task.family().into())?;
         family.under_way -= 1;
-        Some((position, family))
+        Some(family)
     }
 
-    pub(super) fn arrive_at_join(&self, at: At, task: Job, cx: &mut Context<Self>) {
-        let now = cx.now().ticks();
-        if task.family() == 0 {
-            let cell = self.place(task.place).cell;
-            cx.observe(Change::Arrive.of(cell));
-            cx.observe(
-                Change::Leave {
-                    response: 0,
-                    wait: 0,
-                }
-                .of(cell),
-            );
-            return self.pass_on(task, cx);
+    #[inline(never)]
+    pub(super) fn arrive_at_join(&mut self, at: &At, place: &Place, task: &LocalJob) {
+        if task.job.family() == 0 {
+            self.observe_no_wait(place.cell);
+            return self.pass_on(at, place, task);
         }
-        let Some((position, mut family)) = Self::take_family(task, cx) else {
+        let Some(mut family) = self.family_without(task.job) else {
+            self.take_extras(task.extras);
             return;
         };
-        let here = at.index * self.classes + u32::from(self.place(family.parent.place).class);
+        let model = self.model;
+        let forked = model.place(family.parent.job.place);
+        let here = at.index * model.classes + u32::from(forked.class);
         if family.join == NONE {
-            (family.join, family.first_at) = (here, now);
-            cx.observe(Change::Arrive.of(self.place(here).cell));
+            (family.join, family.first_at) = (here, self.now);
+            self.observe_arrival(model.place(here).cell);
         }
         family.arrived += 1;
-        let quorum = self.rule(self.place(here)).limit;
-        if family.arrived >= quorum.min(self.tasks_of(&family)) {
-            let (response, wait) = (now - family.first_at, now - family.first_at);
-            cx.observe(Change::Leave { response, wait }.of(self.place(family.join).cell));
-            self.close_family(&family, cx);
-            Self::plan(family.parent.at(here).to(Purpose::Depart), cx);
-        } else if let Some(parent) = self.put_back(position, &family, cx) {
-            self.lose(parent, cx);
+        if family.arrived < model.rule(model.place(here)).limit.min(family.tasks) {
+            self.take_extras(task.extras);
+            if let Some(parent) = self.keep_or_give_up(task.job, &family) {
+                self.lose(&parent);
+            }
+            return;
         }
+        let wait = self.now - family.first_at;
+        self.observe_leaving(wait, wait, model.place(family.join).cell);
+        self.close_family(task.job, &family);
+        let (fork, mut parent) = (self.nodes.at(forked.node), family.parent);
+        if fork.node.region == at.node.region {
+            self.take_extras(task.extras);
+        } else {
+            // The job has left the fork's region, and is in the join's since its last task came.
+            self.leave_region(&fork, forked, &mut parent);
+            parent.extras = task.extras;
+        }
+        parent.job = parent.job.at(here).to(Purpose::Depart);
+        self.plan(parent);
     }
 
-    fn tasks_of(&self, family: &Family) -> u32 {
-        let routes = self.place(family.parent.place).routes.of(self.choices);
-        routes.iter().map(|route| route.keep).sum()
-    }
-
-    /// Keeps a family that has tasks under way. Otherwise its job is lost, and is returned.
-    fn put_back(&self, position: usize, family: &Family, cx: &mut Context<Self>) -> Option<Job> {
+    /// Keeps a task's family if it has others under way. Otherwise its job is lost, and is returned.
+    fn keep_or_give_up(&mut self, task: Job, family: &Family) -> Option<LocalJob> {
         if family.under_way > 0 {
-            Records(FAMILIES).insert(position, family.record(), cx);
+            let families = &self.nodes.process().families;
+            families.insert(task.family().into(), *family, self.cx);
             return None;
         }
         if family.join != NONE {
-            cx.observe(Change::Renege.of(self.place(family.join).cell));
+            self.observe(Change::Renege, self.model.place(family.join).cell);
         }
-        self.close_family(family, cx);
+        self.close_family(task, family);
         Some(family.parent)
     }
 
-    fn close_family(&self, family: &Family, cx: &mut Context<Self>) {
-        let place = self.place(family.parent.place);
-        let fork = self.at(place.node);
-        let response = cx.now().ticks() - family.forked_at;
-        cx.observe(Change::Leave { response, wait: 0 }.of(self.rule(place).second_cell));
-        fork.add(Word::Jobs, -1, cx);
-        self.count_in_region(place, -1, cx);
-        Self::plan(self.reminder(Purpose::Admit, fork, 0), cx);
+    fn close_family(&mut self, task: Job, family: &Family) {
+        (self.nodes.process().families).remove(task.family().into(), self.cx);
+        let place = self.model.place(family.parent.job.place);
+        let (fork, rule) = (self.nodes.at(place.node), self.model.rule(place));
+        self.observe_leaving(self.now - family.forked_at, 0, rule.second_cell);
+        fork.store.counters.write(self.cx).jobs -= 1;
+        self.count_out(place, rule, family.parent.job);
+        if !self.nodes.line::<FirstComeLine>(&fork, 0).is_empty() {
+            self.plan_admission(&fork);
+        }
     }
 
     /// A job leaves the network. If it is a task, its family must not wait for it for ever: any
     /// node where a task can be lost is compiled into its fork's process.
-    pub(super) fn lose(&self, mut job: Job, cx: &mut Context<Self>) {
-        while job.family() != 0
-            && let Some((position, family)) = Self::take_family(job, cx)
-            && let Some(parent) = self.put_back(position, &family, cx)
-        {
-            job = parent;
+    #[inline(always)]
+    pub(super) fn lose(&mut self, job: &LocalJob) {
+        if job.extras != Handle::NONE || job.job.family() != 0 {
+            self.lose_and_forget(*job);
+        }
+    }
+
+    fn lose_and_forget(&mut self, mut job: LocalJob) {
+        loop {
+            self.take_extras(job.extras);
+            let family = (job.job.family() != 0).then(|| self.family_without(job.job));
+            match family
+                .flatten()
+                .and_then(|family| self.keep_or_give_up(job.job, &family))
+            {
+                Some(parent) => job = parent,
+                None => return,
+            }
         }
     }
 }

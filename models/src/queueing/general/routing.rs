@@ -1,89 +1,128 @@
 //! Class switching, and the strategies that choose a job's next node.
 
-use causeway_kernel::{Context, ProcessId};
+use causeway_kernel::{ProcessId, Stream};
 
-use super::{At, ClassWord, Word};
-use crate::queueing::Queueing;
+use super::storage::{At, Totals};
+use super::{Handler, MOST_MOVES};
 use crate::queueing::choice::{Choice, pick};
 use crate::queueing::job::{Job, Purpose};
 use crate::queueing::tables::{NONE, Place, Role, Strategy};
-use crate::queueing::tally::Change;
 
-impl<const FULL: bool> Queueing<'_, FULL> {
-    /// The place that a job leaves from: its node, and the class that it becomes.
-    pub(super) fn switch_class(&self, job: Job, cx: &mut Context<Self>) -> &Place {
-        let place = self.place(job.place);
-        match self.rule(place).switch.of(self.choices) {
-            [] => place,
-            classes => {
-                let at = self.at(place.node);
-                let class = Self::with_choices(at, cx, |stream| pick(classes, stream).value);
-                self.place(place.node * self.classes + class)
-            }
+impl<'s, const FULL: bool> Handler<'s, '_, '_, FULL> {
+    #[inline(always)]
+    fn pick(&mut self, at: &At, choices: &'s [Choice]) -> &'s Choice {
+        match choices {
+            [only] => only,
+            _ => pick(choices, &mut at.store.choices.write(self.cx).0),
         }
+    }
+
+    /// The place that a job leaves from: its node, and the class that it becomes.
+    #[inline(always)]
+    pub(super) fn switch_class<'p>(&mut self, at: &At, place: &'p Place) -> &'p Place
+    where
+        's: 'p,
+    {
+        let (model, switch) = (self.model, self.model.rule(place).switch);
+        if switch.count == 0 {
+            return place;
+        }
+        let class = self.pick(at, switch.of(model.choices)).value;
+        model.place(place.node * model.classes + class)
     }
 
     /// The job on its way from one node to a place, marked if it stays within a region.
-    pub(super) fn step(&self, from: At, job: Job, to: u32) -> Job {
-        let next = job.at(to);
-        if from.node.region != NONE && from.node.region == self.node_of(next).node.region {
-            next.to(Purpose::Enter)
+    #[inline(always)]
+    pub(super) fn step(&self, from: &At, job: Job, to: u32) -> Job {
+        let region_of = |place| self.model.nodes[self.model.place(place).node as usize].region;
+        if from.node.region != NONE && from.node.region == region_of(to) {
+            job.at(to).to(Purpose::Enter)
         } else {
-            next.to(Purpose::Arrive)
+            job.at(to).to(Purpose::Arrive)
         }
     }
 
-    /// The job at its next node, and that node's process. `None` means that the run has failed.
-    pub(super) fn route(&self, job: Job, cx: &mut Context<Self>) -> Option<(Job, ProcessId)> {
-        let place = self.switch_class(job, cx);
-        let at = self.at(place.node);
-        let routes = place.routes.of(self.choices);
-        let route = match (routes, self.rule(place).strategy) {
-            ([], _) => {
-                let name = self.node_name(at.index);
-                cx.fail(format_args!(
-                    "`{name}` has no route for a job's class; give it a `to`"
-                ));
-                return None;
-            }
-            ([only], _) => only,
-            (_, Strategy::Shares) => Self::with_choices(at, cx, |stream| pick(routes, stream)),
-            (_, Strategy::RoundRobin(word)) => Self::take_turn(routes, word, cx),
-            (_, strategy) => self.best_route(at, place, strategy, cx),
+    /// Moves a job from `place` to its next node, and returns that node's process. `None` means
+    /// that the run has failed.
+    #[inline(never)]
+    pub(super) fn route(&mut self, at: &At, place: &Place, job: &mut Job) -> Option<ProcessId> {
+        self.route_inline(at, place, job)
+    }
+
+    #[inline(always)]
+    fn route_inline(&mut self, at: &At, place: &Place, job: &mut Job) -> Option<ProcessId> {
+        let place = self.switch_class(at, place);
+        let routes = place.routes.of(self.model.choices);
+        let route = match routes {
+            [] => return self.fail_for_want_of_route(at),
+            [only] => only,
+            _ if self.model.rule(place).strategy == Strategy::Shares => self.pick(at, routes),
+            _ => self.choose_route(at, place),
         };
-        let next = self.step(at, job, route.value + u32::from(place.class));
-        Some((next, ProcessId::new(route.process)))
+        *job = self.step(at, *job, route.value + u32::from(place.class));
+        Some(ProcessId::new(route.process))
+    }
+
+    #[inline(never)]
+    fn choose_route(&mut self, at: &At, place: &Place) -> &'s Choice {
+        let routes = place.routes.of(self.model.choices);
+        match self.model.rule(place).strategy {
+            Strategy::Shares => self.pick(at, routes),
+            Strategy::RoundRobin(word) => self.take_turn(routes, word.index),
+            Strategy::ShortestOf(count) => self.best_route(at, place, count, Self::jobs_at),
+            Strategy::ShortestQueue => self.best_route(at, place, NONE, Self::jobs_at),
+            Strategy::ShortestResponse => self.best_route(at, place, NONE, Self::mean_response),
+            Strategy::FastestService => self.best_route(at, place, NONE, Self::mean_service),
+            Strategy::LeastUtilization => self.best_route(at, place, NONE, Self::utilization),
+            Strategy::EmptyOrShortestResponse => self.best_route(at, place, NONE, |it, to| {
+                it.empty_first(to, it.mean_response(to))
+            }),
+            Strategy::EmptyOrFastestService => self.best_route(at, place, NONE, |it, to| {
+                it.empty_first(to, it.mean_service(to))
+            }),
+        }
+    }
+
+    #[cold]
+    fn fail_for_want_of_route(&mut self, at: &At) -> Option<ProcessId> {
+        let name = self.model.node_name(at.index);
+        self.cx.fail(format_args!(
+            "`{name}` has no route for a job's class; give it a `to`"
+        ));
+        None
     }
 
     /// Routes a served job through the routers of its own process, since a full station behind
     /// them must hold it at its server. The entrance of a region holds no server, so it stops there.
+    #[inline(always)]
     pub(super) fn route_past_routers(
-        &self,
-        mut job: Job,
-        cx: &mut Context<Self>,
-    ) -> Option<(Job, ProcessId)> {
-        let mut moves = 0;
-        loop {
-            let (next, process) = self.route(job, cx)?;
-            let node = self.node_of(next).node;
-            let at_entrance = node.region != NONE && next.purpose() == Purpose::Arrive;
-            moves += 1;
-            if process != cx.id()
-                || !matches!(node.role, Role::Router)
-                || at_entrance
-                || moves == super::MOST_MOVES
-            {
-                return Some((next, process));
+        &mut self,
+        at: &At,
+        place: &Place,
+        job: &mut Job,
+    ) -> Option<ProcessId> {
+        let mut process = self.route_inline(at, place, job)?;
+        for _ in 1..MOST_MOVES {
+            if process != self.cx.id() {
+                break;
             }
-            cx.observe(Change::Pass.of(self.place(next.place).cell));
-            job = next;
+            let place = self.model.place(job.place);
+            let node = &self.model.nodes[place.node as usize];
+            let at_entrance = node.region != NONE && job.is(Purpose::Arrive);
+            if !matches!(node.role, Role::Router) || at_entrance {
+                break;
+            }
+            self.observe_pass(place);
+            process = self.route(&self.nodes.at(place.node), place, job)?;
         }
+        Some(process)
     }
 
     /// Goes round the routes with a threshold that falls from the greatest weight to 1, and takes
     /// each whose weight reaches it. The word holds the threshold above the next position.
-    fn take_turn<'a>(routes: &'a [Choice], word: u32, cx: &mut Context<Self>) -> &'a Choice {
-        let turn = cx.word(word);
+    #[inline(never)]
+    fn take_turn(&mut self, routes: &'s [Choice], word: u32) -> &'s Choice {
+        let turn = self.cx.word(word);
         let (mut threshold, mut position) = ((turn >> 32) as u32, turn as u32 as usize);
         loop {
             if threshold == 0 {
@@ -96,87 +135,114 @@ impl<const FULL: bool> Queueing<'_, FULL> {
                 (threshold, position) = (threshold - 1, 0);
             }
             if takes {
-                cx.set_word(word, u64::from(threshold) << 32 | position as u64);
+                (self.cx).set_word(word, u64::from(threshold) << 32 | position as u64);
                 return route;
             }
         }
     }
 
+    /// The route of least cost among `wanted` that are drawn at random; for `NONE`, among all.
+    #[inline(never)]
     fn best_route(
-        &self,
-        at: At,
+        &mut self,
+        at: &At,
         place: &Place,
-        strategy: Strategy,
-        cx: &mut Context<Self>,
-    ) -> &Choice {
-        let routes = place.routes.of(self.choices);
-        let mut wanted = match strategy {
-            Strategy::ShortestOf(count) => count,
-            _ => place.routes.count,
-        };
-        let mut best = (&routes[0], f64::INFINITY);
-        let mut ties = 0;
-        Self::with_stream(at.node.words + Word::Choices as u32, cx, |stream, cx| {
-            for (route, left) in routes.iter().zip((1..=place.routes.count).rev()) {
-                // Selection sampling: each route is looked at with the chance that leaves a fair set.
-                if wanted < left && stream.below(left) >= wanted {
-                    continue;
-                }
-                wanted -= 1;
-                let cost = self.cost(
-                    self.place(route.value + u32::from(place.class)),
-                    strategy,
-                    cx,
-                );
-                if cost < best.1 {
-                    (best, ties) = ((route, cost), 1);
-                } else if cost == best.1 {
-                    ties += 1;
-                    if stream.below(ties) == 0 {
-                        best.0 = route;
-                    }
+        mut wanted: u32,
+        cost: impl Fn(&Self, &Place) -> f64,
+    ) -> &'s Choice {
+        let routes = place.routes.of(self.model.choices);
+        let mut stream = at.store.choices.read().0;
+        let (mut best, mut least, mut ties) = (&routes[0], f64::INFINITY, 0);
+        let mut left = place.routes.count;
+        loop {
+            left = pass_over(wanted, left, &mut stream);
+            let Some(route) = routes.get(routes.len() - left as usize) else {
+                break;
+            };
+            (wanted, left) = (wanted - 1, left - 1);
+            let cost = cost(self, self.model.place(route.value + u32::from(place.class)));
+            if cost < least {
+                (best, least, ties) = (route, cost, 1);
+            } else if cost == least {
+                ties += 1;
+                if stream.below(ties) == 0 {
+                    best = route;
                 }
             }
-        });
-        best.0
+        }
+        at.store.choices.write(self.cx).0 = stream;
+        best
     }
 
-    /// What a strategy holds against a place.
-    fn cost(&self, place: &Place, strategy: Strategy, cx: &mut Context<Self>) -> f64 {
-        let Some(station) = self.station(place.node) else {
-            return match strategy {
-                Strategy::EmptyOrShortestResponse | Strategy::EmptyOrFastestService => -1.0,
-                _ => 0.0,
-            };
-        };
-        let at = self.at(place.node);
+    /// A station of this process; other nodes have no jobs and take no time.
+    #[inline(always)]
+    fn station_at(&self, place: &Place) -> Option<At<'s>> {
+        let role = &self.model.nodes[place.node as usize].role;
+        matches!(role, Role::Station(_)).then(|| self.nodes.at(place.node))
+    }
 
-        let jobs = at.get(Word::Jobs, cx);
-        let figure = |word| f64::from_bits(cx.word(at.class_word(place.class.into(), word)));
-        let mean = |total| figure(total) / figure(ClassWord::Count).max(1.0);
-        // Below 0 for an empty station and above it for the others, each in the order of `time`.
-        let empty_first = |time: f64| match jobs {
-            0 => -1.0 / (1.0 + time),
-            _ => 1.0 + time,
+    #[inline(always)]
+    fn jobs_at(&self, place: &Place) -> f64 {
+        let jobs = |at: At| at.store.counters.read().jobs as i64;
+        self.station_at(place).map_or(0, jobs) as f64
+    }
+
+    fn totals(&self, place: &Place) -> Totals {
+        let of = |at: At| {
+            *self.nodes.classes(&at)[usize::from(place.class)]
+                .totals
+                .read()
         };
-        match strategy {
-            Strategy::EmptyOrShortestResponse => empty_first(mean(ClassWord::ResponseTotal)),
-            Strategy::EmptyOrFastestService => empty_first(mean(ClassWord::ServiceTotal)),
-            Strategy::ShortestResponse => mean(ClassWord::ResponseTotal),
-            Strategy::FastestService => mean(ClassWord::ServiceTotal),
-            Strategy::LeastUtilization => {
-                let now = cx.now().ticks();
-                let recent =
-                    (now - at.get(Word::Updated, cx)) as f64 * at.get(Word::Busy, cx) as f64;
-                let busy = f64::from_bits(at.get(Word::BusyArea, cx)) + recent;
-                let offered = match place.servers {
-                    _ if station.staffing.steps.count > 0 => station.staffing.area(self.steps, now),
-                    NONE => now as f64,
-                    servers => now as f64 * f64::from(servers),
-                };
-                busy / offered.max(1.0)
-            }
-            _ => jobs as f64,
+        self.station_at(place).map(of).unwrap_or_default()
+    }
+
+    fn mean_response(&self, place: &Place) -> f64 {
+        let totals = self.totals(place);
+        totals.response / totals.jobs.max(1.0)
+    }
+
+    fn mean_service(&self, place: &Place) -> f64 {
+        let totals = self.totals(place);
+        totals.service / totals.jobs.max(1.0)
+    }
+
+    /// Below 0 for an empty station and above it for the others, each in the order of `time`.
+    fn empty_first(&self, place: &Place, time: f64) -> f64 {
+        if self.jobs_at(place) == 0.0 {
+            -1.0 / (1.0 + time)
+        } else {
+            1.0 + time
         }
     }
+
+    fn utilization(&self, place: &Place) -> f64 {
+        let Some(at) = self.station_at(place).and_then(At::station) else {
+            return 0.0;
+        };
+        let (counters, staffing) = (at.store.counters.read(), at.station.staffing);
+        let recent = (self.now - counters.updated) as f64 * counters.busy as f64;
+        let offered = match place.servers {
+            _ if staffing.steps.count > 0 => staffing.area(self.model.steps, self.now),
+            NONE => self.now as f64,
+            servers => self.now as f64 * f64::from(servers),
+        };
+        (counters.busy_area + recent) / offered.max(1.0)
+    }
+}
+
+/// Selection sampling: passes over routes, each with the chance that leaves a fair set of `wanted`
+/// among those `left`. Returns how many are left when one is taken, or 0.
+///
+/// Every route takes a draw, even when none is wanted any more. A result keeps its draws from one
+/// release to the next, so this cannot be made to take less than a step for each.
+#[inline(always)]
+fn pass_over(wanted: u32, mut left: u32, stream: &mut Stream) -> u32 {
+    if wanted == 0 {
+        (0..left).for_each(|_| _ = stream.bits());
+        return 0;
+    }
+    while wanted < left && stream.below(left) >= wanted {
+        left -= 1;
+    }
+    left
 }

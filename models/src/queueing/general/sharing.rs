@@ -1,140 +1,184 @@
 //! Processor sharing: equal, discriminatory and generalised.
 //!
 //! The jobs of one class all advance at one rate, so each class keeps a single running total of
-//! work attained, and its jobs are sorted by the total at which they will be done.
+//! work attained, and its jobs are sorted by the total at which they will be done. A class counts as
+//! occupied until the servers have been divided without it.
 
-use causeway_kernel::Context;
+use causeway_kernel::storage::{Handle, StorageContext};
 
-use super::record::{Record, Records};
-use super::{At, ClassWord, FIRST_RANK, SERVING, Word};
-use crate::queueing::Queueing;
-use crate::queueing::tables::{Discipline, Station};
+use super::Handler;
+use super::storage::{ClassStore, Counters, Nodes, Record, Service, Share, StationAt};
+use crate::queueing::tables::{Discipline, Place, Rule};
 use crate::queueing::tally::{Change, SERVER_PARTS};
 
 /// Less work than this, in ticks, is rounding error.
 const NEGLIGIBLE: f64 = 0.01;
 
-impl<const FULL: bool> Queueing<'_, FULL> {
-    fn figure(at: At, class: u32, word: ClassWord, cx: &mut Context<Self>) -> f64 {
-        f64::from_bits(cx.word(at.class_word(class, word)))
+impl Share {
+    /// The work that the class's first job still needs.
+    #[inline(always)]
+    fn work_left(&self) -> f64 {
+        self.first_done - self.attained
     }
 
-    pub(super) fn begin_sharing(&self, at: At, mut record: Record, cx: &mut Context<Self>) {
-        self.adjust_to_load(at, &mut record, cx);
-        let class = self.place(record.job.place).class.into();
-        let line = Records(at.line(FIRST_RANK + class));
-        if line.len(cx) == 0 {
+    /// Takes account of a job that has come or gone.
+    #[inline(always)]
+    fn recount(&mut self, change: f64, class: &ClassStore, rule: &Rule, discipline: Discipline) {
+        self.jobs += change;
+        self.first_done = class
+            .sharers
+            .first_key()
+            .map_or(f64::INFINITY, f64::from_bits);
+        self.weight = match discipline == Discipline::ShareByClass && self.jobs > 0.0 {
+            true => rule.weight / self.jobs,
+            false => rule.weight,
+        };
+    }
+}
+
+impl<const FULL: bool> Nodes<'_, FULL> {
+    /// `done_at` is the work attained at which the job will be done, unless it has just come.
+    #[inline(always)]
+    pub fn add_sharer(
+        &self,
+        at: &StationAt,
+        counters: &mut Counters,
+        place: &Place,
+        record: Record,
+        done_at: Option<f64>,
+        cx: &mut impl StorageContext,
+    ) {
+        let class = &self.classes(at)[usize::from(place.class)];
+        let mut share = class.share.write(cx);
+        if share.jobs == 0.0 && done_at.is_none() {
             // Starting again from 0 keeps the total small, and so exact.
-            cx.set_word(at.class_word(class, ClassWord::Attained), 0);
+            share.attained = 0.0;
         }
-        let attained = Self::figure(at, class, ClassWord::Attained, cx);
+        let done_at = done_at.unwrap_or(share.attained + record.duration as f64);
         // The bits of floats that are not negative sort as the floats do.
-        record.key = (attained + record.duration as f64).to_bits();
-        line.insert_by_key(record, cx);
+        class.sharers.push(done_at.to_bits(), record, cx);
+        share.recount(1.0, class, self.model.rule(place), at.station.discipline);
+        self.set_occupied(at, counters, place.class.into(), true, cx);
     }
+}
 
-    pub(super) fn advance_sharing(&self, at: At, elapsed: f64, cx: &mut Context<Self>) {
-        for class in 0..self.classes {
-            let work = elapsed * Self::figure(at, class, ClassWord::Rate, cx);
+impl<const FULL: bool> Handler<'_, '_, '_, FULL> {
+    #[inline(always)]
+    pub(super) fn advance_sharing(&mut self, at: &StationAt, counters: &Counters, elapsed: f64) {
+        let classes = self.nodes.classes(at);
+        for class in self.nodes.occupied(at, counters) {
+            let mut share = classes[class as usize].share.write(self.cx);
+            let work = elapsed * share.rate;
             if work > 0.0 {
-                let attained = Self::figure(at, class, ClassWord::Attained, cx) + work;
-                cx.set_word(
-                    at.class_word(class, ClassWord::Attained),
-                    attained.to_bits(),
-                );
+                share.attained += work;
             }
         }
     }
 
-    /// The work that the first job of a class still needs.
-    fn work_left(at: At, class: u32, cx: &mut Context<Self>) -> Option<f64> {
-        let first = Records(at.line(FIRST_RANK + class)).front(cx)?;
-        Some(f64::from_bits(first.key) - Self::figure(at, class, ClassWord::Attained, cx))
-    }
-
-    /// Moves the jobs that are done to the line of services that end now.
-    pub(super) fn collect_shared(&self, at: At, cx: &mut Context<Self>) {
-        for class in 0..self.classes {
-            while Self::work_left(at, class, cx).is_some_and(|left| left < NEGLIGIBLE)
-                && let Some(mut record) = Records(at.line(FIRST_RANK + class)).pop(cx)
+    /// Takes the jobs that are done. Returns the first, and makes the others services that end now.
+    #[inline(always)]
+    pub(super) fn collect_shared(&mut self, at: &StationAt, counters: &Counters) -> Option<Record> {
+        let (classes, mut first) = (self.nodes.classes(at), None);
+        for class in self.nodes.occupied(at, counters) {
+            let class = &classes[class as usize];
+            while class.share.read().work_left() < NEGLIGIBLE
+                && let Some((_, record)) = class.sharers.pop(self.cx)
             {
-                record.key = cx.now().ticks();
-                Records(at.line(SERVING)).push(record, cx);
+                let rule = self.model.rule(self.model.place(record.job.job.place));
+                (class.share.write(self.cx)).recount(-1.0, class, rule, at.station.discipline);
+                match first {
+                    None => first = Some(record),
+                    Some(_) => self.end_now(at, record),
+                }
             }
         }
+        first
     }
 
-    /// The number of a class's jobs, and the weight of each.
-    fn claim(&self, at: At, station: &Station, class: u32, cx: &mut Context<Self>) -> (f64, f64) {
-        let jobs = Records(at.line(FIRST_RANK + class)).len(cx) as f64;
-        let weight = self
-            .rule(self.place(at.index * self.classes + class))
-            .weight;
-        match station.discipline {
-            Discipline::ShareByClass if jobs > 0.0 => (jobs, weight / jobs),
-            _ => (jobs, weight),
-        }
+    #[cold]
+    fn end_now(&mut self, at: &StationAt, record: Record) {
+        let service = Service {
+            record,
+            interruptible: Handle::NONE,
+        };
+        at.store.services.push(self.now, service, self.cx);
     }
 
     /// The share of a server for each unit of weight. No job can use more than one server, and
     /// what it cannot use goes to the others.
-    fn share_per_weight(&self, at: At, station: &Station, cx: &mut Context<Self>) -> f64 {
-        let mut share = 0.0;
+    #[inline(always)]
+    fn share_per_weight(&self, at: &StationAt, counters: &Counters, classes: &[ClassStore]) -> f64 {
+        let mut per_weight = 0.0;
         loop {
-            let (mut servers, mut total) = (at.get(Word::Servers, cx) as f64, 0.0);
-            for class in 0..self.classes {
-                let (jobs, weight) = self.claim(at, station, class, cx);
-                if share * weight >= 1.0 {
-                    servers -= jobs;
+            let (mut servers, mut total, mut heaviest) = (counters.servers as i64 as f64, 0.0, 0.0);
+            for class in self.nodes.occupied(at, counters) {
+                let share = classes[class as usize].share.read();
+                if per_weight * share.weight >= 1.0 {
+                    servers -= share.jobs;
                 } else {
-                    total += jobs * weight;
+                    total += share.jobs * share.weight;
+                    if share.weight > heaviest {
+                        heaviest = share.weight;
+                    }
                 }
             }
-            if total == 0.0 || servers / total <= share {
-                return share;
+            if total == 0.0 || servers / total <= per_weight {
+                return per_weight;
             }
-            share = servers / total;
+            per_weight = servers / total;
+            if per_weight * heaviest < 1.0 {
+                return per_weight;
+            }
         }
     }
 
     /// Divides the servers anew, and returns when the next service will end.
-    pub(super) fn share_out(
-        &self,
-        at: At,
-        station: &Station,
-        cx: &mut Context<Self>,
-    ) -> Option<u64> {
-        let share = self.share_per_weight(at, station, cx);
-        let mut soonest = u64::MAX;
-        let mut served = 0;
-        for class in 0..self.classes {
-            let (jobs, weight) = self.claim(at, station, class, cx);
-            let rate = if jobs > 0.0 {
-                (share * weight).min(1.0)
-            } else {
-                0.0
-            };
-            cx.set_word(at.class_word(class, ClassWord::Rate), rate.to_bits());
-            served += jobs as u64;
-
-            let parts = (jobs * rate * SERVER_PARTS as f64 + 0.5) as i64;
-            let word = at.class_word(class, ClassWord::Observed);
-            let change = parts - cx.word(word) as i64;
-            if change != 0 {
-                cx.set_word(word, parts as u64);
-                let place = self.place(at.index * self.classes + class);
-                cx.observe(Change::Start(change).of(place.cell));
-            }
-            match Self::work_left(at, class, cx) {
-                Some(left) if left < NEGLIGIBLE => soonest = 0,
-                Some(left) if rate > 0.0 => {
-                    soonest = soonest.min(libm::ceil((left - NEGLIGIBLE / 2.0) / rate) as u64);
+    #[inline(always)]
+    pub(super) fn share_out(&mut self, at: &StationAt, counters: &mut Counters) -> Option<u64> {
+        let classes = self.nodes.classes(at);
+        let per_weight = self.share_per_weight(at, counters, classes);
+        let (mut soonest, mut served) = (f64::INFINITY, 0.0);
+        for class in self.nodes.occupied(at, counters) {
+            let mut share = classes[class as usize].share.write(self.cx);
+            if share.jobs > 0.0 {
+                share.rate = least(1.0, per_weight * share.weight);
+                served += share.jobs;
+                if share.work_left() < NEGLIGIBLE {
+                    soonest = 0.0;
+                } else if share.rate > 0.0 {
+                    soonest = least(soonest, (share.work_left() - NEGLIGIBLE / 2.0) / share.rate);
                 }
-                _ => {}
+            } else {
+                share.rate = 0.0;
+                (self.nodes).set_occupied(at, counters, class, false, self.cx);
+            }
+            let parts = (share.jobs * share.rate * SERVER_PARTS as f64 + 0.5) as i64;
+            if parts != share.observed {
+                let place = self.model.place(at.index * self.model.classes + class);
+                self.observe_often(Change::Start(parts - share.observed), place.cell);
+                share.observed = parts;
             }
         }
-        let servers = at.get(Word::Servers, cx);
-        at.set(Word::Busy, served.min(servers), cx);
-        Some(cx.now().ticks().saturating_add(soonest)).filter(|&due| due < u64::MAX)
+        if at.station.watched {
+            counters.busy = counters.servers.min(served as u64);
+        }
+        Some(self.now.saturating_add(rounded_up(soonest))).filter(|&due| due < u64::MAX)
+    }
+}
+
+/// As `f64::min` for a `bound` that is a number, in one instruction.
+#[inline(always)]
+fn least(bound: f64, value: f64) -> f64 {
+    if value < bound { value } else { bound }
+}
+
+/// The processor may have no instruction for this, and the library's way is long.
+#[inline(always)]
+fn rounded_up(ticks: f64) -> u64 {
+    if ticks < (1_u64 << 52) as f64 {
+        let whole = ticks as i64;
+        whole as u64 + u64::from((whole as f64) < ticks)
+    } else {
+        ticks as u64
     }
 }
