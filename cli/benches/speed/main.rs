@@ -3,6 +3,7 @@
 //! `cargo bench -p causeway` prints every section, and `cargo bench -p causeway -- table` one.
 //! Paths of model files among the arguments replace the models of the `second-core` section.
 
+mod crowds;
 mod heap;
 mod run;
 
@@ -64,6 +65,22 @@ fn table() {
             [&|| rate(&arguments, 1), &|| rate(&arguments, 2)],
         );
         println!("| {name} | {:.1} | {one:.2} | {two:.2} |", heap / 1e6);
+    }
+}
+
+/// The examples that take the general path, as they are shipped but for a longer run.
+fn examples() {
+    println!("| Example | Heap, million events/s | One worker |\n| --- | --- | --- |");
+    for (name, until) in [
+        ("emergency", 10_000_000),
+        ("time-sharing", 50_000),
+        ("call-centre", 720_000),
+        ("factory", 4_000_000),
+        ("server-farm", 5_000_000),
+    ] {
+        let arguments = format!("{name} --until {until}");
+        let (heap, [one]) = ratios(&|| STANDARD.rate(), [&|| rate(&arguments, 1)]);
+        println!("| `{name}` | {:.1} | {one:.2} |", heap / 1e6);
     }
 }
 
@@ -199,11 +216,13 @@ fn main() {
         .skip(1)
         .filter(|argument| !argument.starts_with('-'));
     let (files, chosen): (Vec<_>, Vec<_>) = arguments.partition(|argument| argument.contains('.'));
-    let sections: [(&str, &dyn Fn()); 6] = [
+    let sections: [(&str, &dyn Fn()); 8] = [
         ("heap", &|| {
             println!("{:.1} million events/s", STANDARD.rate() / 1e6)
         }),
         ("table", &table),
+        ("examples", &examples),
+        ("crowds", &crowds::table),
         ("protocols", &protocols),
         ("second-core", &|| {
             second_core(if files.is_empty() {

@@ -10,6 +10,16 @@ use crate::queueing::draw::{Draw, Law};
 use crate::queueing::tables::{Schedule, Span};
 use crate::queueing::timetable::Timetable;
 
+/// The instants of a trace, if some share a tick and not all are at 0.
+pub(super) fn equal_instants(distribution: &Distribution, ticks_per_unit: f64) -> Option<&[f64]> {
+    let Shape::Instants(instants) = &distribution.shape else {
+        return None;
+    };
+    let is_none = |time: f64| time * ticks_per_unit < 0.5;
+    let has_equals = gaps(instants).any(|gap| is_none(gap + distribution.shift));
+    (has_equals && !is_none(*instants.last()?)).then_some(instants)
+}
+
 impl Builder<'_> {
     fn ticks(&self, time: f64) -> u64 {
         libm::round(time * self.ticks_per_unit) as u64
@@ -27,10 +37,8 @@ impl Builder<'_> {
     /// The time between a source's arrivals. Instants that share a tick get a [`Timetable`].
     pub(super) fn interarrival_draw(&mut self, distribution: &Distribution) -> Draw {
         let draw = self.time_draw(distribution);
-        if let Shape::Instants(instants) = &distribution.shape
+        if let Some(instants) = equal_instants(distribution, self.ticks_per_unit)
             && let Law::Trace { word, .. } = self.tables.laws[draw.law as usize]
-            && gaps(instants).any(|gap| self.ticks(gap + distribution.shift) == 0)
-            && instants.last().is_some_and(|&last| self.ticks(last) > 0)
         {
             let ticks = instants.iter().map(|&instant| self.ticks(instant));
             let ticks: Vec<u64> = core::iter::once(0).chain(ticks).collect();

@@ -11,6 +11,7 @@ use std::vec::Vec;
 use causeway_kernel::Stream;
 
 use super::builder::Builder;
+use super::draws::equal_instants;
 use super::graph::Graph;
 use super::outline::MOST_WARNINGS;
 use crate::queueing::description::{
@@ -78,6 +79,9 @@ impl<'a> ShortTimes<'a> {
             Kind::Source(streams) => {
                 for stream in streams {
                     match &stream.arrivals {
+                        // Each of these instants is rounded by itself, so their gaps have no bias.
+                        Arrivals::Interarrival(gap)
+                            if equal_instants(gap, self.ticks_per_unit).is_some() => {}
                         Arrivals::Interarrival(gap) => {
                             self.note((node, "time between arrivals"), gap)
                         }
