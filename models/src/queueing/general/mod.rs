@@ -5,13 +5,16 @@
 //! a [`Handler`] does the work of one event. Each other file adds one feature to it.
 
 mod agenda;
+mod arrival;
 mod blocking;
 mod deadlock;
+mod departure;
 mod fork;
 mod line;
 mod preemption;
 mod region;
 mod routing;
+mod servers;
 mod set;
 mod sharing;
 mod shift;

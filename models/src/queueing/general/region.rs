@@ -170,6 +170,10 @@ impl<'s, const FULL: bool> Handler<'s, '_, '_, FULL> {
         }
     }
 
+    pub(super) fn keep_extras(&mut self, extras: Extras) -> Handle<Extras> {
+        self.nodes.process().extras.insert(extras, self.cx)
+    }
+
     #[inline(always)]
     pub(super) fn take_extras(&mut self, extras: Handle<Extras>) -> Option<Extras> {
         (extras != Handle::NONE).then_some(())?;
