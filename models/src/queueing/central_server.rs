@@ -87,7 +87,7 @@ impl CentralServer {
             rule: NONE,
             class: 0,
             path: Path::Single,
-            has_more_cells: Derived(false),
+            quick_path: Derived(Some(Path::Single)),
         }; 3];
         let mut processes = [Process {
             members: Span::new(0, 1),
@@ -100,7 +100,7 @@ impl CentralServer {
         (places[0].routes, places[0].cycle_cell) = (Span::new(0, 3), cell);
         (processes[0].links, processes[0].tallies, processes[0].load) =
             (Span::new(0, 2), 2 * cell, 1.0);
-        (places[0].has_more_cells, processes[0].tallies_of_version_0) = (Derived(true), 2 * cell);
+        processes[0].tallies_of_version_0 = 2 * cell;
         (places[1].node, processes[1].members.first) = (1, 1);
         (places[2].node, processes[2].members.first) = (2, 2);
         Self {

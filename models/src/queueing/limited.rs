@@ -5,7 +5,7 @@
 //! are present, the station keeps only the times at which they will leave.
 
 use causeway_kernel::storage::{Block, Heap, Stored};
-use causeway_kernel::{Context, Delay};
+use causeway_kernel::{Context, Delay, Time};
 
 use super::Queueing;
 use super::draw::{KeptStream, StreamUse};
@@ -78,9 +78,11 @@ impl<const FULL: bool> Queueing<'_, FULL> {
             self.draw_in_place(&place.service, &mut state.stream, cx);
             cx.observe(Change::Arrive.of(place.cell));
             cx.observe_at(deadline, Change::Renege.of(place.cell));
-            self.book_whole_job(place, job, deadline, cx);
             deadline.ticks()
         };
+        if place.quick_path.is_none() {
+            self.book_whole_job(place, job, Time::from_ticks(departure), cx);
+        }
         if *rule.counts_present {
             departures.push(departure, (), cx);
         }

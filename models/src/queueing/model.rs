@@ -72,7 +72,7 @@ impl<const FULL: bool> Queueing<'_, FULL> {
     /// The cell in which the system counts a job at this place, if that is not the place's own.
     #[inline(always)]
     pub(super) fn whole_jobs_cell(&self, place: &Place, job: Job) -> Option<u32> {
-        if !*place.has_more_cells || job.family() != 0 {
+        if self.whole_job_cells.is_empty() || job.family() != 0 {
             return None;
         }
         let index = place.node * self.classes + u32::from(place.class);
@@ -124,11 +124,12 @@ impl<const FULL: bool> Model for Queueing<'_, FULL> {
         self.work.spend();
         let place = self.place(job.place);
         // Comparisons, since a jump table would mispredict more and keep the commonest case waiting.
-        if place.path == Path::Single {
+        let path = *place.quick_path;
+        if path == Some(Path::Single) {
             self.serve_single(place, state, job, cx);
-        } else if place.path == Path::Delay {
+        } else if path == Some(Path::Delay) {
             self.serve_at_once(place, state, job, cx);
-        } else if place.path == Path::Sink {
+        } else if path == Some(Path::Sink) {
             let response = cx.now().ticks() - job.born;
             cx.observe(Change::Complete { response }.of(place.cell));
         } else {

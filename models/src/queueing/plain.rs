@@ -69,6 +69,7 @@ impl<const FULL: bool> Queueing<'_, FULL> {
         }
     }
 
+    /// Returns when the job will leave.
     #[inline(always)]
     pub(super) fn serve_at_once(
         &self,
@@ -76,10 +77,11 @@ impl<const FULL: bool> Queueing<'_, FULL> {
         state: &mut State,
         job: Job,
         cx: &mut Context<Self>,
-    ) {
+    ) -> u64 {
         let now = cx.now().ticks();
-        let service = self.draw(&place.service, &mut state.stream, cx);
-        self.book(place, job, now, now.saturating_add(service), state, cx);
+        let end = now.saturating_add(self.draw(&place.service, &mut state.stream, cx));
+        self.book(place, job, now, end, state, cx);
+        end
     }
 
     #[inline(never)]
@@ -96,6 +98,9 @@ impl<const FULL: bool> Queueing<'_, FULL> {
                 cx.observe(Change::Pass.of(place.cell));
                 self.send_on(place, job, cx.now(), state, cx);
             }
+            Path::Single | Path::Delay | Path::Many if FULL && place.quick_path.is_none() => {
+                self.serve_among_tasks(place, state, job, cx);
+            }
             Path::Many if FULL => _ = self.serve_many(place, state, job, cx),
             Path::Limited if FULL => self.serve_limited(place, state, job, cx),
             Path::Many | Path::Limited | Path::General => {
@@ -103,6 +108,25 @@ impl<const FULL: bool> Queueing<'_, FULL> {
             }
             Path::Single | Path::Delay | Path::Sink => unreachable!("the event loop has its code"),
         }
+    }
+
+    #[inline(never)]
+    fn serve_among_tasks(
+        &self,
+        place: &Place,
+        state: &mut State,
+        job: Job,
+        cx: &mut Context<Self>,
+    ) {
+        let end = if place.path == Path::Single {
+            self.serve_single(place, state, job, cx);
+            state.free_at
+        } else if place.path == Path::Delay {
+            self.serve_at_once(place, state, job, cx)
+        } else {
+            self.serve_many(place, state, job, cx)
+        };
+        self.book_whole_job(place, job, Time::from_ticks(end), cx);
     }
 
     /// The words are a binary heap of the times at which the servers fall free. Returns when the
@@ -198,13 +222,7 @@ impl<const FULL: bool> Queueing<'_, FULL> {
         let parts = move || parts_of_visit(place.cell, end, response, wait);
         let end = Time::from_ticks(end);
         cx.observe_either(Change::Visit { response, wait }.of(place.cell), end, parts);
-        let mut job = job;
-        if *place.has_more_cells {
-            if FULL && !self.whole_job_cells.is_empty() {
-                cx.aside(|cx| self.book_whole_job(place, job, end, cx));
-            }
-            job = self.close_cycle(place, job, end, cx);
-        }
+        let job = self.close_cycle(place, job, end, cx);
         self.send_on(place, job, end, state, cx);
     }
 

@@ -110,8 +110,8 @@ pub struct Place {
     pub rule: u32,
     pub class: u16,
     pub path: Path,
-    /// Whether it has a cycle cell, or both tasks and whole jobs can rest here.
-    pub has_more_cells: Derived<bool>,
+    /// Its path, unless it counts whole jobs apart from tasks, for which the event loop has no code.
+    pub quick_path: Derived<Option<Path>>,
 }
 
 /// How a route is chosen.

@@ -197,13 +197,38 @@ impl Layout {
         }
         let is_done = if self.histograms.size == Size::Usual {
             self.try_as(&USUAL, tallies, cell, time, change)
+        } else if let Change::Visit { response, wait } = change {
+            // The event loop has these two, and a second copy in it would slow the first.
+            self.try_aside(tallies, cell, time, move || Change::Visit {
+                response,
+                wait,
+            })
+        } else if let Change::Complete { response } = change {
+            self.try_aside(tallies, cell, time, move || Change::Complete { response })
         } else {
-            self.histograms.size == Size::UsualWithEpochs
-                && self.try_as(&USUAL_WITH_EPOCHS, tallies, cell, time, change)
+            self.try_with_epochs(tallies, cell, time, change)
         };
         if !is_done {
             self.fold_any(tallies, time, core::hint::black_box(observation));
         }
+    }
+
+    #[inline(always)]
+    fn try_with_epochs(&self, tallies: &mut [u64], cell: u32, time: u64, change: Change) -> bool {
+        self.histograms.size == Size::UsualWithEpochs
+            && self.try_as(&USUAL_WITH_EPOCHS, tallies, cell, time, change)
+    }
+
+    /// Each closure gets a copy of this, which knows the kind of change.
+    #[inline(never)]
+    fn try_aside(
+        &self,
+        tallies: &mut [u64],
+        cell: u32,
+        time: u64,
+        change: impl Fn() -> Change,
+    ) -> bool {
+        self.try_with_epochs(tallies, cell, time, change())
     }
 
     /// Folds as `like` does, which must have this layout's sizes. Since the compiler knows those,

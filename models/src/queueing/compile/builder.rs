@@ -154,7 +154,7 @@ impl<'a> Builder<'a> {
                 if mixed.contains(&(node * classes + class)) {
                     (self.tables.whole_job_cells).resize(self.tables.places.len(), NONE);
                     self.tables.whole_job_cells[node * classes + class] = self.cell(true);
-                    self.place(node, class).has_more_cells = Derived(true);
+                    self.place(node, class).quick_path = Derived(None);
                 }
             }
         }
@@ -245,7 +245,7 @@ fn empty_rows(graph: &Graph) -> Tables {
             rule: NONE,
             class: class as u16,
             path: Path::General,
-            has_more_cells: Derived(false),
+            quick_path: Derived(None),
         }));
     }
     tables

@@ -94,6 +94,7 @@ impl Builder<'_> {
         let node = description.nodes.get(index);
         for class in 0..self.graph.classes {
             self.place(index, class).path = path;
+            self.place(index, class).quick_path = Derived(Some(path));
             if path.has_rules() {
                 self.place(index, class).rule = self.tables.rules.len() as u32;
                 self.tables.rules.push(USUAL_RULE);
@@ -253,7 +254,6 @@ impl Builder<'_> {
             self.place(index, class).cell = self.cell(!passes);
             if self.references[class] == Some(index) {
                 self.place(index, class).cycle_cell = self.cell(true);
-                self.place(index, class).has_more_cells = Derived(true);
             }
             if super::groups::blocks(node) || graph.sections.contains_key(&place) {
                 self.rule(index, class).second_cell = self.cell(true);
