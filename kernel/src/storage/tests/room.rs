@@ -16,7 +16,7 @@ fn exhaust<S: Subject>(rig: &mut Rig<'_, S>, is_speculative: bool) {
         if rig.refusals > refusals {
             assert_eq!((rig.save(), rig.mark()), (before, mark), "{operation:?}");
         }
-        if rig.refusals == 20 {
+        if rig.refusals >= 20 {
             return;
         }
     }
