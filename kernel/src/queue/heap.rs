@@ -9,7 +9,7 @@ pub(crate) trait Ranked: Copy {
 }
 
 impl<T: Copy> Ranked for Event<T> {
-    #[cfg_attr(not(target_os = "none"), inline(always))]
+    #[inline]
     fn goes_before(&self, other: &Self) -> bool {
         self.precedes(other)
     }

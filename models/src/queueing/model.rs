@@ -11,7 +11,7 @@ use super::general;
 use super::job::Job;
 use super::limited::LimitedStore;
 use super::tables::{Flow, Link, NONE, Node, Path, Place, Process, Rule, Word};
-use super::tally::{Change, Layout, Observation};
+use super::tally::{Layout, Observation};
 use super::timetable::Timetable;
 use crate::work::Work;
 
@@ -86,6 +86,18 @@ impl<const FULL: bool> Queueing<'_, FULL> {
         name.expect("names lie end to end")
     }
 
+    /// Only chooses, so that each path pays for saving no registers but its own.
+    #[inline(never)]
+    fn handle_aside(&self, place: &Place, state: &mut State, job: Job, cx: &mut Context<Self>) {
+        if FULL && place.path == Path::General {
+            self.handle_general(place, job, cx);
+        } else if place.path == Path::Sink {
+            self.complete(place, job, cx);
+        } else {
+            self.handle_other(place, state, job, cx);
+        }
+    }
+
     fn members_of(&self, process: ProcessId) -> &[u32] {
         self.processes[process.index()].members.of(self.members)
     }
@@ -129,16 +141,10 @@ impl<const FULL: bool> Model for Queueing<'_, FULL> {
             self.serve_single(place, state, job, cx);
         } else if path == Some(Path::Delay) {
             self.serve_at_once(place, state, job, cx);
-        } else if path == Some(Path::Sink) {
-            let response = cx.now().ticks() - job.born;
-            cx.observe(Change::Complete { response }.of(place.cell));
         } else {
             // A copy made here spares the common paths from keeping the job in memory.
             let job = job.at(core::hint::black_box(job.place));
-            cx.aside(|cx| match FULL && place.path == Path::General {
-                true => self.handle_general(place, job, cx),
-                false => self.handle_other(place, state, job, cx),
-            });
+            cx.aside(|cx| self.handle_aside(place, state, job, cx));
         }
     }
 

@@ -84,6 +84,13 @@ impl<const FULL: bool> Queueing<'_, FULL> {
         end
     }
 
+    /// A job reaches a sink.
+    #[inline(never)]
+    pub(super) fn complete(&self, place: &Place, job: Job, cx: &mut Context<Self>) {
+        let response = cx.now().ticks() - job.born;
+        cx.observe(Change::Complete { response }.of(place.cell));
+    }
+
     #[inline(never)]
     pub(super) fn handle_other(
         &self,
@@ -106,7 +113,7 @@ impl<const FULL: bool> Queueing<'_, FULL> {
             Path::Many | Path::Limited | Path::General => {
                 cx.fail(format_args!("this node needs the full queueing model"));
             }
-            Path::Single | Path::Delay | Path::Sink => unreachable!("the event loop has its code"),
+            Path::Single | Path::Delay | Path::Sink => unreachable!("it has code of its own"),
         }
     }
 

@@ -197,16 +197,10 @@ impl Layout {
         }
         let is_done = if self.histograms.size == Size::Usual {
             self.try_as(&USUAL, tallies, cell, time, change)
-        } else if let Change::Visit { response, wait } = change {
-            // The event loop has these two, and a second copy in it would slow the first.
-            self.try_aside(tallies, cell, time, move || Change::Visit {
-                response,
-                wait,
-            })
-        } else if let Change::Complete { response } = change {
-            self.try_aside(tallies, cell, time, move || Change::Complete { response })
         } else {
-            self.try_with_epochs(tallies, cell, time, change)
+            // The event loop has these two, and a second copy in it would slow the first.
+            !matches!(change, Change::Visit { .. } | Change::Complete { .. })
+                && self.try_with_epochs(tallies, cell, time, change)
         };
         if !is_done {
             self.fold_any(tallies, time, core::hint::black_box(observation));
@@ -217,18 +211,6 @@ impl Layout {
     fn try_with_epochs(&self, tallies: &mut [u64], cell: u32, time: u64, change: Change) -> bool {
         self.histograms.size == Size::UsualWithEpochs
             && self.try_as(&USUAL_WITH_EPOCHS, tallies, cell, time, change)
-    }
-
-    /// Each closure gets a copy of this, which knows the kind of change.
-    #[inline(never)]
-    fn try_aside(
-        &self,
-        tallies: &mut [u64],
-        cell: u32,
-        time: u64,
-        change: impl Fn() -> Change,
-    ) -> bool {
-        self.try_with_epochs(tallies, cell, time, change())
     }
 
     /// Folds as `like` does, which must have this layout's sizes. Since the compiler knows those,
@@ -257,7 +239,14 @@ impl Layout {
 
     #[inline(never)]
     fn fold_any(&self, tallies: &mut [u64], time: u64, Observation { cell, change }: Observation) {
-        if self.batches == 0 || self.try_fold(&mut tallies[cell as usize..], time, change) {
+        // What `fold` has left out of the event loop.
+        let is_done = cfg!(not(target_os = "none"))
+            && matches!(change, Change::Visit { .. } | Change::Complete { .. })
+            && self.try_with_epochs(tallies, cell, time, change);
+        if is_done
+            || self.batches == 0
+            || self.try_fold(&mut tallies[cell as usize..], time, change)
+        {
             return;
         }
         if let Change::Visit { response, wait } = change {
