@@ -5,6 +5,7 @@
 #![allow(unsafe_code)]
 
 mod alone;
+mod bursts;
 mod faults;
 mod memory;
 mod messages;

@@ -26,16 +26,16 @@ impl<M: Model> Speculator<'_, M> {
         self.executor.scratch.had_room()
     }
 
-    /// Puts off cancelling a message that an event at this depth sent.
+    /// Puts off cancelling a message that an event at this depth sent, if there is room to.
     pub(super) fn await_cancellation(
         &mut self,
         message: Event<M::Message>,
         depth: u16,
     ) -> Result<(), Full> {
-        let awaiting = &mut self.history.awaiting;
-        awaiting.insert_from_end(0, AwaitingCancellation { message, depth }, |other| {
-            origin(&other.message) < origin(&message)
-        })
+        let item = AwaitingCancellation { message, depth };
+        (self.history.awaiting)
+            .insert_from_end(0, item, |other| origin(&other.message) < origin(&message))
+            .or_else(|Full| self.cancel(message))
     }
 
     /// Whether the very same message is out already. If another is out in its name, cancels that.

@@ -45,6 +45,8 @@ pub(crate) struct History<M: Model> {
     /// Sorted by send time, sender and index, the latest first.
     pub(super) awaiting: Buffer<AwaitingCancellation<M::Message>>,
     pub(super) optimism: Optimism,
+    /// Speculation ends once the log holds this many sends, since undoing each takes memory too.
+    most_sends: u32,
     /// An event that must not be tried again until it is safe.
     pub(super) postponed: Option<Key>,
     /// Whether that event is safe and has just found no room, and in how many rounds it has not.
@@ -61,8 +63,9 @@ impl<M: Model> ProtocolState for History<M> {
             plan, pool, ports, ..
         }: &Shared<N>,
     ) -> Result<Self, Full> {
-        let each = size_of::<Entry<M>>() + size_of::<Event<M::Message>>();
-        let fitting = u32::try_from(pool.size() / 16 / ports.len() / each).unwrap_or(u32::MAX);
+        let in_share = |each| u32::try_from(pool.size() / 16 / ports.len() / each);
+        let event = size_of::<Event<M::Message>>();
+        let fitting = in_share(size_of::<Entry<M>>() + event).unwrap_or(u32::MAX);
         Ok(Self {
             entries: Ring::new(pool),
             log: Log {
@@ -75,6 +78,7 @@ impl<M: Model> ProtocolState for History<M> {
                 Some(events) => Optimism::fixed(events.min(fitting)),
                 None => Optimism::tuned(plan.allowance.min(fitting)),
             },
+            most_sends: in_share(event).unwrap_or(u32::MAX),
             postponed: None,
             lacks_room: false,
             rounds_without_room: 0,
@@ -114,14 +118,20 @@ impl<M: Model> History<M> {
             .filter(|entry| (entry.event.target == process) & !entry.undone)
     }
 
+    /// Whether it is within its bounds on both events and sends.
+    #[inline]
+    pub(super) fn has_room(&mut self, is_late: bool) -> bool {
+        self.optimism.has_room(self.entries.len(), is_late) && self.log.sent.len() < self.most_sends
+    }
+
     /// Whether an event that is not safe may run all the same.
     pub(super) fn may_speculate_on(&mut self, event: &Event<M::Message>, is_late: bool) -> bool {
         self.postponed = self.postponed.filter(|&postponed| event.key() <= postponed);
-        self.postponed != Some(event.key()) && self.optimism.has_room(self.entries.len(), is_late)
+        self.postponed != Some(event.key()) && self.has_room(is_late)
     }
 
     pub(super) fn wants_commit(&self) -> bool {
-        self.optimism.wants_commit(self.entries.len())
+        self.optimism.wants_commit(self.entries.len()) || self.log.sent.len() > self.most_sends / 2
     }
 
     pub(super) fn shrink(&mut self) {

@@ -254,10 +254,7 @@ impl<M: Model> Speculator<'_, M> {
             let is_safe = event.moment() < safe;
             let history = &mut self.history;
             let is_late = event.time < self.executor.timeline.clock;
-            if only_safe
-                || history.postponed.is_some()
-                || !history.optimism.has_room(history.entries.len(), is_late)
-            {
+            if only_safe || history.postponed.is_some() || !history.has_room(is_late) {
                 if !is_safe && (only_safe || !history.may_speculate_on(&event, is_late)) {
                     return Ok((step, false));
                 }
