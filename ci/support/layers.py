@@ -7,6 +7,7 @@ from pathlib import Path
 
 LAYERS = [
     "base",
+    "distributions",
     "sync",
     "memory",
     "storage",

@@ -1,4 +1,4 @@
-"""Prints models/src/ziggurat/layers.rs, the same on every system.
+"""Prints kernel/src/distributions/ziggurat/layers.rs, the same on every system.
 
 The recurrence and its constants are those of Marsaglia and Tsang, *The Ziggurat Method for
 Generating Random Variables*, for 256 layers. Every draw depends on the last bit of each number, so

@@ -21,6 +21,11 @@ pub mod balance {
     pub use crate::balance::*;
 }
 
+/// The algorithms behind the distributions.
+pub mod samplers {
+    pub use crate::distributions::samplers::*;
+}
+
 /// The checksum of a run, from those of all its processes in order.
 pub fn combine_digests(digests: impl Iterator<Item = u64>) -> u64 {
     crate::base::digest::combine(digests)

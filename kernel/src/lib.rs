@@ -48,6 +48,8 @@
 
 #![no_std]
 
+#[cfg(feature = "alloc")]
+extern crate alloc;
 #[cfg(test)]
 extern crate std;
 
@@ -55,6 +57,7 @@ mod balance;
 mod base;
 mod checkpoint;
 mod distributed;
+pub mod distributions;
 mod embedded;
 mod engine;
 mod execute;

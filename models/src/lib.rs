@@ -23,7 +23,6 @@ mod queueing;
 #[cfg(feature = "std")]
 mod text;
 mod work;
-mod ziggurat;
 
 pub use phold::Phold;
 pub use queueing::{CentralServer, Job, Queueing};

@@ -84,8 +84,46 @@ impl Stream {
         (self.bits() >> 11) as f64 / (1_u64 << 53) as f64
     }
 
+    /// Draws `true` with this probability.
+    ///
+    /// # Panics
+    /// If it is not from 0 to 1.
+    #[inline]
+    #[track_caller]
+    pub fn chance(&mut self, probability: f64) -> bool {
+        assert!(
+            (0.0..=1.0).contains(&probability),
+            "a probability must be from 0 to 1"
+        );
+        self.unit() < probability
+    }
+
+    /// Draws a position in `weights`, each with a chance in proportion to its weight.
+    ///
+    /// # Panics
+    /// If a weight is negative or not finite, or none is above 0.
+    #[track_caller]
+    pub fn pick(&mut self, weights: &[f64]) -> usize {
+        let total: f64 = weights.iter().sum();
+        assert!(
+            total > 0.0 && total.is_finite() && weights.iter().all(|&weight| weight >= 0.0),
+            "weights must be finite and not negative, and one must be above 0"
+        );
+        let (mut rest, mut picked) = (self.unit() * total, 0);
+        // Whatever rounding leaves over goes to the last that has a weight.
+        for (position, &weight) in weights.iter().enumerate() {
+            if weight > 0.0 && rest >= 0.0 {
+                (rest, picked) = (rest - weight, position);
+            }
+        }
+        picked
+    }
+
     /// Draws an exponential delay with a mean of so many ticks, to the nearest tick. It is the same
     /// on every processor, which one made with `f64::ln` is not.
+    ///
+    /// It takes a logarithm, so drawing an [`Exponential`](crate::distributions::Exponential) is
+    /// faster.
     #[inline]
     pub fn exponential(&mut self, mean_ticks: f64) -> Delay {
         Delay::from_ticks((0.5 - mean_ticks * libm::log(1.0 - self.unit())) as u64)

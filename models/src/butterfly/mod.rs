@@ -12,14 +12,13 @@ mod partitioning;
 
 use core::fmt;
 
+use causeway_kernel::internal::samplers::exponential;
 use causeway_kernel::{
     Context, Delay, Link, Links, Model, Needs, Portable, ProcessId, Resumable, Stream, Time,
 };
 
 #[cfg(feature = "std")]
 pub use builtin::{BUTTERFLY, Results};
-
-use crate::ziggurat::exponential;
 
 /// A butterfly network, in which customers travel from drivers to randomly chosen probes.
 ///

@@ -5,12 +5,12 @@
 
 use core::fmt;
 
+use causeway_kernel::internal::samplers::exponential;
 use causeway_kernel::{
     Context, Delay, Link, Links, Model, Needs, Portable, ProcessId, Resumable, Stream, Time,
 };
 
 use super::{Element, Kind};
-use crate::ziggurat::exponential;
 
 /// How the drivers choose their values.
 #[derive(Clone, Copy, Debug, PartialEq)]

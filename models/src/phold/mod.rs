@@ -7,6 +7,7 @@
 mod builtin;
 mod hotspot;
 
+use causeway_kernel::internal::samplers::exponential;
 use causeway_kernel::{
     Context, Delay, Link, Links, Model, Portable, ProcessId, Resumable, Stream, Time,
 };
@@ -16,7 +17,6 @@ pub use builtin::{HOTSPOT, PHOLD};
 pub use hotspot::Hotspot;
 
 use crate::work::Work;
-use crate::ziggurat::exponential;
 
 const TICKS_PER_UNIT: u64 = 1_000_000_000;
 

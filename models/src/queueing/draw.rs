@@ -1,12 +1,12 @@
 //! Random times and counts. The mathematics is `libm`'s, so draws are the same on every processor.
 
+use causeway_kernel::internal::samplers;
+pub(super) use causeway_kernel::internal::samplers::exponential;
 use causeway_kernel::{Context, Model, Portable, Stream};
 
 use super::Queueing;
 use super::choice::{Choice, pick};
 use super::tables::{Span, Word};
-pub(super) use crate::ziggurat::exponential;
-use crate::ziggurat::normal;
 
 /// A whole random number: a value of some law, scaled and shifted.
 #[derive(Clone, Copy, Debug, Portable)]
@@ -117,57 +117,6 @@ pub enum Law {
         branches: Span,
         word: Word,
     },
-}
-
-/// Marsaglia and Tsang, *A Simple Method for Generating Gamma Variables*.
-fn gamma(shape: f64, stream: &mut Stream) -> f64 {
-    if shape < 1.0 {
-        return gamma(shape + 1.0, stream) * libm::exp(-exponential(stream) / shape);
-    }
-    let centre = shape - 1.0 / 3.0;
-    let spread = 1.0 / libm::sqrt(9.0 * centre);
-    loop {
-        let deviate = normal(stream);
-        let root = 1.0 + spread * deviate;
-        if root <= 0.0 {
-            continue;
-        }
-        let (cube, square) = (root * root * root, deviate * deviate);
-        let height = stream.unit();
-        if height < 1.0 - 0.0331 * square * square
-            || libm::log(height) < square / 2.0 + centre * (1.0 - cube + libm::log(cube))
-        {
-            return centre * cube;
-        }
-    }
-}
-
-/// Counts the arrivals of a unit-rate process by `mean`, leaping over most by their gamma sum.
-fn poisson(mut mean: f64, stream: &mut Stream) -> f64 {
-    let mut count = 0.0;
-    while mean > 400.0 {
-        // Ten standard deviations short, so that a leap never passes the end.
-        let leap = libm::floor(mean - 10.0 * libm::sqrt(mean));
-        mean -= gamma(leap, stream);
-        count += leap;
-    }
-    loop {
-        mean -= exponential(stream);
-        if mean < 0.0 {
-            return count;
-        }
-        count += 1.0;
-    }
-}
-
-fn triangular(min: f64, mode: f64, max: f64, stream: &mut Stream) -> f64 {
-    let width = max - min;
-    let along = stream.unit() * width;
-    if along < mode - min {
-        min + libm::sqrt(along * (mode - min))
-    } else {
-        max - libm::sqrt((width - along) * (max - mode))
-    }
 }
 
 /// A stream in storage, which is seeded when its process starts.
@@ -287,9 +236,9 @@ impl Laws<'_> {
     #[inline(always)]
     fn sample(&self, law: u32, stream: &mut Stream, cx: &mut impl Words) -> f64 {
         match self.laws[law as usize] {
-            Law::Uniform { min, max } => min + stream.unit() * (max - min),
-            Law::Triangular { min, mode, max } => triangular(min, mode, max, stream),
-            Law::Gamma { shape, scale } => scale * gamma(shape, stream),
+            Law::Uniform { min, max } => samplers::uniform(min, max, stream),
+            Law::Triangular { min, mode, max } => samplers::triangular(min, mode, max, stream),
+            Law::Gamma { shape, scale } => scale * samplers::gamma(shape, stream),
             Law::Hyperexponential { means, branches } => {
                 let branch = pick(branches.of(self.choices), stream).value;
                 means.of(self.numbers)[branch as usize] * exponential(stream)
@@ -304,24 +253,17 @@ impl Laws<'_> {
                 }
                 total
             }
-            Law::Lognormal { mu, sigma } => libm::exp(mu + sigma * normal(stream)),
+            Law::Lognormal { mu, sigma } => samplers::lognormal(mu, sigma, stream),
             Law::Normal {
                 mean,
                 deviation,
                 min,
                 max,
-            } => loop {
-                let value = mean + deviation * normal(stream);
-                if (min..=max).contains(&value) {
-                    break value;
-                }
-            },
-            Law::Weibull { shape, scale } => scale * libm::pow(exponential(stream), 1.0 / shape),
-            Law::Pareto { shape, scale } => scale * libm::exp(exponential(stream) / shape),
-            Law::Geometric { mean } => {
-                1.0 + libm::floor(exponential(stream) / -libm::log1p(-1.0 / mean))
-            }
-            Law::Poisson { mean } => poisson(mean, stream),
+            } => samplers::normal_within(mean, deviation, min..=max, stream),
+            Law::Weibull { shape, scale } => scale * samplers::weibull(shape, stream),
+            Law::Pareto { shape, scale } => scale * samplers::pareto(shape, stream),
+            Law::Geometric { mean } => samplers::geometric(mean, stream),
+            Law::Poisson { mean } => samplers::poisson(mean, stream),
             Law::Empirical { values, branches } => {
                 let position = match branches.of(self.choices) {
                     [] => stream.below(values.count),
@@ -351,22 +293,5 @@ impl Laws<'_> {
                 total
             }
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    /// The tails and wedges of the ziggurats call `exp` and `ln`, which must be `libm`'s.
-    #[test]
-    fn a_million_draws_have_the_bits_that_libm_gives() {
-        let mut stream = Stream::new(1, 0);
-        let mut sum = 0_u64;
-        for _ in 0..500_000 {
-            sum = sum.wrapping_add(exponential(&mut stream).to_bits());
-            sum = sum.wrapping_add(normal(&mut stream).to_bits());
-        }
-        assert_eq!(sum, 632_606_719_999_039_998);
     }
 }

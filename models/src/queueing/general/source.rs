@@ -1,5 +1,6 @@
 //! Sources with several streams, a mix of classes, batches, or a rate that follows a schedule.
 
+use causeway_kernel::internal::samplers::exponential;
 use causeway_kernel::{Stream, Time};
 
 use super::Handler;
@@ -9,7 +10,6 @@ use crate::queueing::draw::StreamUse;
 use crate::queueing::job::{Job, Purpose};
 use crate::queueing::tables::{Flow, Span};
 use crate::queueing::tally::Change;
-use crate::ziggurat::exponential;
 
 /// A larger batch is taken for a mistake, before it fills the memory.
 const LARGEST_BATCH: u64 = 10_000_000;

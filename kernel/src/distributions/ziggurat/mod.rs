@@ -7,9 +7,8 @@
 
 mod layers;
 
-use causeway_kernel::Stream;
-
 use self::layers::{EXPONENTIAL, NORMAL};
+use crate::base::Stream;
 
 const LAYERS: usize = 256;
 
@@ -28,11 +27,13 @@ impl Ziggurat {
         distance < self.widths[layer + 1]
     }
 
+    #[inline]
     fn random_height(&self, layer: usize, stream: &mut Stream) -> f64 {
         let (bottom, top) = (self.heights[layer], self.heights[layer + 1]);
         top + (bottom - top) * stream.unit()
     }
 
+    #[inline]
     fn start_of_tail(&self) -> f64 {
         self.widths[1]
     }
@@ -52,7 +53,7 @@ fn open_unit(bits: u64) -> f64 {
 
 /// Draws from the exponential distribution of mean 1.
 #[inline(always)]
-pub(crate) fn exponential(stream: &mut Stream) -> f64 {
+pub fn exponential(stream: &mut Stream) -> f64 {
     loop {
         let bits = stream.bits();
         let layer = bits as usize % LAYERS;
@@ -70,7 +71,7 @@ pub(crate) fn exponential(stream: &mut Stream) -> f64 {
 }
 
 /// Draws from the normal distribution of mean 0 and deviation 1.
-pub(crate) fn normal(stream: &mut Stream) -> f64 {
+pub fn normal(stream: &mut Stream) -> f64 {
     loop {
         let bits = stream.bits();
         let layer = bits as usize % LAYERS;
