@@ -55,7 +55,7 @@ def members(page: str) -> Iterator[str]:
 
 
 def rust(documentation: Path) -> Iterator[str]:
-    for crate in ("kernel", "platform", "models"):
+    for crate in ("kernel", "platform", "models", "experiment"):
         root = documentation / f"causeway_{crate}"
         # Only a public module has an index; the other folders hold redirections.
         modules = [index.parent for index in root.rglob("index.html")]

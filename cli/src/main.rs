@@ -1,25 +1,17 @@
 //! The `causeway` command.
 //!
-//! A command in [`commands`] loads a [`subject`], has [`execute`] simulate it once or [`batch`] many
-//! times, and shows the [`results`] through [`output`] or in a [`report`].
+//! A command in [`commands`] reads its [`options`], has `causeway_experiment` do the work, and prints
+//! what comes of it through [`output`].
 
-mod batch;
+mod cluster;
 mod commands;
-mod execute;
-mod failure;
-mod header;
+mod interrupt;
 mod options;
 mod output;
-mod report;
-mod results;
-mod study;
-mod subject;
 
 use std::process::ExitCode;
 
 use clap::Parser;
-
-use execute::cluster;
 
 fn main() -> ExitCode {
     let done = match (commands::Causeway::try_parse(), cluster::enter()) {
@@ -30,9 +22,10 @@ fn main() -> ExitCode {
         }
     };
     let status = match &done {
-        _ if execute::interrupt::requested() => failure::INTERRUPTED,
+        _ if interrupt::requested() => interrupt::INTERRUPTED,
         Ok(()) => 0,
-        Err(failure) => failure.status(),
+        Err(failure) if failure.is_usage() => 2,
+        Err(_) => 1,
     };
     let report = |rank: Option<usize>| match (done, rank) {
         (Ok(()), _) => {}

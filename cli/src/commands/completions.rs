@@ -1,8 +1,8 @@
 //! `causeway completions`: a shell's completion script.
 
+use causeway_experiment::internal::Failure;
 use clap_complete::Shell;
 
-use crate::failure::Failure;
 use crate::output;
 
 #[derive(clap::Args)]

@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
+use causeway_experiment::internal::Failure;
+use causeway_experiment::internal::values;
 use causeway_models::internal::queueing::file;
 
-use crate::failure::Failure;
-use crate::options::values;
 use crate::output;
 
 #[derive(clap::Args)]

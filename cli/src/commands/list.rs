@@ -1,14 +1,15 @@
 //! `causeway list`: what can be run by name.
 
+use causeway_experiment::internal::Failure;
+use causeway_experiment::internal::load::catalogue::{self, Entry};
+use causeway_experiment::internal::output::table::{Cell, Table};
+use causeway_experiment::internal::output::{Format, json_text};
+use causeway_experiment::internal::results::FORMAT;
+use causeway_experiment::internal::study::{STUDIES, Study};
 use causeway_models::internal::parameters::Parameter;
 use serde_json::{Value, json};
 
-use crate::failure::Failure;
-use crate::output::table::{Cell, Table};
-use crate::output::{self, Format};
-use crate::results::FORMAT;
-use crate::study::{STUDIES, Study};
-use crate::subject::catalogue::{self, Entry};
+use crate::output;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -16,7 +17,7 @@ pub struct Arguments {
     name: Option<String>,
 
     /// How to print the list
-    #[arg(long, default_value = "table", ignore_case = true)]
+    #[arg(long, default_value = "table", value_parser = output::formats(), ignore_case = true)]
     format: Format,
 }
 
@@ -50,12 +51,12 @@ impl Arguments {
                 ];
                 output::print(groups.concat().trim_start())
             }
-            Format::Json => output::print_json(&json!({
+            Format::Json => output::print(&json_text(&json!({
                 "format": FORMAT,
                 "models": to_json(&models),
                 "examples": to_json(&examples),
                 "studies": studies.iter().map(|it| json!({"name": it.name, "summary": it.summary})).collect::<Value>(),
-            })),
+            }))),
             Format::Csv => output::print(&table(&entries, &studies).to_csv()),
         }
     }

@@ -10,10 +10,10 @@ mod run;
 mod study;
 mod sweep;
 
+use causeway_experiment::internal::Failure;
 use causeway_models::internal::queueing::file::SCHEMA;
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::failure::Failure;
 use crate::output;
 
 const EXAMPLES: &str = "\

@@ -1,8 +1,9 @@
 //! `causeway new`: an example's model file.
 
-use crate::failure::Failure;
+use causeway_experiment::internal::Failure;
+use causeway_experiment::internal::load::example_text;
+
 use crate::output;
-use crate::subject::example_text;
 
 #[derive(clap::Args)]
 pub struct Arguments {

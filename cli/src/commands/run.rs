@@ -3,26 +3,27 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use causeway_experiment::internal::batch::{Task, replicate};
+use causeway_experiment::internal::execute::{Meter, Role, Run};
+use causeway_experiment::internal::load::Inputs;
+use causeway_experiment::internal::output::Format;
+use causeway_experiment::internal::output::paths::keep_apart;
+use causeway_experiment::internal::results::{self, Finished};
+use causeway_experiment::internal::subject::Subject;
+use causeway_experiment::internal::{Failure, report};
 use causeway_models::Problem;
 
-use crate::batch::{Task, Tasks, batch};
-use crate::execute::{Progress, Role, Run, SavingOptions, interrupt};
-use crate::failure::Failure;
+use crate::interrupt::{self, front};
 use crate::options::{
-    EngineOptions, ModelOptions, ProjectionOptions, RealTimeOptions, StatisticsOptions,
+    EngineOptions, ModelOptions, ProjectionOptions, RealTimeOptions, SavingOptions,
+    StatisticsOptions,
 };
-use crate::output::file::OutputFile;
-use crate::output::paths::keep_apart;
-use crate::output::table::{Cell, Table};
-use crate::output::{self, Format, number, printable};
-use crate::results::{Finished, engine};
-use crate::subject::{Inputs, Subject};
-use crate::{report, results};
+use crate::{cluster, output};
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// How to print the results
-    #[arg(long, default_value = "table", ignore_case = true)]
+    #[arg(long, default_value = "table", value_parser = output::formats(), ignore_case = true)]
     format: Format,
 
     /// Save a self-contained page with the network, tables and plots
@@ -56,8 +57,8 @@ pub struct Arguments {
     projection: ProjectionOptions,
 
     /// Under mpirun: run the model across the ranks, or spread its replications over them
-    #[arg(long, help_heading = "Clusters")]
-    mpi: bool,
+    #[arg(long = "mpi", help_heading = "Clusters")]
+    _mpi: bool,
 }
 
 impl Arguments {
@@ -72,7 +73,7 @@ impl Arguments {
         task.subject.warnings.iter().for_each(output::warn);
 
         interrupt::listen();
-        let page = OutputFile::create_if(self.report.as_deref())?;
+        let page = output::create_if(self.report.as_deref())?;
         let finished = self.simulate(&task, &inputs)?;
         let Some(finished) = finished.filter(|_| !output::is_silent()) else {
             return Ok(());
@@ -88,11 +89,7 @@ impl Arguments {
                 &results::projection::costs(projected),
             );
         }
-        let printed = match self.format {
-            Format::Table => output::print(&text(subject, &finished)),
-            Format::Json => output::print_json(&results::document(&subject.into(), &finished)),
-            Format::Csv => output::print(&csv_table(subject, &finished).to_csv()),
-        };
+        let printed = output::print(&results::render(&subject.into(), &finished, self.format));
         for warning in finished.warnings() {
             output::warn(&Problem::new(warning));
         }
@@ -105,27 +102,28 @@ impl Arguments {
     }
 
     /// The subject, and the files that it was read from.
-    fn load(&self) -> Result<(Subject, Vec<PathBuf>), Failure> {
+    fn load(&self) -> Result<(Subject<'static>, Vec<PathBuf>), Failure> {
         let inputs = Inputs::default();
-        let subject = Subject::load_with(&inputs, &self.model, &[])?;
+        let subject = self.model.source().load_with(&inputs, &[])?;
         Ok((subject, inputs.paths()))
     }
 
     fn allow(&self, task: &Task) -> Result<(), Failure> {
-        task.allow(self.statistics)?;
-        if task.settings.projection.is_some() && self.statistics.replications > 1 {
+        let effort = self.statistics.effort();
+        task.allow(effort)?;
+        if task.settings.projection.is_some() && effort.replications > 1 {
             let failure = Failure::usage("a projection is of one run, not of several replications");
             return Err(failure.help("leave out --virtual-workers or --replications"));
         }
         if self.vcd.is_some() {
             task.subject.must_be_circuit("--vcd")?;
         }
-        if self.trace.is_some() && self.statistics.replications > 1 {
+        if self.trace.is_some() && effort.replications > 1 {
             let failure = Failure::usage("a trace is of one run, not of several replications");
             return Err(failure.help("leave out --trace or --replications"));
         }
         let is_single = self.saving.is_used() || task.settings.real_time.is_some();
-        if is_single && self.statistics.replications > 1 {
+        if is_single && effort.replications > 1 {
             let message = "--checkpoint, --resume and --real-time are for one run, not for several";
             return Err(Failure::usage(message).help("leave them out, or --replications"));
         }
@@ -143,59 +141,21 @@ impl Arguments {
 
     /// `None` if Ctrl-C came before anything was simulated.
     fn simulate(&self, task: &Arc<Task>, inputs: &[PathBuf]) -> Result<Option<Finished>, Failure> {
-        if self.statistics.replications > 1 {
-            let load = &|_| Ok(Arc::clone(task));
-            let mut combined = None;
-            let keep = &mut |_, end| combined = Some(end);
-            batch(Tasks { count: 1, load }, self.statistics, keep)?;
-            return combined.transpose();
+        let (effort, job) = (self.statistics.effort(), cluster::job());
+        let job = job.as_deref();
+        if effort.replications > 1 {
+            return replicate(task, effort, front(), job);
         }
-        let progress = Progress::new(1);
-        let mut run = Run::new(&task.subject, task.settings.clone());
-        run.precision = self.statistics.precision;
+        let meter = Meter::new(1, front());
+        let mut run = Run::new(&task.subject, task.settings.clone(), front());
+        run.precision = effort.precision;
         run.saving = self.saving.open(inputs, &self.outputs())?;
-        run.trace = OutputFile::create_if(self.trace.as_deref())?;
-        run.waveforms = OutputFile::create_if(self.vcd.as_deref())?;
-        run.progress = Some(progress.share());
-        if self.mpi {
-            run.role = Role::Across(task.subject.fingerprint());
+        run.trace = output::create_if(self.trace.as_deref())?;
+        run.waveforms = output::create_if(self.vcd.as_deref())?;
+        run.progress = Some(meter.share());
+        if let Some(job) = job {
+            run.role = Role::Across(job, task.subject.fingerprint());
         }
         task.subject.family.simulate(run).map(Some)
     }
-}
-
-fn text(subject: &Subject, finished: &Finished) -> String {
-    let name = printable(&subject.name);
-    let mut text = format!(
-        "{name}: {}\n\n",
-        results::headline(&subject.into(), finished)
-    );
-    for (_, table) in finished.results.tables() {
-        text += &table.to_text();
-        text.push('\n');
-    }
-    if let Some(network) = finished.results.network() {
-        text += &results::network::verdict(network);
-        text += "Intervals are at 95% confidence.\n";
-    }
-    text + &format!(
-        "{}, digest {}\n{}\n",
-        number::counted(finished.events, "event"),
-        results::digest(finished.digest),
-        engine::summary(&finished.engine, finished.events)
-    )
-}
-
-fn csv_table(subject: &Subject, finished: &Finished) -> Table {
-    finished.results.csv_table().unwrap_or_else(|| {
-        let run = [
-            ("model", Cell::text(&subject.name)),
-            ("seed", Cell::Count(subject.seed)),
-            ("until", Cell::Given(subject.unit.count(finished.end))),
-            ("digest", Cell::text(results::digest(finished.digest))),
-            ("events", Cell::Count(finished.events)),
-        ];
-        let run = run.map(|(name, cell)| (name.to_owned(), cell));
-        Table::of_rows([run.into_iter().chain(finished.results.measures())])
-    })
 }

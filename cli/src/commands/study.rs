@@ -2,18 +2,17 @@
 
 use std::path::PathBuf;
 
-use clap::value_parser;
-use serde_json::{Value, json};
+use causeway_experiment::internal::batch::Task;
+use causeway_experiment::internal::load::Source;
+use causeway_experiment::internal::output::Format;
+use causeway_experiment::internal::study::{STUDIES, Size, run_study};
+use causeway_experiment::internal::{Failure, report};
+use clap::{Parser, value_parser};
 
-use crate::execute::interrupt;
-use crate::failure::Failure;
+use crate::interrupt::{self, front};
 use crate::options::projection::{self, Costs};
-use crate::output::file::OutputFile;
-use crate::output::table::{Cell, Table};
-use crate::output::{self, Format, number};
-use crate::report;
-use crate::results::FORMAT;
-use crate::study::{self, Finding, Findings, STUDIES, Size};
+use crate::options::{EngineOptions, ModelOptions, ProjectionOptions};
+use crate::output;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -37,7 +36,7 @@ pub struct Arguments {
     cost: Vec<Costs>,
 
     /// How to print the tables
-    #[arg(long, default_value = "table", ignore_case = true)]
+    #[arg(long, default_value = "table", value_parser = output::formats(), ignore_case = true)]
     format: Format,
 
     /// Save a self-contained page with the tables and their curves
@@ -68,18 +67,21 @@ impl Arguments {
         experiments.retain(|(number, _)| self.only.is_empty() || self.only.contains(number));
 
         interrupt::listen();
-        let page = OutputFile::create_if(self.report.as_deref())?;
+        let page = output::create_if(self.report.as_deref())?;
         let costs = self.cost.iter().flat_map(|costs| &costs.0);
         let costs: String = costs
             .map(|(cost, value)| format!(",{cost}={value}"))
             .collect();
         let replications = self.replications.unwrap_or(size.pick(3, 10));
-        let findings = study::run_study(study, &experiments, &costs, replications)?;
-        let printed = match self.format {
-            Format::Table => output::print(&text(&findings)),
-            Format::Json => output::print_json(&to_json(&findings)),
-            Format::Csv => output::print(&csv_table(&findings).to_csv()),
-        };
+        let findings = run_study(
+            study,
+            &experiments,
+            &costs,
+            replications,
+            read_line,
+            front(),
+        )?;
+        let printed = output::print(&findings.render(self.format));
         if findings.each.len() < experiments.len() {
             output::note(
                 "interrupted",
@@ -91,55 +93,53 @@ impl Arguments {
     }
 }
 
-fn text(findings: &Findings) -> String {
-    let mut text = format!("{}\n{}\n", findings.study.paper, findings.method());
-    for finding in &findings.each {
-        text += &format!(
-            "\n{}. {}\nThe paper: {}\n\n{}",
-            finding.number,
-            finding.experiment.title,
-            finding.experiment.claim,
-            finding.table.to_text()
-        );
+#[derive(Parser)]
+#[command(no_binary_name = true, args_override_self = true)]
+struct Line {
+    #[command(flatten)]
+    model: ModelOptions,
+    #[command(flatten)]
+    engine: EngineOptions,
+    #[command(flatten)]
+    projection: ProjectionOptions,
+}
+
+/// Splits a line at its spaces, except between single quotes.
+fn words(line: &str) -> Vec<&str> {
+    let pieces = line.split('\'').enumerate();
+    let words = pieces.flat_map(|(index, piece)| match index % 2 {
+        0 => piece.split_whitespace().collect(),
+        _ => vec![piece],
+    });
+    words.collect()
+}
+
+fn read_line(command: &str) -> Result<(Source, Task<'static>), Failure> {
+    let line = Line::try_parse_from(words(command));
+    let line = line.map_err(|error| Failure::run(error.to_string()))?;
+    let source = line.model.source();
+    let subject = source.load()?;
+    let settings = line.engine.settings(&subject)?;
+    let settings = line.projection.apply(settings, &subject)?;
+    Ok((source, Task { subject, settings }))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_line_of_every_full_study_is_a_projection_that_run_accepts() {
+        let experiments = STUDIES
+            .iter()
+            .flat_map(|study| (study.experiments)(Size::Full));
+        for experiment in experiments {
+            for line in experiment.lines() {
+                let parsed = Line::try_parse_from(words(line)).unwrap();
+                assert!(parsed.projection.virtual_workers.is_some(), "{line}");
+                let subject = parsed.model.source().load().unwrap();
+                parsed.engine.settings(&subject).unwrap();
+            }
+        }
     }
-    let runs = number::counted(findings.runs as u64, "run");
-    text + &format!("\n{runs}, each with the digest of the sequential run.\n")
-}
-
-fn named(table: &Table, row: &[Cell]) -> Vec<(String, Cell)> {
-    table.columns.iter().cloned().zip(row.to_vec()).collect()
-}
-
-fn csv_table(findings: &Findings) -> Table {
-    Table::of_rows(findings.each.iter().flat_map(|finding| {
-        let number = ("experiment".to_owned(), Cell::Count(finding.number as u64));
-        let rows = finding.table.rows.iter();
-        rows.map(move |row| [vec![number.clone()], named(&finding.table, row)].concat())
-    }))
-}
-
-fn to_json(findings: &Findings) -> Value {
-    let experiment = |finding: &Finding| {
-        let row = |(row, command): (&Vec<Cell>, &String)| {
-            let cells = named(&finding.table, row).into_iter();
-            let mut row: Value = cells.map(|(name, cell)| (name, cell.to_json())).collect();
-            row["command"] = format!("causeway run {command}").into();
-            row
-        };
-        json!({
-            "number": finding.number,
-            "title": finding.experiment.title,
-            "paper": finding.experiment.claim,
-            "rows": finding.table.rows.iter().zip(&finding.commands).map(row).collect::<Value>(),
-        })
-    };
-    json!({
-        "format": FORMAT,
-        "study": findings.study.name,
-        "paper": findings.study.paper,
-        "projected": true,
-        "replications": findings.replications,
-        "digests_checked": findings.runs,
-        "experiments": findings.each.iter().map(experiment).collect::<Value>(),
-    })
 }

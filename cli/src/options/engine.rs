@@ -1,21 +1,11 @@
 //! The options that say how a run is executed. None of them changes its results.
 
-use causeway_platform::{
-    Cancellation, Grain, Nulls, Partitioning, Protocol, Rebalance, Scheduler, Settings,
-};
+use causeway_experiment::internal::Failure;
+use causeway_experiment::internal::subject::Subject;
+use causeway_experiment::internal::values::{self, Cores};
+use causeway_platform::{Cancellation, Grain, Nulls, Protocol, Rebalance, Scheduler, Settings};
 use clap::Args;
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
-
-use super::values::{self, Cores};
-use crate::failure::Failure;
-use crate::subject::Subject;
-
-const PARTITIONINGS: [(&str, Partitioning); 4] = [
-    ("auto", Partitioning::Auto),
-    ("blocks", Partitioning::Blocks),
-    ("round-robin", Partitioning::RoundRobin),
-    ("random", Partitioning::Random),
-];
 
 /// A parser for one of the platform's named choices, which the help and completions then list.
 macro_rules! one_of {
@@ -108,7 +98,7 @@ impl EngineOptions {
         settings.workers = self.workers;
         settings.cores = self.cores.clone().map(|cores| cores.0);
         if let Some(name) = &self.partition {
-            settings.partitioning = self.partitioning(name.trim(), subject)?;
+            settings.partitioning = subject.partitioning(name.trim(), self.partitions)?;
         }
         settings.partitions = self.partitions;
         settings.grain = self.grain.unwrap_or(settings.grain);
@@ -124,25 +114,5 @@ impl EngineOptions {
         settings.depth_limit = self.depth_limit.unwrap_or(settings.depth_limit);
         settings.interleave = self.interleave;
         Ok(settings)
-    }
-
-    fn partitioning(&self, text: &str, subject: &Subject) -> Result<Partitioning, Failure> {
-        if text.contains(['(', ')']) {
-            return Ok(Partitioning::Lists(text.to_owned()));
-        }
-        let name = text.to_ascii_lowercase();
-        let family = &subject.family;
-        if let Some(own) = family.partitioning(&name, self.partitions, subject.seed) {
-            return Ok(Partitioning::Given(own));
-        }
-        let known = PARTITIONINGS.into_iter().find(|known| known.0 == name);
-        known.map(|known| known.1).ok_or_else(|| {
-            let mut names = PARTITIONINGS.map(|known| known.0).to_vec();
-            names.retain(|name| !family.partitionings().contains(name));
-            names.extend(family.partitionings());
-            let choices = format!("use {}, or lists such as \"(a b)(c d)\"", names.join(", "));
-            Failure::usage(format!("`{}` has no partitioning `{text}`", subject.name))
-                .suggest(text, names, choices)
-        })
     }
 }

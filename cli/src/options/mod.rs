@@ -4,9 +4,10 @@ mod engine;
 mod model;
 pub mod projection;
 mod real_time;
-pub mod values;
+mod saving;
 
 pub use engine::EngineOptions;
 pub use model::{ModelOptions, StatisticsOptions};
 pub use projection::ProjectionOptions;
 pub use real_time::RealTimeOptions;
+pub use saving::SavingOptions;

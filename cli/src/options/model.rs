@@ -2,20 +2,21 @@
 
 use std::path::PathBuf;
 
+use causeway_experiment::internal::batch::Effort;
+use causeway_experiment::internal::load::Source;
+use causeway_experiment::internal::values;
 use clap::{Args, ValueHint, value_parser};
-
-use super::values;
 
 /// Which model, and what to change in it.
 #[derive(Args, Debug)]
 pub struct ModelOptions {
     /// A .toml, .jsimg or .bench file, or a name from `causeway list`
     #[arg(value_hint = ValueHint::FilePath)]
-    pub model: PathBuf,
+    model: PathBuf,
 
     /// End the run at this time, in the model's own unit
     #[arg(long, value_name = "T", value_parser = values::horizon, allow_hyphen_values = true, help_heading = "Model")]
-    pub until: Option<f64>,
+    until: Option<f64>,
 
     /// Leave everything before this time out of the statistics; `auto` finds the time
     #[arg(
@@ -24,23 +25,38 @@ pub struct ModelOptions {
         allow_hyphen_values = true,
         help_heading = "Model"
     )]
-    pub warmup: Option<String>,
+    warmup: Option<String>,
 
     /// The seed of every random stream
     #[arg(long, value_name = "N", value_parser = values::seed, allow_hyphen_values = true, help_heading = "Model")]
-    pub seed: Option<u64>,
+    seed: Option<u64>,
 
     /// Set a built-in's parameter, or a dotted path in a model file: station.doctor.servers=4
     #[arg(long, value_name = "KEY=VALUE", value_parser = values::assignment, help_heading = "Model")]
-    pub set: Vec<(String, String)>,
+    set: Vec<(String, String)>,
 
     /// A circuit's inputs: a line per clock cycle, with a 0 or 1 per input
     #[arg(long, value_name = "FILE", help_heading = "Circuits")]
-    pub vectors: Option<PathBuf>,
+    vectors: Option<PathBuf>,
 
     /// Draw a circuit's inputs from the seed, for this many cycles
     #[arg(long, value_name = "N", conflicts_with = "vectors", value_parser = value_parser!(u32).range(1..), help_heading = "Circuits")]
-    pub cycles: Option<u32>,
+    cycles: Option<u32>,
+}
+
+impl ModelOptions {
+    /// What they ask to be loaded.
+    pub fn source(&self) -> Source {
+        Source {
+            model: self.model.clone(),
+            until: self.until,
+            warmup: self.warmup.clone(),
+            seed: self.seed,
+            set: self.set.clone(),
+            vectors: self.vectors.clone(),
+            cycles: self.cycles,
+        }
+    }
 }
 
 /// How much to simulate.
@@ -49,9 +65,19 @@ pub struct ModelOptions {
 pub struct StatisticsOptions {
     /// Make this many independent runs, across the cores, and combine them
     #[arg(long, value_name = "N", default_value_t = 1, hide_default_value = true, value_parser = value_parser!(u32).range(1..=100_000))]
-    pub replications: u32,
+    replications: u32,
 
     /// Go on until the 95% intervals are within this share of their means: 0.01 or 1%
     #[arg(long, value_name = "SHARE", value_parser = values::precision, allow_hyphen_values = true)]
-    pub precision: Option<f64>,
+    precision: Option<f64>,
+}
+
+impl StatisticsOptions {
+    /// What they ask for.
+    pub fn effort(self) -> Effort {
+        Effort {
+            replications: self.replications,
+            precision: self.precision,
+        }
+    }
 }

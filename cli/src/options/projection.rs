@@ -1,14 +1,13 @@
 //! The options that ask for a projection on virtual workers.
 
-use causeway_kernel::Time;
-use causeway_platform::{Burden, Cost, Projection, Protocol, Settings};
+use causeway_experiment::internal::Failure;
+use causeway_experiment::internal::subject::{NamedBurden, Subject};
+use causeway_experiment::internal::values;
+use causeway_platform::{Cost, Projection, Protocol, Settings};
 use clap::Args;
 use clap::builder::RangedU64ValueParser;
 
-use super::values;
-use crate::execute::Run;
-use crate::failure::Failure;
-use crate::subject::Subject;
+use crate::interrupt::front;
 
 /// What to project, and at which costs.
 #[derive(Args, Debug)]
@@ -30,13 +29,6 @@ pub struct ProjectionOptions {
 /// Some costs, each in nanoseconds.
 #[derive(Clone, Debug)]
 pub struct Costs(pub Vec<(Cost, f64)>);
-
-#[derive(Clone, Debug)]
-struct NamedBurden {
-    name: String,
-    nanoseconds: f64,
-    from: Option<f64>,
-}
 
 fn nanoseconds(text: &str) -> Result<f64, String> {
     let number = values::number(text.trim()).filter(|&number| number >= 0.0);
@@ -96,50 +88,9 @@ impl ProjectionOptions {
         let mut projection = Projection::default();
         projection.costs = self.cost.iter().flat_map(|costs| costs.0.clone()).collect();
         if !self.burden.is_empty() {
-            projection.burdens = self.burdens(subject)?;
+            projection.burdens = subject.burdens(&self.burden, front())?;
         }
         (settings.workers, settings.projection) = (Some(workers), Some(projection));
         Ok(settings)
-    }
-
-    fn burdens(&self, subject: &Subject) -> Result<Vec<Burden>, Failure> {
-        let mut alone = Settings::default();
-        alone.protocol = Protocol::Sequential;
-        // The one partition holds every process, in the order of their numbers.
-        let names = subject
-            .family
-            .survey(Run::new(subject, alone))?
-            .partitions
-            .concat();
-        let mut burdens: Vec<Burden> = Vec::new();
-        for given in &self.burden {
-            let from = given
-                .from
-                .map(|from| subject.unit.horizon(from))
-                .transpose()?;
-            let matches = |part: &str| match given.name.strip_suffix('*') {
-                Some(start) => part.starts_with(start),
-                None => part == given.name,
-            };
-            let is_named = |name: &String| matches(name) || name.split('+').any(matches);
-            let first = burdens.len();
-            for (number, _) in (0..).zip(&names).filter(|(_, name)| is_named(name)) {
-                match burdens[first..].last_mut() {
-                    Some(last) if last.processes.end == number => last.processes.end += 1,
-                    _ => burdens.push(Burden::new(
-                        number..number + 1,
-                        from.unwrap_or(Time::ZERO)..Time::NEVER,
-                        given.nanoseconds,
-                    )),
-                }
-            }
-            if burdens.len() == first {
-                let message = format!("`{}` has no process `{}`", subject.name, given.name);
-                let names = names.iter().map(String::as_str);
-                let help = "`causeway check` names the processes";
-                return Err(Failure::usage(message).suggest(&given.name, names, help));
-            }
-        }
-        Ok(burdens)
     }
 }

@@ -2,11 +2,10 @@
 
 use std::time::Duration;
 
+use causeway_experiment::internal::values;
 use causeway_platform::{Missed, RealTime};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, value_parser};
-
-use super::values;
 
 /// How a run keeps to the wall clock.
 #[derive(Args, Debug)]
