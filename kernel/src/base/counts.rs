@@ -49,6 +49,8 @@ counts! {
     packets,
     /// Advances of a link's clock with no event.
     null_messages,
+    /// Processes, links and pending events looked at in searches for shortest paths of lookahead.
+    path_steps,
     /// Calls of the guardian, false ones included.
     deadlock_recoveries,
     /// Calls of the guardian while some timeline could still run.

@@ -145,21 +145,31 @@ impl<M: Model, G: Attachment<M>> Engine<'_, M, G> {
         };
         let protocol = AnyProtocol::new(&run)?;
         let inputs = run.plan.windows.then(|| topology.inputs()).transpose()?;
+        let entries = match run.plan.searches_paths() {
+            true => topology.entries()?,
+            false => Buffer::new(pool),
+        };
         ownerships.reverse();
         let timelines = Buffer::build(pool, count as usize, |id| {
             let mut timeline = Self::timeline(id as u32, &run, &topology)?;
             if let Some(inputs) = &inputs {
                 timeline.direct = topology.direct_dispatch(id as u32, inputs)?;
             }
+            let entries = if run.is_here(id as u32) {
+                &*entries
+            } else {
+                &[]
+            };
+            let paths = topology.paths(id as u32, entries, &run.clocks)?;
             Ok(CachePadded::new(SpinLock::new(Member {
                 timeline,
                 ownership: ownerships.pop().expect("each timeline has one"),
-                status: Status::new(&run.plan),
+                status: Status::new(&run.plan, paths),
                 state: protocol.timeline(&run)?,
                 last_worker: None,
             })))
         })?;
-        drop((topology, inputs, ownerships));
+        drop((topology, inputs, entries, ownerships));
 
         let events = self.pending.get_mut().len();
         let scratch = |workers: u32| self.scratch(events, count as usize, workers as usize);

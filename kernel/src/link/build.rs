@@ -12,7 +12,7 @@ use crate::process::{ProcessTable, span};
 use crate::sync::{AtomicBool, AtomicTime, CachePadded};
 
 /// A route to more processes than this is treated as a link to all.
-const WIDE: u32 = 256;
+pub(super) const WIDE: u32 = 256;
 /// A link that carries more routes than this uses only their declared lookahead.
 const MOST_MEMBERS: u32 = 1024;
 

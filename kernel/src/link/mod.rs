@@ -2,9 +2,12 @@
 
 mod build;
 mod clock;
+mod path_graph;
+mod paths;
 mod port;
 mod single_input;
 
 pub(crate) use build::Topology;
-pub(crate) use clock::{Clocks, earliest_of};
+pub(crate) use clock::{Clocks, TimelineLink, earliest_of};
+pub(crate) use paths::Paths;
 pub(crate) use port::{Port, Ranks};

@@ -4,6 +4,7 @@ use super::{Grain, Outcome, Progress, Synchroniser, Turn};
 use crate::base::{Delay, Moment, Time};
 use crate::execute::Host;
 use crate::gvt::Report;
+use crate::link::TimelineLink;
 use crate::memory::Full;
 use crate::model::Model;
 
@@ -90,19 +91,40 @@ impl<M: Model> Turn<'_, M> {
     /// The earliest that the timeline will send if it receives nothing more. `sent` is the earliest
     /// moment that this turn has posted.
     fn earliest_output(&mut self, sent: Moment, could_run: bool) -> Result<Report, Full> {
-        let (clocks, executor) = (&self.run.clocks, &mut self.executor);
-        let next = executor.timeline.queue.next_time();
-        let links = clocks.outputs(executor.timeline.id).iter();
-        let times = links.map(|link| clocks.earliest_output_time(link, next, executor));
+        let (next, mut has_searched) = (self.executor.timeline.queue.next_time(), None);
+        let links = self.run.clocks.outputs(self.executor.timeline.id).iter();
+        let times = (links.enumerate())
+            .map(|(index, link)| self.promise(index, link, next, &mut has_searched));
         let mut output = Moment::start_of(times.min().unwrap_or(Time::NEVER));
         if output.time == next {
-            output = executor.next_moment()?.successor();
+            output = self.executor.next_moment()?.successor();
         }
         Ok(Report {
             bound: output.min(sent),
             earliest_event: next.min(sent.time),
             could_run,
         })
+    }
+
+    /// The earliest arrival on the timeline's link with this index, if it has no event before
+    /// `progress`. One search of its paths serves all links, so `has_searched` starts as `None`.
+    #[inline]
+    pub(super) fn promise(
+        &mut self,
+        index: usize,
+        link: &TimelineLink,
+        progress: Time,
+        has_searched: &mut Option<bool>,
+    ) -> Time {
+        let executor = &mut self.executor;
+        let plain = (self.run.clocks).earliest_output_time(link, progress, executor);
+        let Some(paths) = self.status.paths.first_mut() else {
+            return plain;
+        };
+        match *has_searched.get_or_insert_with(|| paths.search(progress, executor)) {
+            true => paths.tighten(index, progress, plain),
+            false => plain,
+        }
     }
 
     fn has_event_before(&mut self, limit: Moment) -> Result<bool, Full> {

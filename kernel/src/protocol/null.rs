@@ -138,16 +138,15 @@ impl<M: Model> Turn<'_, M> {
             return false;
         }
         let (mut moved, mut is_asked_in_vain) = (false, false);
-        for link in run.clocks.outputs(self.executor.timeline.id) {
+        let mut has_searched = None;
+        for (index, link) in (run.clocks.outputs(self.executor.timeline.id).iter()).enumerate() {
             let carried = self.executor.scratch.outbox.has_written_to(link.to);
             let wanted = on_demand && link.clock.wanted.load(Ordering::Relaxed);
             let old = link.clock.time.get();
             if old >= until || !(carried || wanted || volunteers) {
                 continue;
             }
-            let time = run
-                .clocks
-                .earliest_output_time(link, progress, &mut self.executor);
+            let time = self.promise(index, link, progress, &mut has_searched);
             if time <= old {
                 is_asked_in_vain |= wanted;
                 continue;

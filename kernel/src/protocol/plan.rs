@@ -128,6 +128,12 @@ impl Plan {
         Ok(plan)
     }
 
+    /// Whether promises may come from paths inside a timeline. A search is no bounded step.
+    pub(crate) fn searches_paths(&self) -> bool {
+        let rules = self.protocol.rules();
+        !rules.speculates && !rules.replays && self.bounded_queue.is_none()
+    }
+
     /// How many turns in a row a worker may give one timeline. Reed et al. and Bagrodia et al. run
     /// a process while it has safe events, although they post each message at once.
     #[inline]

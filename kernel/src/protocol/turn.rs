@@ -5,7 +5,8 @@ use super::{Awaited, Plan, Shared, Synchroniser};
 use crate::base::{Delay, Event, Moment, Time};
 use crate::execute::{EarlyEnd, Executor, Host};
 use crate::gvt::Report;
-use crate::memory::Full;
+use crate::link::Paths;
+use crate::memory::{Buffer, Full};
 use crate::model::Model;
 use crate::schedule::{Readiness, Scheduler};
 use crate::sync::{AtomicTime, Ordering, SpinLock};
@@ -21,16 +22,19 @@ pub(crate) struct Status {
     finished: bool,
     /// Whether it may have changed since the end of its last whole turn.
     pub(super) has_changed: bool,
+    /// One, or none if its promises cannot gain from them.
+    pub(super) paths: Buffer<Paths>,
 }
 
 impl Status {
-    pub fn new(plan: &Plan) -> Self {
+    pub fn new(plan: &Plan, paths: Buffer<Paths>) -> Self {
         Self {
             horizon: Moment::default(),
             allowance: Allowance::new(plan.allowance),
             reported: 0,
             finished: false,
             has_changed: true,
+            paths,
         }
     }
 

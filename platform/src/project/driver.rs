@@ -21,6 +21,8 @@ const IDLE_STEPS: u32 = 2;
 const WORK_PER_EPOCH: u64 = 1 << 22;
 /// The share of a null message, message batch or message that remains if it stays on one core.
 const LOCAL: f64 = 0.125;
+/// The steps of a search for shortest paths that take as long as a turn.
+const PATH_STEPS_PER_TURN: f64 = 20.0;
 
 #[derive(Clone, Copy, Default)]
 struct Worker {
@@ -124,6 +126,7 @@ impl<'a, 'b, M: Model> VirtualWorkers<'a, 'b, M> {
         });
         communication * self.distance(plan)
             + barriers * f64::from(plan.workers)
+            + each(Cost::Turn, |counts| counts.path_steps) / PATH_STEPS_PER_TURN
             + each(Cost::Saving, |counts| counts.speculative_events)
             + each(Cost::Rollback, |counts| counts.events_undone)
     }

@@ -28,16 +28,20 @@ pub struct Case {
 
 impl Case {
     pub fn new(choices: &mut Choices, fault: Option<Fault>) -> Self {
-        let mut model = Chaos::new(choices, fault);
+        let mut case = Self::of(Chaos::new(choices, fault));
+        if choices.one_in(4) {
+            case.model.true_hashes = Some(case.expected.hashes.clone());
+        }
+        case
+    }
+
+    pub fn of(model: Chaos) -> Self {
         let expected = reference::simulate(&model);
         assert!(
-            fault.is_some() || expected.first_error.is_none(),
+            model.fault.is_some() || expected.first_error.is_none(),
             "{:?}",
             expected.first_error
         );
-        if choices.one_in(4) {
-            model.true_hashes = Some(expected.hashes.clone());
-        }
         Self {
             execute: IN_ONE_PROCESS,
             model,

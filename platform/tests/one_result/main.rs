@@ -13,6 +13,7 @@ mod choices;
 mod configuration;
 mod cuts;
 mod driver;
+mod paths;
 mod progress;
 mod ranks;
 mod reference;
@@ -58,6 +59,9 @@ fn interleaved(protocol: &'static [Protocol; 1]) -> Option<Evidence> {
     });
     evidence.shows("were many events dispatched directly", |_, run| {
         run.protocol == Protocol::Optimistic || run.counts.relayed > 50
+    });
+    evidence.shows("did promises come from paths", |_, run| {
+        matches!(run.protocol, Protocol::Optimistic | Protocol::Ideal) || run.counts.path_steps > 0
     });
     assert!(evidence.stopped_early > 0);
     Some(evidence)

@@ -5,7 +5,7 @@
 //! kernel's context and the reference simulator both implement.
 
 mod behaviour;
-mod shape;
+pub mod shape;
 mod simulator;
 pub mod storage;
 

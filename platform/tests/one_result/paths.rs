@@ -1,0 +1,65 @@
+//! Promises from the paths inside a timeline, which need few timelines and no link to all.
+
+use causeway_platform::{Grain, Partitioning, Protocol};
+
+use crate::case::Case;
+use crate::chaos::Chaos;
+use crate::chaos::shape::{Role, Route};
+use crate::choices::Choices;
+
+/// More receivers than the kernel tells apart in one link.
+const CROWD: u32 = 260;
+
+/// Runs the models that `reshape` makes of generated ones on two or three timelines, and returns
+/// how many of the runs searched their paths.
+fn searches(cases: u64, reshape: fn(&mut Chaos, &mut Choices)) -> usize {
+    use Protocol::{Accelerated, Conditional, Null, Recovery};
+    let searched = |&number: &u64| {
+        let choices = &mut Choices::new(number, &[]);
+        let mut model = Chaos::new(choices, None);
+        for role in &mut model.roles {
+            role.routes.retain(|route| route.receivers.is_some());
+        }
+        reshape(&mut model, choices);
+        let (processes, used) = (model.roles.len() as u32, 2 + choices.below(2));
+        let mut case = Case::of(model);
+        let protocol = choices.pick(&[Null, Null, Accelerated, Conditional, Recovery]);
+        let mut settings = case.settings(protocol, choices);
+        let blocks = (0..processes).map(|id| id * used / processes);
+        settings.partitioning = Partitioning::Given(blocks.collect());
+        (settings.partitions, settings.workers_per_partition) = (None, None);
+        settings.grain = Grain::Partition;
+        let run = case.check(&settings, choices);
+        let run = run.unwrap_or_else(|difference| panic!("case {number}: {difference}"));
+        run.is_some_and(|run| run.counts.path_steps > 0)
+    };
+    (0..cases).filter(searched).count()
+}
+
+#[test]
+fn promises_from_paths_give_the_reference_result() {
+    assert!(searches(400, |_, _| {}) > 150);
+}
+
+#[test]
+fn a_wide_link_may_start_a_path_at_any_of_its_receivers() {
+    let add_crowd = |model: &mut Chaos, choices: &mut Choices| {
+        let first = model.roles.len() as u32;
+        let route = |receivers| Route {
+            receivers: Some(receivers),
+            lookahead: 1,
+            notice: None,
+            open: true,
+        };
+        model.roles[0].routes.push(route(first..first + CROWD));
+        // The crowd answers through one more process, which is no receiver of the wide link.
+        let last = first + CROWD;
+        let towards = |to: u32| Role {
+            routes: vec![route(to..to + 1)],
+            ..Role::default()
+        };
+        model.roles.resize(last as usize, towards(last));
+        model.roles.push(towards(choices.below(first)));
+    };
+    assert!(searches(40, add_crowd) > 20);
+}
