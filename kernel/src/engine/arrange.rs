@@ -145,22 +145,16 @@ impl<M: Model, G: Attachment<M>> Engine<'_, M, G> {
         };
         let protocol = AnyProtocol::new(&run)?;
         let inputs = run.plan.windows.then(|| topology.inputs()).transpose()?;
-        let entries = match run.plan.searches_paths() {
-            true => topology.entries()?,
-            false => Buffer::new(pool),
-        };
+        let borders = run.plan.searches_paths().then(|| topology.borders());
+        let mut borders = borders.transpose()?.flatten();
         ownerships.reverse();
         let timelines = Buffer::build(pool, count as usize, |id| {
             let mut timeline = Self::timeline(id as u32, &run, &topology)?;
             if let Some(inputs) = &inputs {
                 timeline.direct = topology.direct_dispatch(id as u32, inputs)?;
             }
-            let entries = if run.is_here(id as u32) {
-                &*entries
-            } else {
-                &[]
-            };
-            let paths = topology.paths(id as u32, entries, &run.clocks)?;
+            let borders = borders.as_mut().filter(|_| run.is_here(id as u32));
+            let paths = topology.paths(id as u32, borders, &run.clocks)?;
             Ok(CachePadded::new(SpinLock::new(Member {
                 timeline,
                 ownership: ownerships.pop().expect("each timeline has one"),
@@ -169,7 +163,7 @@ impl<M: Model, G: Attachment<M>> Engine<'_, M, G> {
                 last_worker: None,
             })))
         })?;
-        drop((topology, inputs, entries, ownerships));
+        drop((topology, inputs, borders, ownerships));
 
         let events = self.pending.get_mut().len();
         let scratch = |workers: u32| self.scratch(events, count as usize, workers as usize);

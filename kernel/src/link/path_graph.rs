@@ -16,6 +16,14 @@ const SHARE: usize = 32;
 /// What a node or an arc takes at most, with its label and in buffers that are half empty.
 const ITEM_BYTES: usize = 96;
 
+/// What the graphs of all timelines are built from.
+pub(crate) struct Borders {
+    /// Whether another timeline or a wide route leads to each process.
+    entries: Buffer<bool>,
+    /// For the graph in the making, the end of an arc to each timeline, and last of one to all.
+    exits: Buffer<u32>,
+}
+
 impl<M: Model> Topology<'_, M> {
     /// The most nodes and arcs that one timeline has room for.
     fn room_for_paths(&self) -> usize {
@@ -29,20 +37,18 @@ impl<M: Model> Topology<'_, M> {
             && processes + ids / 16 < self.room_for_paths()
     }
 
-    /// Whether another timeline or a wide route leads to each process. It is empty if no timeline
-    /// can have paths.
-    pub fn entries(&self) -> Result<Buffer<bool>, Full> {
+    /// `None` if no timeline can have paths.
+    pub fn borders(&self) -> Result<Option<Borders>, Full> {
         let (owners, timelines) = (self.table.owners(), self.timelines());
-        let none = Ok(Buffer::new(self.pool));
         if timelines == 1 || !(0..timelines).any(|timeline| self.may_have_paths(timeline)) {
-            return none;
+            return Ok(None);
         }
         // For each process, the end of the longest range of entries that starts with it.
         let mut ends = Buffer::filled(self.pool, owners.len(), 0_u32)?;
         for (id, &owner) in (0..).zip(owners) {
             let shape = self.table.shape(ProcessId::new(id));
             if shape.others.is_some() {
-                return none;
+                return Ok(None);
             }
             let mut mark = |first: u32, last: u32| {
                 ends[first as usize] = ends[first as usize].max(last + 1);
@@ -58,23 +64,25 @@ impl<M: Model> Topology<'_, M> {
             }
         }
         let mut end = 0;
-        Buffer::build(self.pool, owners.len(), |id| {
+        let entries = Buffer::build(self.pool, owners.len(), |id| {
             end = end.max(ends[id] as usize);
             Ok(id < end)
-        })
+        })?;
+        let exits = Buffer::filled(self.pool, timelines as usize + 1, 0)?;
+        Ok(Some(Borders { entries, exits }))
     }
 
     /// A timeline's paths, in a buffer of one; or of none, if they can promise nothing more.
     pub fn paths(
         &self,
         timeline: u32,
-        entries: &[bool],
+        borders: Option<&mut Borders>,
         clocks: &Clocks,
     ) -> Result<Buffer<Paths>, Full> {
         let mut paths = Buffer::new(self.pool);
-        if !entries.is_empty()
+        if let Some(borders) = borders
             && self.may_have_paths(timeline)
-            && let Some(graph) = self.graph(timeline, entries, clocks)?
+            && let Some(graph) = self.graph(timeline, borders, clocks)?
         {
             paths.push(Paths::new(graph)?)?;
         }
@@ -84,7 +92,7 @@ impl<M: Model> Topology<'_, M> {
     fn graph(
         &self,
         timeline: u32,
-        entries: &[bool],
+        Borders { entries, exits }: &mut Borders,
         clocks: &Clocks,
     ) -> Result<Option<Graph>, Full> {
         let (processes, ids) = (self.processes(timeline), self.ids(timeline));
@@ -98,14 +106,12 @@ impl<M: Model> Topology<'_, M> {
         for (node, &id) in processes.iter().enumerate() {
             places[(id - ids.start) as usize] = node as u16;
         }
-        // The link to each timeline, and last that to all.
         let all = self.timelines();
-        let mut links = Buffer::filled(self.pool, all as usize + 1, 0)?;
         for (index, link) in outputs.iter().enumerate() {
-            links[link.to.unwrap_or(all) as usize] = (processes.len() + index) as u32;
+            exits[link.to.unwrap_or(all) as usize] = (processes.len() + index) as u32;
         }
         let end_of = |to: u32| match self.table.owners()[to as usize] {
-            owner if owner != timeline => Some(links[owner as usize]),
+            owner if owner != timeline => Some(exits[owner as usize]),
             _ if entries[to as usize] => None,
             _ => Some(places[(to - ids.start) as usize].into()),
         };
@@ -122,7 +128,7 @@ impl<M: Model> Topology<'_, M> {
                 let is_wide = route.last - route.first >= WIDE;
                 let receivers = (route.first..=route.last).take_while(|_| !is_wide);
                 let ends = receivers.filter(|&to| to != id).filter_map(end_of);
-                for to in ends.chain(is_wide.then(|| links[all as usize])) {
+                for to in ends.chain(is_wide.then(|| exits[all as usize])) {
                     can_gain |= !is_entry && to as usize >= processes.len();
                     let adjustable = route.adjustable.map(|_| index);
                     let lookahead = route.lookahead;

@@ -19,7 +19,7 @@ use crate::queue::{Heap, Ranked};
 const STEPS_PER_OCCASION: u64 = 1024;
 const STEPS_PER_EVENT: u64 = 4;
 /// Searches that gain nothing become rarer, down to one in `1 << MOST_MISSES` occasions.
-const MOST_MISSES: u32 = 8;
+const MOST_MISSES: u32 = 7;
 
 #[derive(Clone)]
 pub(super) struct Node {
@@ -106,8 +106,7 @@ impl Paths {
             return false;
         }
         (self.credit, self.events) = (0, timeline.events);
-        self.misses = MOST_MISSES.min(self.misses + 1);
-        self.pause = 1 << (self.misses - 1);
+        (self.pause, self.misses) = (1 << self.misses, MOST_MISSES.min(self.misses + 1));
         executor.scratch.counts.path_steps += steps;
         self.find_times(progress, executor).is_ok()
     }

@@ -22,11 +22,14 @@ fn searches(cases: u64, reshape: fn(&mut Chaos, &mut Choices)) -> usize {
         }
         reshape(&mut model, choices);
         let (processes, used) = (model.roles.len() as u32, 2 + choices.below(2));
+        // A birth is an event inside a timeline only if the child is beside its parent.
+        let roles = (0..).zip(&model.roles);
+        let blocks = roles.map(|(id, role)| role.parent.unwrap_or(id) * used / processes);
+        let partitioning = Partitioning::Given(blocks.collect());
         let mut case = Case::of(model);
         let protocol = choices.pick(&[Null, Null, Accelerated, Conditional, Recovery]);
         let mut settings = case.settings(protocol, choices);
-        let blocks = (0..processes).map(|id| id * used / processes);
-        settings.partitioning = Partitioning::Given(blocks.collect());
+        settings.partitioning = partitioning;
         (settings.partitions, settings.workers_per_partition) = (None, None);
         settings.grain = Grain::Partition;
         let run = case.check(&settings, choices);
