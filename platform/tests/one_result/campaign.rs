@@ -35,7 +35,7 @@ pub struct Evidence {
     pub stopped_early: u64,
 }
 
-fn variable(name: &str) -> Option<u64> {
+pub fn variable(name: &str) -> Option<u64> {
     let value = env::var(name).ok()?;
     Some(
         value

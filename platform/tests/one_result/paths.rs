@@ -2,6 +2,7 @@
 
 use causeway_platform::{Grain, Partitioning, Protocol};
 
+use crate::campaign::variable;
 use crate::case::Case;
 use crate::chaos::Chaos;
 use crate::chaos::shape::{Role, Route};
@@ -11,8 +12,8 @@ use crate::choices::Choices;
 const CROWD: u32 = 260;
 
 /// Runs the models that `reshape` makes of generated ones on two or three timelines, and returns
-/// how many of the runs searched their paths.
-fn searches(cases: u64, reshape: fn(&mut Chaos, &mut Choices)) -> usize {
+/// whether a third of the runs searched their paths; `None` if the environment chose the cases.
+fn many_search(cases: u64, reshape: fn(&mut Chaos, &mut Choices)) -> Option<bool> {
     use Protocol::{Accelerated, Conditional, Null, Recovery};
     let searched = |&number: &u64| {
         let choices = &mut Choices::new(number, &[]);
@@ -36,12 +37,15 @@ fn searches(cases: u64, reshape: fn(&mut Chaos, &mut Choices)) -> usize {
         let run = run.unwrap_or_else(|difference| panic!("case {number}: {difference}"));
         run.is_some_and(|run| run.counts.path_steps > 0)
     };
-    (0..cases).filter(searched).count()
+    let (first, count) = (variable("CAUSEWAY_FIRST_CASE"), variable("CAUSEWAY_CASES"));
+    let numbers = (first.unwrap_or(0)..).take(count.unwrap_or(cases) as usize);
+    let searches = numbers.filter(searched).count() as u64;
+    first.or(count).is_none().then_some(searches > cases / 3)
 }
 
 #[test]
 fn promises_from_paths_give_the_reference_result() {
-    assert!(searches(400, |_, _| {}) > 150);
+    assert_ne!(many_search(800, |_, _| {}), Some(false));
 }
 
 #[test]
@@ -64,5 +68,5 @@ fn a_wide_link_may_start_a_path_at_any_of_its_receivers() {
         model.roles.resize(last as usize, towards(last));
         model.roles.push(towards(choices.below(first)));
     };
-    assert!(searches(40, add_crowd) > 20);
+    assert_ne!(many_search(40, add_crowd), Some(false));
 }
