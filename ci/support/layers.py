@@ -15,6 +15,7 @@ LAYERS = [
     "process",
     "queue",
     "execute",
+    "statistics",
     "gvt",
     "link",
     "schedule",

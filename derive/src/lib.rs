@@ -1,6 +1,7 @@
 //! `#[derive(Portable)]` and `#[derive(Stored)]`, which `causeway_kernel` and `causeway_platform` re-export. Use it through
 //! them: nothing in this crate is promised to stay.
 
+mod statistics;
 mod stored;
 
 use proc_macro2::{Ident, Span, TokenStream};
@@ -54,6 +55,27 @@ pub fn derive_platform_stored(input: proc_macro::TokenStream) -> proc_macro::Tok
     stored::expand(
         parse_macro_input!(input),
         &quote!(::causeway_platform::storage),
+    )
+    .into()
+}
+
+/// Makes a struct of statistics one whole: it numbers them, and names each after its field.
+#[proc_macro_derive(Statistics)]
+pub fn derive_statistics(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    statistics::expand(
+        parse_macro_input!(input),
+        &quote!(::causeway_kernel::statistics),
+    )
+    .into()
+}
+
+/// Makes a struct of statistics one whole: it numbers them, and names each after its field.
+// As for `PlatformPortable`.
+#[proc_macro_derive(PlatformStatistics)]
+pub fn derive_platform_statistics(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    statistics::expand(
+        parse_macro_input!(input),
+        &quote!(::causeway_platform::statistics),
     )
     .into()
 }

@@ -26,6 +26,13 @@ pub mod samplers {
     pub use crate::distributions::samplers::*;
 }
 
+/// The parts that the queueing model builds its statistics from.
+pub mod statistics {
+    #[cfg(feature = "alloc")]
+    pub use crate::statistics::analysis::*;
+    pub use crate::statistics::batches::*;
+}
+
 /// The checksum of a run, from those of all its processes in order.
 pub fn combine_digests(digests: impl Iterator<Item = u64>) -> u64 {
     crate::base::digest::combine(digests)

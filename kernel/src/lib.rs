@@ -73,6 +73,7 @@ mod process;
 mod protocol;
 mod queue;
 mod schedule;
+pub mod statistics;
 pub mod storage;
 mod sync;
 

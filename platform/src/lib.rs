@@ -50,6 +50,17 @@ pub use settings::{Partitioning, Rebalance, Settings};
 pub use simulation::Simulation;
 pub use system::Privileges;
 
+pub mod statistics {
+    //! Counters, means, time averages and histograms, with a warm-up and confidence intervals.
+    //!
+    //! A model names its statistics by implementing [`Measured`], and
+    //! [`Outcome::summary`](crate::Outcome::summary) reads them. [`causeway_kernel::statistics`] has
+    //! an example, in which you may write `causeway_platform` for `causeway_kernel`.
+
+    pub use causeway_derive::PlatformStatistics as Statistics;
+    pub use causeway_kernel::statistics::*;
+}
+
 pub mod storage {
     //! Typed storage that a process owns: blocks, and containers that grow.
     //!

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use causeway_kernel::statistics::{Measured, Summary};
 use causeway_kernel::{Counts, Delay, Model, ProcessId, Protocol, Time, View};
 
 use crate::{Pacing, Projection};
@@ -113,6 +114,14 @@ impl<M: Model> Outcome<M> {
     /// If there is no such process.
     pub fn tallies(&self, process: ProcessId) -> &[M::Tally] {
         self.tallies.of(process)
+    }
+}
+
+impl<M: Measured> Outcome<M> {
+    /// The figures of the statistics that the run's model names. To keep the model for this, start
+    /// with [`Simulation::borrowing`](crate::Simulation::borrowing).
+    pub fn summary(&self, model: &M) -> Summary {
+        Summary::new(model, self.end, |process| self.tallies(process))
     }
 }
 
@@ -237,6 +246,13 @@ impl<M: Model> Pause<'_, M> {
             Some(gather) => gather(&self.view).of(process),
             None => self.view.tallies(process),
         }
+    }
+}
+
+impl<M: Measured> Pause<'_, M> {
+    /// The figures so far of the statistics that the run's model names.
+    pub fn summary(&self, model: &M) -> Summary {
+        Summary::new(model, self.time, |process| self.tallies(process))
     }
 }
 

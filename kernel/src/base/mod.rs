@@ -25,4 +25,6 @@ pub use portable::Portable;
 pub(crate) use sort::sort_by_key;
 pub use stream::Stream;
 pub(crate) use stream::scramble;
+#[cfg(feature = "alloc")]
+pub(crate) use time::rarely;
 pub use time::{Delay, Time};

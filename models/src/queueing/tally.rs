@@ -1,13 +1,17 @@
 //! Statistics as sums of whole numbers, so that the order of observations changes nothing.
 //!
 //! A *cell* holds the sums of one class at one node: a word that counts its doublings, a batch for
-//! the warm-up, a fixed number of batches of equal length, and histograms. When time outgrows the
-//! batches, neighbours merge and the length doubles, so nothing depends on when the run ends.
+//! the warm-up, a fixed number of batches of equal length, and histograms. The batches double and
+//! the histograms are laid out as in the kernel's statistics.
 //!
 //! The number of jobs over time is not sampled. Each change adds to a count and adds its time to a
 //! moment, and the two give the exact area under the curve up to any end. A visit that lies
 //! within one batch cancels out of the moments, so it costs little.
 
+use causeway_kernel::internal::statistics::{
+    Buckets, FINER, USUAL_BATCHES, USUAL_PRECISION, add_wide as add, double_batches, double_epochs,
+    epoch_of, wide,
+};
 use causeway_kernel::{Portable, Time};
 
 /// The words of a batch. Moments and totals take two, low word first.
@@ -33,15 +37,6 @@ pub(super) type Batch = [u64; BATCH_WORDS];
 
 /// Under processor sharing, busy servers are counted in this many parts.
 pub(super) const SERVER_PARTS: i64 = 1 << 20;
-
-/// The first epoch of histograms spans 2³ batches, and each later one as many as all before it.
-pub(super) const EPOCH_SHIFT: u32 = 3;
-
-/// The batches and precision of all but very large networks.
-pub(super) const USUAL_BATCHES: u32 = 64;
-pub(super) const USUAL_PRECISION: u32 = 4;
-/// An automatic warm-up needs this many times the batches.
-pub(super) const FINER: u32 = 4;
 
 const USUAL: Layout = Layout::new(0, USUAL_BATCHES, 0, 1, USUAL_PRECISION);
 const USUAL_EPOCHS: u32 = epoch_of((FINER * USUAL_BATCHES) as usize - 1) as u32 + 1;
@@ -99,6 +94,12 @@ impl Change {
     pub(super) const fn of(self, cell: u32) -> Observation {
         Observation { cell, change: self }
     }
+
+    /// Whether the code that folds it is compiled into the event loop.
+    #[inline(always)]
+    const fn is_in_event_loop(self) -> bool {
+        matches!(self, Self::Visit { .. } | Self::Complete { .. })
+    }
 }
 
 /// The size of every cell.
@@ -121,9 +122,7 @@ pub(super) struct Layout {
 #[derive(Clone, Copy, Debug)]
 struct Histograms {
     first: u32,
-    buckets: u32,
-    /// The bits of a float that a bucket ignores.
-    fine_bits: u32,
+    buckets: Buckets,
     size: Size,
 }
 
@@ -145,8 +144,7 @@ impl Layout {
     ) -> Self {
         let histograms = Histograms {
             first: 1 + (1 + batches) * BATCH_WORDS as u32,
-            buckets: 64 << precision,
-            fine_bits: 52 - precision,
+            buckets: Buckets::new(precision),
             size: match (epochs, precision) {
                 (1, USUAL_PRECISION) if batches == USUAL_BATCHES => Size::Usual,
                 (USUAL_EPOCHS, USUAL_PRECISION) if batches == FINER * USUAL_BATCHES => {
@@ -173,19 +171,21 @@ impl Layout {
 
     #[inline(always)]
     pub(super) const fn buckets(&self) -> usize {
-        self.histograms.buckets as usize
+        self.histograms.buckets.count()
+    }
+
+    #[cfg(feature = "std")]
+    pub(super) const fn scale(&self) -> Buckets {
+        self.histograms.buckets
     }
 
     pub(super) const fn long_cell(&self) -> usize {
         self.short_cell() + self.epochs as usize * 2 * self.buckets()
     }
 
-    /// The exponent and leading bits of a float are a logarithmic scale at no cost.
     #[inline(always)]
     pub(super) fn bucket(&self, ticks: u64) -> usize {
-        // Doubling makes the low bits of the exponent count from 0.
-        let value = (ticks.wrapping_add(1) as i64) as f64;
-        ((value + value).to_bits() >> self.histograms.fine_bits) as usize & (self.buckets() - 1)
+        self.histograms.buckets.of(ticks)
     }
 
     #[inline(always)]
@@ -198,9 +198,8 @@ impl Layout {
         let is_done = if self.histograms.size == Size::Usual {
             self.try_as(&USUAL, tallies, cell, time, change)
         } else {
-            // The event loop has these two, and a second copy in it would slow the first.
-            !matches!(change, Change::Visit { .. } | Change::Complete { .. })
-                && self.try_with_epochs(tallies, cell, time, change)
+            // A second copy in the event loop would slow the first.
+            !change.is_in_event_loop() && self.try_with_epochs(tallies, cell, time, change)
         };
         if !is_done {
             self.fold_any(tallies, time, core::hint::black_box(observation));
@@ -238,10 +237,15 @@ impl Layout {
     }
 
     #[inline(never)]
-    fn fold_any(&self, tallies: &mut [u64], time: u64, Observation { cell, change }: Observation) {
+    pub(super) fn fold_any(
+        &self,
+        tallies: &mut [u64],
+        time: u64,
+        Observation { cell, change }: Observation,
+    ) {
         // What `fold` has left out of the event loop.
         let is_done = cfg!(not(target_os = "none"))
-            && matches!(change, Change::Visit { .. } | Change::Complete { .. })
+            && change.is_in_event_loop()
             && self.try_with_epochs(tallies, cell, time, change);
         if is_done
             || self.batches == 0
@@ -265,7 +269,7 @@ impl Layout {
 
     /// Does nothing and returns false if `time` is past the batches, or a visit spans several.
     #[inline(always)]
-    fn try_fold(&self, cell: &mut [u64], time: u64, change: Change) -> bool {
+    pub(super) fn try_fold(&self, cell: &mut [u64], time: u64, change: Change) -> bool {
         let (mut position, mut room) = (0, time);
         if let Some(elapsed) = time.checked_sub(self.warmup) {
             let index = elapsed >> self.shift(cell);
@@ -324,12 +328,18 @@ impl Layout {
 
     /// A cell's batches are 2 to this power ticks long.
     #[inline(always)]
-    fn shift(&self, cell: &[u64]) -> u32 {
+    pub(super) fn shift(&self, cell: &[u64]) -> u32 {
         self.first_shift + cell[0] as u32
     }
 
     #[inline(always)]
-    fn count_departure(&self, cell: &mut [u64], position: usize, response: u64, wait: u64) {
+    pub(super) fn count_departure(
+        &self,
+        cell: &mut [u64],
+        position: usize,
+        response: u64,
+        wait: u64,
+    ) {
         let batch = batch_of(cell, position);
         batch[LEFT] += 1;
         add(batch, RESPONSE_TOTAL, response.into());
@@ -338,7 +348,12 @@ impl Layout {
     }
 
     #[inline(always)]
-    fn count<const N: usize>(&self, cell: &mut [u64], position: usize, values: [u64; N]) {
+    pub(super) fn count<const N: usize>(
+        &self,
+        cell: &mut [u64],
+        position: usize,
+        values: [u64; N],
+    ) {
         if position == 0 || self.epochs == 0 {
             return;
         }
@@ -355,29 +370,19 @@ impl Layout {
     #[cold]
     pub(super) fn double(&self, cell: &mut [u64], histograms: bool) {
         cell[0] += 1;
-        let (batches, _) = cell[1 + BATCH_WORDS..self.short_cell()].as_chunks_mut();
-        for position in 1..batches.len() {
-            let later = core::mem::take(&mut batches[position]);
-            merge(&mut batches[position / 2], &later);
-        }
+        let batches = &mut cell[1 + BATCH_WORDS..self.short_cell()];
+        double_batches(batches, BATCH_WORDS, 1, merge);
         if histograms && self.epochs > 1 {
-            let pair = 2 * self.buckets();
-            let counts = &mut cell[self.short_cell()..self.long_cell()];
-            // The first two epochs become one, and each later one moves down.
-            let (first, later) = counts.split_at_mut(pair);
-            first
-                .iter_mut()
-                .zip(&*later)
-                .for_each(|(sum, count)| *sum += count);
-            later.copy_within(pair.., 0);
-            let last = later.len() - pair;
-            later[last..].fill(0);
+            double_epochs(
+                &mut cell[self.short_cell()..self.long_cell()],
+                2 * self.buckets(),
+            );
         }
     }
 }
 
 #[inline(always)]
-fn batch_of(cell: &mut [u64], position: usize) -> &mut Batch {
+pub(super) fn batch_of(cell: &mut [u64], position: usize) -> &mut Batch {
     cell[1 + position * BATCH_WORDS..]
         .first_chunk_mut()
         .expect("a cell holds all its batches")
@@ -402,25 +407,8 @@ pub(super) fn parts_of_visit(
     ]
 }
 
-/// The epoch of the batch with this index.
-#[inline(always)]
-pub(super) const fn epoch_of(index: usize) -> usize {
-    (usize::BITS - (index >> EPOCH_SHIFT).leading_zeros()) as usize
-}
-
-#[inline(always)]
-pub(super) fn wide(batch: &Batch, field: usize) -> u128 {
-    u128::from(batch[field + 1]) << 64 | u128::from(batch[field])
-}
-
-#[cfg_attr(not(target_os = "none"), inline(always))]
-fn add(batch: &mut Batch, field: usize, value: u128) {
-    let sum = wide(batch, field).wrapping_add(value);
-    batch[field] = sum as u64;
-    batch[field + 1] = (sum >> 64) as u64;
-}
-
-fn merge(into: &mut Batch, other: &Batch) {
+#[inline]
+fn merge(into: &mut [u64], other: &[u64]) {
     for count in [ARRIVED, STARTED, LEFT, DROPPED, BAULKED, RENEGED] {
         into[count] = into[count].wrapping_add(other[count]);
     }

@@ -13,13 +13,13 @@ mod steadiness;
 use std::collections::BTreeMap;
 use std::vec::Vec;
 
+use causeway_kernel::internal::statistics::{first_epoch, quotient};
+pub use causeway_kernel::statistics::{Bar, Estimate, Percentiles};
 use causeway_kernel::{ProcessId, Time};
 
 use self::backlog::Backlog;
 use self::constraint::Usage;
 pub use self::constraint::capacity_in_use;
-pub use self::histogram::{Bar, Percentiles};
-pub use self::interval::Estimate;
 use self::interval::Groups;
 use self::reader::{Reader, Record};
 pub use self::replications::Replications;
@@ -29,7 +29,6 @@ use self::steadiness::Doubts;
 use super::Compiled;
 use super::description::{Class, Measure, Quantity, Subject};
 use super::tables::NONE;
-use super::tally::{EPOCH_SHIFT, epoch_of};
 
 const RESUMED_FROM_VERSION_0: &str = "the run goes on from a checkpoint of an earlier release, and \
     keeps that release's ways of counting: a region's throughput and times follow from the jobs that \
@@ -52,12 +51,7 @@ impl Compiled {
         } else {
             0
         };
-        if cut > 0 {
-            // Histograms can only be cut between epochs, and must keep a good part of the run.
-            let latest = (model.layout.batches as usize / 4).max(1 << EPOCH_SHIFT);
-            reader.first_epoch =
-                (epoch_of(cut.min(latest) - 1) + 1).min(epoch_of(reader.grid.count / 2));
-        }
+        reader.first_epoch = first_epoch(cut, reader.grid.batches.count, model.layout.batches);
         let system: Vec<_> = (0..self.class_names.len())
             .map(|class| reader.system(class))
             .collect();
@@ -130,7 +124,10 @@ impl Compiled {
         if (0..model.nodes.len()).any(|node| reader.lacks_later_cells(node)) {
             results.warnings.push(RESUMED_FROM_VERSION_0.into());
         }
-        results.warmup = reader.grid.units(reader.grid.ticks(cut).start);
+        results.warmup = reader
+            .grid
+            .batches
+            .units(reader.grid.batches.ticks(cut).start);
         results.find_bottleneck();
         results
     }
@@ -218,10 +215,11 @@ impl Analysis<'_> {
                 by_class,
                 outside: backlog.as_ref().filter(|_| !is_station),
                 cut: self.cut,
-                length: self.grid.units(
+                length: self.grid.batches.units(
                     self.grid
+                        .batches
                         .end
-                        .saturating_sub(self.grid.ticks(self.cut).start),
+                        .saturating_sub(self.grid.batches.ticks(self.cut).start),
                 ),
             };
             measures.capacity_in_use = usage.share_of(capacity);
@@ -245,15 +243,8 @@ impl Analysis<'_> {
             self.doubts.examine(place, &series[self.cut..]);
         }
         measures.response_histogram = record.responses.even_bars();
-        for (batch, sums) in series.iter().enumerate() {
-            // A last batch that has only begun would plot as a spike.
-            if 2.0 * sums.length >= series[0].length {
-                let middle = self.grid.units(self.grid.ticks(batch).start) + sums.length / 2.0;
-                measures
-                    .jobs_over_time
-                    .push((middle, sums.jobs_area / sums.length));
-            }
-        }
+        let mean_jobs = series.iter().map(|sums| sums.jobs_area / sums.length);
+        measures.jobs_over_time = self.grid.batches.over_time(mean_jobs);
 
         let groups_of = |record: &Record, class| {
             Groups::new(&self.complete(record, class, offered)[self.cut..])
@@ -316,24 +307,9 @@ fn estimate(groups: &Groups, quantity: Quantity) -> Estimate {
         Quantity::DropRate => groups.estimate(|sums| (sums.dropped, sums.length)),
         Quantity::BaulkRate => groups.estimate(|sums| (sums.baulked, sums.length)),
         Quantity::RenegeRate => groups.estimate(|sums| (sums.reneged, sums.length)),
-        Quantity::Power => power(groups),
-    }
-}
-
-/// Adding the relative half-widths is safe however throughput and response time are correlated.
-fn power(groups: &Groups) -> Estimate {
-    let throughput = estimate(groups, Quantity::Throughput);
-    let response = estimate(groups, Quantity::ResponseTime);
-    let mean = throughput
-        .mean
-        .zip(response.mean)
-        .map(|(jobs, time)| jobs / time);
-    let mean = mean.filter(|mean| mean.is_finite());
-    let relative = throughput.relative().zip(response.relative());
-    Estimate {
-        mean,
-        half_width: mean
-            .zip(relative)
-            .map(|(mean, (one, other))| mean * (one + other)),
+        Quantity::Power => quotient(
+            estimate(groups, Quantity::Throughput),
+            estimate(groups, Quantity::ResponseTime),
+        ),
     }
 }

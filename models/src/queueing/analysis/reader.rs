@@ -3,8 +3,9 @@
 use std::vec::Vec;
 
 use causeway_kernel::ProcessId;
+use causeway_kernel::internal::statistics::Bars;
 
-use super::histogram::{Histogram, Times};
+use super::histogram::Times;
 use super::series::{Grid, Series, Sums, absorb};
 use crate::queueing::draw::Draw;
 use crate::queueing::tables::{NONE, Path, Place, Role};
@@ -15,8 +16,8 @@ use crate::queueing::{Compiled, Queueing};
 #[derive(Clone, Default)]
 pub(super) struct Record {
     pub series: Series,
-    pub responses: Histogram,
-    pub waits: Histogram,
+    pub responses: Bars,
+    pub waits: Bars,
     /// Whether jobs change class in mid-visit, so that a response time belongs to no one class.
     pub mixes_classes: bool,
 }
@@ -103,7 +104,7 @@ impl<'t, F: Fn(ProcessId) -> &'t [u64]> Reader<'_, F> {
         Some(series)
     }
 
-    fn histogram(&self, cell: &[u64], times: Times) -> Histogram {
+    fn histogram(&self, cell: &[u64], times: Times) -> Bars {
         self.grid
             .histogram(&self.grid.counts(cell, times, self.first_epoch), 0, 0)
     }
@@ -171,7 +172,7 @@ impl<'t, F: Fn(ProcessId) -> &'t [u64]> Reader<'_, F> {
                 continue;
             };
             let system = system.get_or_insert_with(|| Record {
-                series: std::vec![Sums::default(); self.grid.count],
+                series: std::vec![Sums::default(); self.grid.batches.count],
                 ..Record::default()
             });
             let index = node * self.model.classes as usize + class;
@@ -218,7 +219,7 @@ impl<'t, F: Fn(ProcessId) -> &'t [u64]> Reader<'_, F> {
     ) -> Option<Record> {
         let mut record = self.node(entrance, class)?;
         let mut mixes_classes = false;
-        let mut inside = std::vec![Sums::default(); self.grid.count];
+        let mut inside = std::vec![Sums::default(); self.grid.batches.count];
         for &node in members {
             let rule_of = |class| &self.model.rules[self.place(node, class).rule as usize];
             let mut classes = 0..self.model.classes as usize;
@@ -244,7 +245,7 @@ impl<'t, F: Fn(ProcessId) -> &'t [u64]> Reader<'_, F> {
         } else {
             // Without the exits there are only the entries, and Little's law.
             (record.series.iter_mut()).for_each(|sums| sums.response = sums.jobs_area);
-            record.responses = Histogram::default();
+            record.responses = Bars::default();
             record.mixes_classes = mixes_classes;
         }
         Some(record)
@@ -253,12 +254,12 @@ impl<'t, F: Fn(ProcessId) -> &'t [u64]> Reader<'_, F> {
     /// The area under a node's servers, or a region's capacity, in each batch.
     pub(super) fn offered(&self, node: usize) -> Vec<f64> {
         let area = |batch: usize| {
-            let ticks = self.grid.ticks(batch);
-            let length = self.grid.units(ticks.end - ticks.start);
+            let ticks = self.grid.batches.ticks(batch);
+            let length = self.grid.batches.units(ticks.end - ticks.start);
             match (self.model.nodes[node].role, self.place(node, 0).servers) {
                 (Role::Station(station), _) if station.staffing.steps.count > 0 => {
                     let up_to = |time| station.staffing.area(self.model.steps, time);
-                    (up_to(ticks.end) - up_to(ticks.start)) / self.grid.ticks_per_unit
+                    (up_to(ticks.end) - up_to(ticks.start)) / self.grid.batches.ticks_per_unit
                 }
                 (Role::Region { capacity }, _) if capacity != NONE => length * f64::from(capacity),
                 _ if self.kind(node) != "station" => 0.0,
@@ -266,6 +267,6 @@ impl<'t, F: Fn(ProcessId) -> &'t [u64]> Reader<'_, F> {
                 (_, servers) => length * f64::from(servers),
             }
         };
-        (0..self.grid.count).map(area).collect()
+        (0..self.grid.batches.count).map(area).collect()
     }
 }

@@ -4,10 +4,9 @@ use std::collections::BTreeMap;
 use std::string::String;
 use std::vec::Vec;
 
+use causeway_kernel::internal::statistics::{Bars, relative};
+use causeway_kernel::statistics::{Bar, Estimate, Percentiles};
 use serde::Serialize;
-
-use super::histogram::{Bar, Histogram, Percentiles};
-use super::interval::Estimate;
 
 /// What a run of a queueing network found. Times are in the model's own unit.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
@@ -70,9 +69,9 @@ pub struct Measures {
     #[serde(skip)]
     pub response_histogram: Vec<Bar>,
     #[serde(skip)]
-    pub(super) responses: Histogram,
+    pub(super) responses: Bars,
     #[serde(skip)]
-    pub(super) waits: Histogram,
+    pub(super) waits: Bars,
     #[serde(skip)]
     pub(super) can_be_bottleneck: bool,
     /// The mean share in use of a limit other than servers, if there is one.
@@ -133,7 +132,7 @@ impl Results {
         });
         let widths: Option<Vec<f64>> = estimates
             .filter(|estimate| estimate.mean.is_some())
-            .map(Estimate::relative)
+            .map(relative)
             .collect();
         widths?.into_iter().reduce(f64::max)
     }

@@ -4,6 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::vec::Vec;
 use std::{format, vec};
 
+use causeway_kernel::internal::statistics::{FINER, USUAL_BATCHES, USUAL_PRECISION, epoch_of};
+
 use super::graph::Graph;
 use super::groups::Groups;
 use super::outline::Outline;
@@ -14,7 +16,7 @@ use crate::queueing::draw::Draw;
 use crate::queueing::tables::{
     Derived, Link, NONE, Node, Path, Place, Process, Role, Span, StoredAt, Word,
 };
-use crate::queueing::tally::{FINER, Layout, USUAL_BATCHES, USUAL_PRECISION, epoch_of};
+use crate::queueing::tally::Layout;
 use crate::queueing::version_0;
 use crate::text::Problem;
 
