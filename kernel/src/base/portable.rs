@@ -123,6 +123,25 @@ impl<T: Portable> Portable for Option<T> {
     }
 }
 
+impl<T: Portable, E: Portable> Portable for Result<T, E> {
+    #[inline]
+    fn encode(&self, put: &mut impl FnMut(u64)) {
+        self.is_err().encode(put);
+        match self {
+            Ok(value) => value.encode(put),
+            Err(error) => error.encode(put),
+        }
+    }
+
+    fn decode(take: &mut impl FnMut() -> Option<u64>) -> Option<Self> {
+        if bool::decode(take)? {
+            E::decode(take).map(Err)
+        } else {
+            T::decode(take).map(Ok)
+        }
+    }
+}
+
 impl<T: Portable, const N: usize> Portable for [T; N] {
     #[inline]
     fn encode(&self, put: &mut impl FnMut(u64)) {

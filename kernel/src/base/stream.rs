@@ -130,6 +130,13 @@ impl Stream {
     }
 }
 
+/// Stream 0 of seed 0, as a placeholder: it is the same in every run.
+impl Default for Stream {
+    fn default() -> Self {
+        Self::new(0, 0)
+    }
+}
+
 impl rand_core::TryRng for Stream {
     type Error = Infallible;
 

@@ -3,7 +3,7 @@
 use core::marker::PhantomData;
 
 use super::cell::Format;
-use super::names::{Entry, Locate, Meaning};
+use super::names::{Entry, Locate, Meaning, UNNUMBERED};
 use super::{Level, Names, Observer, Quantity, Sample, Statistic, Statistics};
 use crate::base::{Delay, Portable};
 
@@ -109,6 +109,13 @@ macro_rules! handle {
 
             fn name(&self, names: &mut Names<'_>) {
                 names.enter(self.locate());
+            }
+        }
+
+        /// A placeholder until it is [numbered](Statistics::at). Naming or using it panics.
+        impl$(<$type: $bound>)? Default for $name$(<$type>)? {
+            fn default() -> Self {
+                Self::at(UNNUMBERED)
             }
         }
 

@@ -73,6 +73,9 @@ pub trait Locate: Copy {
     fn locate(self) -> Entry;
 }
 
+/// The number of a default handle, past all the tallies that a process could have.
+pub(super) const UNNUMBERED: u32 = 1 << 29;
+
 /// A cell, and what to make of it.
 #[derive(Clone, Copy, Debug)]
 pub struct Entry {
@@ -134,6 +137,10 @@ impl Names<'_> {
     }
 
     pub(super) fn enter(&mut self, entry: Entry) {
+        assert!(
+            entry.first != UNNUMBERED,
+            "a statistic is only a default; make it with `Statistics::at`"
+        );
         match self.path {
             Some(path) => (self.take)(path, entry),
             None => (self.take)(&"", entry),

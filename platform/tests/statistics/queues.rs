@@ -289,7 +289,8 @@ fn overloads_slow_changes_and_short_runs_are_warned_of() {
 /// Each protocol, with three workers whose turns a seed chooses.
 pub fn every_protocol() -> impl Iterator<Item = Settings> {
     Protocol::ALL
-        .into_iter()
+        .iter()
+        .copied()
         .filter(|&protocol| protocol != Protocol::Auto)
         .map(|protocol| {
             let mut settings = Settings::default();
