@@ -71,6 +71,7 @@ pub fn front() -> Front<'static> {
         interrupt: &REQUESTED,
         on_start: note_start,
         has_bar: true,
+        watch: None,
     }
 }
 

@@ -61,6 +61,11 @@ impl Failure {
         self.problem.message()
     }
 
+    /// Its message, place and cure.
+    pub(crate) fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
     /// Whether the input or the options are at fault.
     pub fn is_usage(&self) -> bool {
         self.is_usage

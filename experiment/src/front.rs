@@ -20,6 +20,19 @@ pub struct Front<'a> {
     pub on_start: fn(),
     /// Whether a progress bar is drawn, if standard error is a terminal.
     pub has_bar: bool,
+    /// Told of the progress at each pause of a run, on that run's thread. The thread that started
+    /// the runs also calls it while it waits for the others.
+    pub watch: Option<&'a (dyn Fn(Progress) + Sync)>,
+}
+
+/// How far an experiment has come.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The share that is done, from 0 to 1. It falls when a precision asks for more.
+    pub done: f64,
+    /// The events that all its runs have committed.
+    pub events: u64,
 }
 
 impl Front<'_> {
@@ -43,7 +56,41 @@ pub enum Terms {
     Rust,
 }
 
+/// What a Rust program has in place of the command's flags, and of `Simulation`'s methods.
+const IN_RUST: &[(&str, &str)] = &[
+    (
+        "in a model file set a coarser `resolution` under [run]",
+        "give the clock fewer ticks to a unit",
+    ),
+    ("in one --vary", "at once"),
+    ("use --cycles in place of", "leave out"),
+    ("; --cycles asks for more", ""),
+    ("--format csv", "the CSV"),
+    ("--memory", "`Experiment::memory`"),
+    ("--precision", "`Experiment::precision`"),
+    ("--replications", "`Experiment::replications`"),
+    ("--seed", "seed"),
+    ("--set ", ""),
+    ("--until", "`Experiment::until`"),
+    ("--warmup", "the key `run.warmup`"),
+    ("`Simulation::memory", "`Experiment::memory"),
+    ("`Simulation::protocol", "`Experiment::protocol"),
+    ("`Simulation::real_time", "`Settings::real_time"),
+    ("`Simulation::until", "`Experiment::until"),
+    ("`Simulation::workers", "`Experiment::workers"),
+];
+
 impl Terms {
+    /// A message that was written for the command or for a `Simulation`, in these terms.
+    pub(crate) fn reword(self, text: &str) -> String {
+        let replacements = match self {
+            Self::Command => &[],
+            Self::Rust => IN_RUST,
+        };
+        let replace = |text: String, &(from, to): &(&str, &str)| text.replace(from, to);
+        replacements.iter().fold(text.to_owned(), replace)
+    }
+
     /// One of the platform's errors in these terms.
     pub fn failure(self, error: &causeway_platform::Error) -> Failure {
         let (message, help) = match self {
@@ -67,7 +114,7 @@ impl Terms {
     pub(crate) fn warning(self, warning: &str) -> String {
         match self {
             Self::Command => warning_in_command_terms(warning),
-            Self::Rust => warning.to_owned(),
+            Self::Rust => self.reword(warning),
         }
     }
 }

@@ -17,6 +17,13 @@ pub struct Header {
     pub unit: Unit,
 }
 
+impl Header {
+    /// The end of a run in the subject's unit; `None` for one that went on until no event was left.
+    pub fn end(&self, end: Time) -> Option<f64> {
+        (end != Time::NEVER).then(|| self.unit.count(end))
+    }
+}
+
 /// A model's own unit of time.
 #[derive(Clone, Copy, Debug)]
 pub struct Unit {

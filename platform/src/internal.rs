@@ -7,8 +7,9 @@ pub use crate::file::{Destination, Draft};
 pub use crate::system::{available_cores, default_memory, inherited_descriptor, reusing_arenas};
 pub use crate::transport::Transport;
 
+use crate::panics::{quietly, stray_panic};
 use crate::wording::Setting;
-use crate::{Cluster, Error, Model, Simulation};
+use crate::{Cluster, Error, Model, Settings, Simulation};
 
 /// Whether this build has the feature `mpi`.
 pub const HAS_MPI: bool = cfg!(feature = "mpi");
@@ -28,6 +29,16 @@ pub fn warning_in_command_terms(warning: &str) -> String {
 /// Has `started` called once the processes have started. Until then a run cannot pause.
 pub fn on_start<M: Model>(simulation: Simulation<'_, M>, started: fn()) -> Simulation<'_, M> {
     simulation.on_start(started)
+}
+
+/// Refuses settings that do not go together, as a run would.
+pub fn validate(settings: &Settings) -> Result<(), Error> {
+    settings.validate()
+}
+
+/// Does `work`, and turns a panic in it into an error without printing it.
+pub fn catching_panics<T>(work: impl FnOnce() -> T) -> Result<T, Error> {
+    quietly(work).map_err(|note| stray_panic(&note))
 }
 
 /// A cluster over another transport than MPI.

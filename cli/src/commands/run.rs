@@ -93,7 +93,7 @@ impl Arguments {
         for warning in finished.warnings() {
             output::warn(&Problem::new(warning));
         }
-        if finished.interrupted {
+        if finished.interrupted.is_some() {
             output::note("interrupted", "these are the results so far");
         }
         let saved = page.map_or(Ok(()), |page| page.save(&report::run(subject, &finished)));

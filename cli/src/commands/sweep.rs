@@ -6,8 +6,9 @@ use causeway_experiment::internal::batch::Task;
 use causeway_experiment::internal::load::Inputs;
 use causeway_experiment::internal::output::Format;
 use causeway_experiment::internal::output::paths::keep_apart;
+use causeway_experiment::internal::report::SweepPage;
 use causeway_experiment::internal::sweep::{Grid, Plan, Rows, Variation, variation};
-use causeway_experiment::internal::{Failure, report};
+use causeway_experiment::internal::{Failure, Terms};
 use causeway_models::Problem;
 
 use crate::interrupt::{self, front};
@@ -85,8 +86,16 @@ impl Arguments {
             output::note("interrupted", interruption);
         }
         let saved = page.map_or(Ok(()), |page| {
-            let warnings = plan.all_warnings(&swept);
-            page.save(&report::sweep(&name, &table, grid.keys.len(), &warnings))
+            let report = SweepPage {
+                name: &name,
+                table: &table,
+                keys: grid.keys.len(),
+                warnings: &plan.all_warnings(&swept),
+                runs: "",
+                caption: None,
+                terms: Terms::Command,
+            };
+            page.save(&report.to_html())
         });
         let failures = swept.failures.into_iter();
         output::conclude(failures.chain(printed.err()).chain(saved.err()))

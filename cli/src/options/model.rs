@@ -64,7 +64,7 @@ impl ModelOptions {
 #[command(next_help_heading = "Statistics")]
 pub struct StatisticsOptions {
     /// Make this many independent runs, across the cores, and combine them
-    #[arg(long, value_name = "N", default_value_t = 1, hide_default_value = true, value_parser = value_parser!(u32).range(1..=100_000))]
+    #[arg(long, value_name = "N", default_value_t = 1, hide_default_value = true, value_parser = value_parser!(u32).range(1..=i64::from(Effort::MOST_REPLICATIONS)))]
     replications: u32,
 
     /// Go on until the 95% intervals are within this share of their means: 0.01 or 1%

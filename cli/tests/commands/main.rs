@@ -9,6 +9,7 @@ mod constraint;
 mod files;
 #[cfg(unix)]
 mod inputs;
+mod library;
 mod limits;
 mod listing;
 #[cfg(target_os = "linux")]

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use causeway_kernel::Stream;
 
-use super::local::End;
+use super::dealer::End;
 use crate::execute::MOST_GROWTH;
 use crate::failure::Failure;
 use crate::output::number;
@@ -57,7 +57,10 @@ impl Combined {
         self.threads = self.threads.max(threads);
         match end {
             Err(failure) => drop(self.failure.get_or_insert(failure)),
-            Ok(run) if run.interrupted => drop(self.cut_short.get_or_insert(run)),
+            Ok(mut run) if run.interrupted.is_some() => {
+                run.interrupted = Some(self.ended);
+                self.cut_short.get_or_insert(run);
+            }
             Ok(run) if self.wanted == 1 => self.whole = Some(run),
             Ok(run) => self.fold(run),
         }
@@ -76,6 +79,7 @@ impl Combined {
             return;
         };
         all.digest = Stream::new(all.digest, run.digest).bits();
+        all.end = all.end.max(run.end);
         all.events += run.events;
         all.replications += 1;
         engine::add(&mut all.engine, &run.engine);
@@ -94,8 +98,9 @@ impl Combined {
             return Some(Ok(all));
         }
         all.results = self.results.results();
-        all.interrupted = all.replications < self.wanted;
-        let is_missed = |&share: &f64| !all.interrupted && !all.results.is_within(share);
+        let unbegun = (self.ended < self.wanted).then_some(self.ended + 1);
+        all.interrupted = self.cut_short.and_then(|run| run.interrupted).or(unbegun);
+        let is_missed = |&share: &f64| all.interrupted.is_none() && !all.results.is_within(share);
         if let Some(share) = self.precision.filter(is_missed) {
             let count = number::count(all.replications as u64);
             let when = format!("after {count} replications");

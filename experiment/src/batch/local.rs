@@ -3,24 +3,17 @@
 //! Whole runs share the cores better than any protocol does, so each gets one worker unless the
 //! user chose a parallel protocol.
 
-use std::collections::BTreeMap;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::OnceLock;
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 
 use causeway_platform::internal::{Resources, available_cores, default_memory, reusing_arenas};
 use causeway_platform::{Protocol, Settings};
 
+use super::dealer::{Dealer, End, REPORTS, Receiver};
 use super::task::{Loader, Task, Tasks, Trial};
 use crate::execute::{Meter, Role, Run};
-use crate::failure::Failure;
 use crate::front::Front;
-use crate::results::Finished;
-
-/// How a trial ended.
-pub(super) type End = Result<Finished, Failure>;
-/// Receives the end of the trial at this position.
-pub(super) type Receiver<'a> = &'a mut (dyn FnMut(usize, End) + Send);
 
 /// What all the trials of a batch have in common.
 pub(super) struct Local<'a> {
@@ -30,7 +23,7 @@ pub(super) struct Local<'a> {
     pub is_replicated: bool,
     /// The precision to which each run is lengthened.
     pub precision: Option<f64>,
-    pub meter: &'a Meter,
+    pub meter: &'a Meter<'a>,
     /// This rank's share of its machine.
     pub resources: Option<Resources>,
     /// How many runs may go on at once.
@@ -42,35 +35,36 @@ impl Local<'_> {
     /// A rank other than 0 also keeps each end in `packed`, to be sent on.
     pub fn run(&self, trials: &[Trial], packed: &[OnceLock<Vec<u64>>], receive: Receiver) {
         let threads = self.threads.min(trials.len());
-        let next = AtomicUsize::new(0);
-        let ends = Mutex::new(InOrder::new(receive));
+        let dealer = Dealer::new(trials, threads, receive);
         let work = |thread: usize| {
             let mut loader = Loader::new(self.tasks);
-            while !self.front.is_interrupted() {
-                let position = next.fetch_add(1, Ordering::Relaxed);
-                let Some(&trial) = trials.get(position) else {
-                    break;
-                };
-                let is_needless = lock(&ends).has_failed_before(trial);
-                let end = (!is_needless).then(|| {
-                    let task = loader.get(trial.task)?;
-                    let share = (trials.len() > 1).then_some((thread, threads));
-                    let mut run =
-                        task.replication(trial.replication, self.settings(task, share), self.front);
-                    run.role = packed.get(position).map_or(Role::Alone, Role::Recorded);
-                    run.progress = Some(self.meter.share());
-                    self.simulate(task, trial, run)
-                });
-                lock(&ends).put(position, trial, end);
-            }
+            dealer.serve(self.front, self.meter, |position, trial| {
+                let task = loader.get(trial.task)?;
+                let share = (trials.len() > 1).then_some((thread, threads));
+                let settings = self.settings(task, share);
+                let mut run = task.replication(trial.replication, settings, self.front);
+                run.role = packed.get(position).map_or(Role::Alone, Role::Recorded);
+                run.progress = Some(self.meter.share());
+                self.simulate(task, trial, run)
+            });
         };
         let work = |thread| reusing_arenas(|| work(thread));
         thread::scope(|scope| {
+            // Nothing is sent: the channel closes when the last of the other threads has finished.
+            let (at_work, others) = mpsc::channel::<()>();
             for thread in 1..threads {
+                let at_work = at_work.clone();
                 // A thread that the system refuses leaves its trials to the others.
-                let _ = thread::Builder::new().spawn_scoped(scope, move || work(thread));
+                let _ = thread::Builder::new().spawn_scoped(scope, move || {
+                    work(thread);
+                    drop(at_work);
+                });
             }
+            drop(at_work);
             work(0);
+            while others.recv_timeout(REPORTS) == Err(RecvTimeoutError::Timeout) {
+                self.meter.report();
+            }
         });
     }
 
@@ -131,47 +125,4 @@ fn confined(settings: &Settings, resources: Option<&Resources>) -> Settings {
 fn is_divisible(settings: &Settings) -> bool {
     matches!(settings.protocol, Protocol::Auto | Protocol::Sequential)
         && settings.interleave.is_none()
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Holds back the end of a trial until those before it have been passed on.
-struct InOrder<'a> {
-    receive: Receiver<'a>,
-    next: usize,
-    early: BTreeMap<usize, Option<End>>,
-    /// The first replication to fail, by task.
-    failed: BTreeMap<usize, usize>,
-}
-
-impl<'a> InOrder<'a> {
-    fn new(receive: Receiver<'a>) -> Self {
-        Self {
-            receive,
-            next: 0,
-            early: BTreeMap::new(),
-            failed: BTreeMap::new(),
-        }
-    }
-
-    fn has_failed_before(&self, trial: Trial) -> bool {
-        let first = self.failed.get(&trial.task);
-        first.is_some_and(|&first| first < trial.replication)
-    }
-
-    /// `None` is for a trial that was left out.
-    fn put(&mut self, position: usize, trial: Trial, end: Option<End>) {
-        if matches!(end, Some(Err(_))) && !self.has_failed_before(trial) {
-            self.failed.insert(trial.task, trial.replication);
-        }
-        self.early.insert(position, end);
-        while let Some(end) = self.early.remove(&self.next) {
-            if let Some(end) = end {
-                (self.receive)(self.next, end);
-            }
-            self.next += 1;
-        }
-    }
 }

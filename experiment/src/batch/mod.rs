@@ -4,6 +4,7 @@
 //! cores. Each is folded in and dropped as soon as those before it have been.
 
 mod combined;
+mod dealer;
 mod local;
 mod spread;
 mod task;
@@ -13,7 +14,8 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use self::combined::Combined;
-use self::local::{End, Local};
+use self::dealer::End;
+use self::local::Local;
 use self::spread::Spread;
 use self::task::Trial;
 pub use self::task::{Effort, Task, Tasks};

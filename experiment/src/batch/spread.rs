@@ -7,7 +7,8 @@ use std::sync::OnceLock;
 use causeway_platform::Cluster;
 use causeway_platform::internal::{Collective, Resources};
 
-use super::local::{End, Local, Receiver};
+use super::dealer::{End, Receiver};
+use super::local::Local;
 use super::task::{Loader, Tasks, Trial};
 use crate::execute::Role;
 use crate::failure::Failure;

@@ -19,6 +19,11 @@ pub struct Effort {
     pub precision: Option<f64>,
 }
 
+impl Effort {
+    /// More replications than this are taken for a slip.
+    pub const MOST_REPLICATIONS: u32 = 100_000;
+}
+
 /// A subject, and how to execute it.
 pub struct Task<'m> {
     /// What is run.
@@ -35,7 +40,7 @@ impl Task<'_> {
             let message = format!("`{name}` is a circuit, whose outputs cannot be averaged");
             return Err(Failure::usage(message).help("use --cycles in place of --replications"));
         }
-        if effort.precision.is_some() && family.outline().is_none() {
+        if effort.precision.is_some() && !family.has_intervals() {
             let message = format!("--precision is for queueing networks, and `{name}` is none");
             return Err(Failure::usage(message).help("set the length of the run with --until"));
         }

@@ -59,7 +59,7 @@ mod tests {
             digest,
             events: 1,
             replications: 1,
-            interrupted: false,
+            interrupted: None,
             results: Results::None,
             doubts: Vec::new(),
             engine,

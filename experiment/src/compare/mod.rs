@@ -41,7 +41,7 @@ impl<'a> Comparison<'a> {
             run.settings.projection = projection.clone();
             run.progress = Some(meter.share());
             let end = match subject.family.simulate(run) {
-                Ok(finished) if finished.interrupted => break,
+                Ok(finished) if finished.interrupted.is_some() => break,
                 // What the oracle cannot run is the model's fault, and leaves nothing to compare.
                 Err(failure) if index == 0 => return Err(failure),
                 end => end,

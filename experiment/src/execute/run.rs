@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use causeway_kernel::{Model, ProcessId, Resumable, Time};
 use causeway_platform::internal::{
-    HAS_MPI, default_memory, on_start, pack_outcome, unpack_outcome,
+    HAS_MPI, catching_panics, default_memory, on_start, pack_outcome, unpack_outcome,
 };
 use causeway_platform::{Next, Outcome, Pause, Settings, Simulation, Survey};
 
@@ -157,6 +157,21 @@ impl<'a> Run<'a> {
         Ok(finished)
     }
 
+    /// Simulates any model, in this process and without checkpoints.
+    pub(crate) fn simulate_here<M: Model>(
+        self,
+        model: &M,
+        hooks: Hooks<M>,
+    ) -> Result<Finished, Failure> {
+        let (simulation, until, terms) =
+            (Simulation::borrowing(model), self.until, self.front.terms);
+        let run = |simulation: Simulation<M>, _: &Cell<bool>| {
+            simulation.run().map_err(|error| terms.failure(&error))
+        };
+        let finished = catching_panics(|| self.follow(model, simulation, until, hooks, run));
+        finished.map_err(|error| terms.failure(&error))?
+    }
+
     /// Sets the simulation up and has `run` run it, whose cell says whether it was interrupted.
     fn follow<M: Model>(
         self,
@@ -227,7 +242,7 @@ impl<'a> Run<'a> {
             digest: outcome.digest,
             events: outcome.events,
             replications: 1,
-            interrupted: interrupted.get(),
+            interrupted: interrupted.get().then_some(1),
             doubts: doubt.into_iter().collect(),
             results,
             engine,
@@ -274,7 +289,9 @@ impl Watcher<'_> {
             Next::Continue
         };
         if let Some(progress) = &mut self.progress {
-            progress.show(now.ticks() as f64 / self.until.ticks() as f64, events);
+            // A handler may have stopped the run long before `until`.
+            let done = now.ticks() as f64 / self.until.ticks() as f64;
+            progress.show(if goes_on { done } else { 1.0 }, events);
         }
         next
     }

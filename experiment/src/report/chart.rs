@@ -1,6 +1,6 @@
 //! Bar and line charts as inline SVG, coloured by the page's style sheet.
 
-use std::ops::Range;
+use causeway_kernel::statistics;
 
 use super::axis::Axis;
 use super::markup::{abridge, escape};
@@ -113,6 +113,21 @@ pub struct Curve {
     pub points: Vec<Point>,
 }
 
+impl Curve {
+    /// The line through these places and heights, without whiskers.
+    pub fn through(name: &str, points: &[(f64, f64)]) -> Self {
+        let point = |&(x, y): &(f64, f64)| Point {
+            x,
+            y,
+            half_width: None,
+        };
+        Self {
+            name: name.to_owned(),
+            points: points.iter().map(point).collect(),
+        }
+    }
+}
+
 /// What the bottom of a line chart shows.
 pub struct Bottom<'a> {
     /// The name of the quantity.
@@ -174,11 +189,17 @@ impl Plane {
     }
 }
 
-/// Upright columns, each a span along the bottom and a height; nothing if there are none.
-pub fn histogram(title: &str, quantity: &str, columns: &[(Range<f64>, f64)]) -> String {
-    if columns.is_empty() {
+/// Upright columns as high as each bar's percentage of the count; nothing if there are none.
+pub fn histogram(title: &str, quantity: &str, bars: &[statistics::Bar]) -> String {
+    if bars.is_empty() {
         return String::new();
     }
+    let all: u64 = bars.iter().map(|bar| bar.count).sum();
+    let percent = |count: u64| 100.0 * count as f64 / all.max(1) as f64;
+    let columns = Vec::from_iter(
+        bars.iter()
+            .map(|bar| (bar.from..bar.to, percent(bar.count))),
+    );
     let places = columns.iter().flat_map(|(span, _)| [span.start, span.end]);
     let heights = columns.iter().map(|column| column.1);
     let Plane {
@@ -186,7 +207,7 @@ pub fn histogram(title: &str, quantity: &str, columns: &[(Range<f64>, f64)]) -> 
         up,
         grid: mut body,
     } = Plane::new(&Bottom::titled(quantity), places, heights);
-    for (span, height) in columns {
+    for (span, height) in &columns {
         let (left, top) = (along.place(span.start), up.place(*height));
         let (width, height) = (
             (along.place(span.end) - left - 1.0).max(1.0),

@@ -1,7 +1,10 @@
 //! The pieces of HTML that the report is made of. All of a user's text passes through [`escape`].
 
+use causeway_kernel::statistics::Estimate;
+
+use crate::front::Terms;
 use crate::output::printable;
-use crate::output::table::Table;
+use crate::output::table::{Cell, Table};
 
 /// Text that stays text inside an element or a quoted attribute.
 pub fn escape(text: &str) -> String {
@@ -25,8 +28,11 @@ pub fn abridge(text: &str, limit: usize) -> String {
     escape(&format!("{start}…{end}"))
 }
 
-/// A whole page. Its policy forbids scripts and every request.
-pub fn page(title: &str, subtitle: &str, body: &str) -> String {
+/// Larger labels and narrower tables on a phone. Only axes of numbers have room for it.
+pub const PHONE_STYLE: &str = include_str!("phone.css");
+
+/// A whole page, with `more_style` after the usual. Its policy forbids scripts and every request.
+pub fn page(title: &str, subtitle: &str, body: &str, more_style: &str) -> String {
     let (title, subtitle) = (escape(title), escape(subtitle));
     let style = include_str!("style.css");
     let version = env!("CARGO_PKG_VERSION");
@@ -40,7 +46,7 @@ pub fn page(title: &str, subtitle: &str, body: &str) -> String {
 <link rel="icon" href="data:,">
 <title>{title} · Causeway</title>
 <style>
-{style}</style>
+{style}{more_style}</style>
 </head>
 <body>
 <header><h1>{title}</h1><p>{subtitle}</p></header>
@@ -70,6 +76,17 @@ pub fn caption(text: &str) -> String {
 /// Sections side by side, where the window is wide enough.
 pub fn columns(sections: &str) -> String {
     format!("<div class=\"columns\">{sections}</div>\n")
+}
+
+/// An estimate as a headline figure, with a remark after its interval; `None` if it has no mean.
+pub fn estimate(label: &str, estimate: Estimate, remark: &str) -> Option<[String; 3]> {
+    let (mean, half_width) = Cell::from(estimate).readable();
+    let half_width = half_width
+        .filter(|it| it != "0")
+        .map_or_else(String::new, |it| format!("± {it} "));
+    estimate
+        .mean
+        .map(|_| [label.to_owned(), mean, half_width + remark])
 }
 
 /// A row of headline figures, each a label, a value and a remark.
@@ -102,7 +119,7 @@ pub fn remarks(class: &str, remarks: &[String]) -> String {
 }
 
 /// A table that scrolls if it is long or wide; nothing if it has no rows.
-pub fn table(table: &Table) -> String {
+pub fn table(table: &Table, terms: Terms) -> String {
     /// Browsers crawl on longer tables.
     const MOST_ROWS: usize = 2000;
     /// The style sheet shows about this many rows at once.
@@ -137,9 +154,9 @@ pub fn table(table: &Table) -> String {
     html += "</tbody></table></div>\n";
     let rows = table.rows.len();
     if rows > MOST_ROWS {
-        html += &caption(&format!(
+        html += &caption(&terms.reword(&format!(
             "Scroll for the first {MOST_ROWS} of {rows} rows; --format csv has all."
-        ));
+        )));
     } else if rows > VISIBLE_ROWS {
         html += &caption(&format!("Scroll for all {rows} rows."));
     }

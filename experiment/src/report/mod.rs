@@ -6,16 +6,20 @@ mod diagram;
 mod layers;
 mod markup;
 mod network;
+mod statistics;
 #[cfg(feature = "load")]
 mod study;
 mod sweep;
 
 #[cfg(feature = "load")]
 pub use study::study;
-pub use sweep::sweep;
+pub use sweep::SweepPage;
 
+use causeway_models::internal::queueing::Outline;
 use causeway_platform::Execution;
 
+use crate::front::Terms;
+use crate::header::Header;
 use crate::output::number;
 use crate::results::Finished;
 use crate::results::{self, engine};
@@ -25,9 +29,29 @@ use crate::subject::Subject;
 pub fn run(subject: &Subject, finished: &Finished) -> String {
     let before = subject.warnings.iter().map(|it| it.message().to_owned());
     let warnings: Vec<String> = before.chain(finished.warnings()).collect();
-    let mut body = markup::remarks("warnings", &warnings);
-    if let Some((outline, results)) = subject.family.outline().zip(finished.results.network()) {
-        body += &network::sections(outline, results);
+    let outline = subject.family.outline();
+    page(
+        &subject.into(),
+        outline,
+        finished,
+        &warnings,
+        Terms::Command,
+    )
+}
+
+/// The same from what is left of a subject once its model is gone.
+pub(crate) fn page(
+    header: &Header,
+    outline: Option<&Outline>,
+    finished: &Finished,
+    warnings: &[String],
+    terms: Terms,
+) -> String {
+    let mut body = markup::remarks("warnings", warnings);
+    if let Some((outline, results)) = outline.zip(finished.results.network()) {
+        body += &network::sections(outline, results, terms);
+    } else if let Some(statistics) = finished.results.statistics() {
+        body += &statistics::sections(statistics, terms);
     } else {
         let engine = &finished.engine;
         // Virtual workers all run on one.
@@ -51,7 +75,7 @@ pub fn run(subject: &Subject, finished: &Finished) -> String {
             ],
         ]);
         for (title, table) in finished.results.tables() {
-            body += &markup::section(title, "", &markup::table(&table));
+            body += &markup::section(title, "", &markup::table(&table, terms));
         }
     }
     let caption = format!(
@@ -60,17 +84,22 @@ pub fn run(subject: &Subject, finished: &Finished) -> String {
         results::digest(finished.digest),
         engine::summary(&finished.engine, finished.events)
     );
-    body += &markup::section("Execution", &caption, &execution(&finished.engine));
+    body += &markup::section("Execution", &caption, &execution(&finished.engine, terms));
+    let style = finished
+        .results
+        .statistics()
+        .map_or("", |_| markup::PHONE_STYLE);
     markup::page(
-        &subject.name,
-        &results::headline(&subject.into(), finished),
+        &header.name,
+        &results::headline(header, finished),
         &body,
+        style,
     )
 }
 
 /// Each worker's load, the protocol's overheads, and what would help.
-fn execution(engine: &Execution) -> String {
-    let mut html = markup::table(&engine::load_table(engine));
+fn execution(engine: &Execution, terms: Terms) -> String {
+    let mut html = markup::table(&engine::load_table(engine), terms);
     if !html.is_empty() {
         html += &markup::caption(
             "Congestion is the rate at which events reach a worker, over the rate at which it can serve them.",

@@ -4,17 +4,17 @@ use std::collections::VecDeque;
 
 use causeway_models::internal::queueing::{Estimate, Measures, Outline, Results};
 
-use super::chart::{self, Bar, Bottom, Curve, Point};
+use super::chart::{self, Bar, Bottom, Curve};
 use super::{diagram, markup};
+use crate::front::Terms;
 use crate::output::number;
-use crate::output::table::Cell;
 use crate::results::network::{Constraint, main_table, percentile_table, requested_table};
 
 const MOST_BARS: usize = 12;
 const MOST_NODES: usize = 250;
 
 /// The headline figures, the drawing, the plots and the tables.
-pub fn sections(outline: &Outline, results: &Results) -> String {
+pub fn sections(outline: &Outline, results: &Results, terms: Terms) -> String {
     let is_open = outline.nodes.iter().any(|node| node.kind == "source");
     let journey = if is_open { "end to end" } else { "per cycle" };
     let plots = [
@@ -39,7 +39,7 @@ pub fn sections(outline: &Outline, results: &Results) -> String {
     let mut html =
         headline(results, journey) + &drawing(outline, results) + &markup::columns(&plots.concat());
     for (title, caption, table) in tables.iter().filter(|it| it.2.columns.len() > 1) {
-        html += &markup::section(title, caption, &markup::table(table));
+        html += &markup::section(title, caption, &markup::table(table, terms));
     }
     html
 }
@@ -50,15 +50,7 @@ fn percent(share: f64) -> String {
 
 fn headline(results: &Results, journey: &str) -> String {
     let system = &results.system;
-    let figure = |label: &str, estimate: Estimate, unit: &str| {
-        let (mean, half_width) = Cell::from(estimate).readable();
-        let half_width = half_width
-            .filter(|it| it != "0")
-            .map_or_else(String::new, |it| format!("± {it} "));
-        estimate
-            .mean
-            .map(|_| [label.to_owned(), mean, half_width + unit])
-    };
+    let figure = markup::estimate;
     let bottleneck = results.bottleneck.as_ref().and_then(|name| {
         let busy = percent(results.stations.get(name)?.utilization.mean?);
         Some([
@@ -241,24 +233,9 @@ fn response_by_station(results: &Results) -> String {
     markup::section("Response time by station", &caption, &chart)
 }
 
-fn point(x: f64, y: f64) -> Point {
-    Point {
-        x,
-        y,
-        half_width: None,
-    }
-}
-
 fn jobs_over_time(results: &Results) -> String {
     let (stations, remark) = highest(&results.stations, |it| it.mean_jobs, 4);
-    let curve = |(name, measures): &(&String, &Measures)| Curve {
-        name: (*name).clone(),
-        points: measures
-            .jobs_over_time
-            .iter()
-            .map(|&(time, jobs)| point(time, jobs))
-            .collect(),
-    };
+    let curve = |(name, it): &(&String, &Measures)| Curve::through(name, &it.jobs_over_time);
     let curves: Vec<Curve> = stations.iter().map(curve).collect();
     let title = "Queue length over time";
     let caption = format!("Jobs waiting or in service, averaged over short spans.{remark}");
@@ -270,14 +247,8 @@ fn jobs_over_time(results: &Results) -> String {
 }
 
 fn response_distribution(system: &Measures, journey: &str) -> String {
-    let histogram = &system.response_histogram;
-    let all: u64 = histogram.iter().map(|bar| bar.count).sum();
-    let percent = |count: u64| 100.0 * count as f64 / all.max(1) as f64;
-    let columns = histogram
-        .iter()
-        .map(|bar| (bar.from..bar.to, percent(bar.count)));
     let title = &format!("Response time, {journey}");
-    let chart = chart::histogram(title, "response time", &columns.collect::<Vec<_>>());
+    let chart = chart::histogram(title, "response time", &system.response_histogram);
     let mut caption = "The percentage of jobs by their time.".to_owned();
     if let Some(times) = &system.response_percentiles {
         let [half, most] = [times.p50, times.p95].map(|time| number::significant(time, 3));

@@ -2,19 +2,50 @@
 
 use super::chart::{self, Bottom, Curve, MOST_CURVES, Point};
 use super::markup;
+use crate::front::Terms;
 use crate::output::number;
 use crate::output::table::{Cell, Table};
 
-/// The page for a table whose first columns are the varied keys, so many in number.
-pub fn sweep(name: &str, table: &Table, keys: usize, warnings: &[String]) -> String {
-    let caption =
-        "Rows share their random numbers, so their differences are surer than their intervals.";
-    let body = markup::remarks("warnings", warnings)
-        + &markup::columns(&charts(table, keys))
-        + &markup::section("Results", caption, &markup::table(table));
-    let rows = number::counted(table.rows.len() as u64, "combination");
-    let subtitle = format!("{rows} of {}", table.columns[..keys].join(" and "));
-    markup::page(name, &subtitle, &body)
+/// What the page of a sweep shows.
+pub struct SweepPage<'a> {
+    /// The model's name.
+    pub name: &'a str,
+    /// The rows. The first columns are the varied keys.
+    pub table: &'a Table,
+    /// The number of those.
+    pub keys: usize,
+    /// Reasons to doubt the rows.
+    pub warnings: &'a [String],
+    /// The length and the seed of the runs, or nothing.
+    pub runs: &'a str,
+    /// What to say of the table, if not that rows share their random numbers.
+    pub caption: Option<&'a str>,
+    /// The terms of its reader.
+    pub terms: Terms,
+}
+
+impl SweepPage<'_> {
+    /// The page.
+    pub fn to_html(&self) -> String {
+        let Self { table, keys, .. } = *self;
+        let caption = self.caption.unwrap_or(
+            "Rows share their random numbers, so their differences are surer than their intervals.",
+        );
+        let body = markup::remarks("warnings", self.warnings)
+            + &markup::columns(&charts(table, keys))
+            + &markup::section("Results", caption, &markup::table(table, self.terms));
+        let rows = number::counted(table.rows.len() as u64, "combination");
+        let mut subtitle = format!("{rows} of {}", table.columns[..keys].join(" and "));
+        if !self.runs.is_empty() {
+            subtitle += &format!("; {}", self.runs);
+        }
+        let has_names = (0..keys).any(|key| table.is_text(key));
+        let style = match self.terms {
+            Terms::Rust if !has_names => markup::PHONE_STYLE,
+            Terms::Rust | Terms::Command => "",
+        };
+        markup::page(self.name, &subtitle, &body, style)
+    }
 }
 
 /// A chart for each measure of such a table.

@@ -31,14 +31,14 @@ pub fn document(header: &Header, finished: &Finished) -> Value {
         "format": FORMAT,
         "model": header.name,
         "seed": header.seed,
-        "until": plain(header.unit.count(finished.end)),
+        "until": header.end(finished.end).map(plain),
         "digest": digest(finished.digest),
         "events": finished.events,
     });
     if finished.replications > 1 {
         json["replications"] = finished.replications.into();
     }
-    if finished.interrupted {
+    if finished.interrupted.is_some() {
         json["interrupted"] = true.into();
     }
     json["results"] = finished.results.to_json();
@@ -48,22 +48,28 @@ pub fn document(header: &Header, finished: &Finished) -> Value {
 
 /// What was simulated, in a line.
 pub fn headline(header: &Header, finished: &Finished) -> String {
+    headline_parts(header, finished).join(", ")
+}
+
+/// The same as its phrases.
+pub(crate) fn headline_parts(header: &Header, finished: &Finished) -> Vec<String> {
     let mut parts = Vec::new();
     if finished.replications > 1 {
         parts.push(number::counted(finished.replications as u64, "replication"));
     }
-    parts.push(format!(
-        "until {}",
-        number::short(header.unit.count(finished.end))
-    ));
-    let warmup = finished.results.network().map(|network| network.warmup);
-    let warmup = warmup.filter(|&warmup| warmup > 0.0);
-    parts.extend(warmup.map(|warmup| format!("warm-up {}", number::trimmed(warmup, 5))));
+    parts.push(match header.end(finished.end) {
+        Some(end) => format!("until {}", number::short(end)),
+        None => "until no event was left".to_owned(),
+    });
+    let warmup = finished.results.warmup();
+    if warmup > 0.0 {
+        parts.push(format!("warm-up {}", number::trimmed(warmup, 5)));
+    }
     parts.push(format!("seed {}", header.seed));
-    if finished.interrupted {
+    if finished.interrupted.is_some() {
         parts.push("interrupted".to_owned());
     }
-    parts.join(", ")
+    parts
 }
 
 fn text(header: &Header, finished: &Finished) -> String {
@@ -77,6 +83,7 @@ fn text(header: &Header, finished: &Finished) -> String {
         text += &network::verdict(results);
         text += "Intervals are at 95% confidence.\n";
     }
+    text.extend(finished.results.statistics().map(|it| it.caption() + "\n"));
     text + &format!(
         "{}, digest {}\n{}\n",
         number::counted(finished.events, "event"),

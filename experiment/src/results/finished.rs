@@ -7,6 +7,7 @@ use super::measured::Results;
 use crate::failure::Failure;
 
 /// What came of a run, or of several replications together.
+#[derive(Clone)]
 pub struct Finished {
     /// The time reached.
     pub end: Time,
@@ -16,8 +17,8 @@ pub struct Finished {
     pub events: u64,
     /// The number of runs that the results come from.
     pub replications: usize,
-    /// Whether Ctrl-C cut it short.
-    pub interrupted: bool,
+    /// If Ctrl-C cut it short, the first replication that did not end, from 1.
+    pub interrupted: Option<usize>,
     /// What the model measured.
     pub results: Results,
     /// Reasons to doubt the results, beside the model's own.

@@ -3,6 +3,7 @@
 use causeway_models::internal::{butterfly as butterfly_model, circuit as circuit_model, queueing};
 use serde_json::{Value, json};
 
+use super::statistics::{self, Statistics};
 use super::{butterfly, circuit, network};
 use crate::output::number;
 use crate::output::table::{Cell, Table};
@@ -18,6 +19,8 @@ pub enum Results {
     Circuit(circuit_model::Results),
     /// A butterfly's deliveries in each replication.
     Butterfly(Vec<butterfly_model::Results>),
+    /// The statistics that a Rust model names.
+    Statistics(Box<Statistics>),
 }
 
 impl Results {
@@ -29,13 +32,38 @@ impl Results {
         }
     }
 
+    /// A Rust model's statistics, if these are such.
+    pub fn statistics(&self) -> Option<&Statistics> {
+        match self {
+            Self::Statistics(statistics) => Some(statistics),
+            _ => None,
+        }
+    }
+
+    /// The time before which nothing was counted.
+    pub fn warmup(&self) -> f64 {
+        match self {
+            Self::Network(network) => network.warmup,
+            Self::Statistics(statistics) => statistics.summary.warmup,
+            Self::None | Self::Circuit(_) | Self::Butterfly(_) => 0.0,
+        }
+    }
+
     /// The model's own reasons to doubt them.
     pub fn warnings(&self) -> &[String] {
-        self.network().map_or(&[], |network| &network.warnings)
+        match self {
+            Self::Network(network) => &network.warnings,
+            Self::Statistics(statistics) => &statistics.summary.warnings,
+            Self::None | Self::Circuit(_) | Self::Butterfly(_) => &[],
+        }
     }
 
     fn precision(&self) -> Option<f64> {
-        self.network()?.precision()
+        match self {
+            Self::Network(network) => network.precision(),
+            Self::Statistics(statistics) => statistics.summary.precision(),
+            Self::None | Self::Circuit(_) | Self::Butterfly(_) => None,
+        }
     }
 
     /// Whether the main intervals are all within this share of their means.
@@ -63,6 +91,7 @@ impl Results {
             Self::Network(network) => json!(network),
             Self::Circuit(circuit) => json!(circuit),
             Self::Butterfly(runs) => butterfly::to_json(runs),
+            Self::Statistics(statistics) => statistics.to_json(),
         }
     }
 
@@ -73,6 +102,8 @@ impl Results {
             Self::Network(network) => network::tables(network),
             Self::Circuit(circuit) => vec![("Cycles", circuit::table(circuit))],
             Self::Butterfly(runs) => vec![("Deliveries", butterfly::table(runs))],
+            Self::Statistics(statistics) if statistics.summary.figures.is_empty() => Vec::new(),
+            Self::Statistics(statistics) => vec![("Statistics", statistics.table())],
         }
     }
 
@@ -81,6 +112,7 @@ impl Results {
         match self {
             Self::Network(network) => Some(network::csv_table(network)),
             Self::Circuit(circuit) => Some(circuit::csv_table(circuit)),
+            Self::Statistics(statistics) => Some(statistics.csv_table()),
             Self::None | Self::Butterfly(_) => None,
         }
     }
@@ -95,6 +127,7 @@ impl Results {
                 ("period".to_owned(), Cell::Count(circuit.period)),
             ],
             Self::Butterfly(runs) => butterfly::measures(runs),
+            Self::Statistics(statistics) => statistics.measures(),
         }
     }
 }
@@ -109,6 +142,7 @@ impl From<queueing::Estimate> for Cell {
 #[derive(Default)]
 pub struct Replications {
     networks: Option<Box<queueing::Replications>>,
+    statistics: Option<Box<statistics::Replications>>,
     butterflies: Vec<butterfly_model::Results>,
 }
 
@@ -118,6 +152,7 @@ impl Replications {
         match results {
             Results::Network(run) => self.networks.get_or_insert_default().add(&run),
             Results::Butterfly(runs) => self.butterflies.extend(runs),
+            Results::Statistics(run) => self.statistics.get_or_insert_default().add(&run),
             // Replications of a circuit are refused, since its outputs cannot be averaged.
             Results::None | Results::Circuit(_) => {}
         }
@@ -125,10 +160,11 @@ impl Replications {
 
     /// Those so far, together.
     pub fn results(&self) -> Results {
-        match &self.networks {
-            Some(networks) => Results::Network(Box::new(networks.results())),
-            None if self.butterflies.is_empty() => Results::None,
-            None => Results::Butterfly(self.butterflies.clone()),
+        match (&self.networks, &self.statistics) {
+            (Some(networks), _) => Results::Network(Box::new(networks.results())),
+            (_, Some(statistics)) => Results::Statistics(Box::new(statistics.results())),
+            _ if self.butterflies.is_empty() => Results::None,
+            _ => Results::Butterfly(self.butterflies.clone()),
         }
     }
 }

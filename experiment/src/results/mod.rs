@@ -9,7 +9,9 @@ mod loads;
 mod measured;
 pub mod network;
 pub mod projection;
+pub(crate) mod statistics;
 
+pub(crate) use document::headline_parts;
 pub use document::{FORMAT, digest, document, headline, render};
 pub use finished::Finished;
 pub use measured::{Replications, Results};

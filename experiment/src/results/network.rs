@@ -17,7 +17,7 @@ const SHOWN: [(&str, &str); 7] = [
     ("abandon_rate", "abandon rate"),
 ];
 
-const PERCENTILES: [&str; 4] = ["p50", "p90", "p95", "p99"];
+pub(super) const PERCENTILES: [&str; 4] = ["p50", "p90", "p95", "p99"];
 
 /// A station, another node or the system, for all classes or for one.
 struct Row<'a> {
@@ -52,7 +52,7 @@ fn rows(results: &Results) -> Vec<Row<'_>> {
     rows
 }
 
-fn percentiles(percentiles: Option<&Percentiles>) -> [Cell; 4] {
+pub(super) fn percentiles(percentiles: Option<&Percentiles>) -> [Cell; 4] {
     let values = percentiles.map(|it| [it.p50, it.p90, it.p95, it.p99]);
     std::array::from_fn(|index| values.map(|values| values[index]).into())
 }

@@ -120,7 +120,7 @@ impl Runner<'_> {
         let finished = subject
             .family
             .simulate(Run::new(subject, settings, self.front))?;
-        Ok((!finished.interrupted).then_some(finished))
+        Ok(finished.interrupted.is_none().then_some(finished))
     }
 
     fn sequential_digest(

@@ -36,6 +36,11 @@ pub trait Family: Send + Sync + fmt::Debug {
         None
     }
 
+    /// Whether a single run gives confidence intervals.
+    fn has_intervals(&self) -> bool {
+        self.outline().is_some()
+    }
+
     /// Whether it is a circuit, whose results are exact values and no estimates.
     fn is_circuit(&self) -> bool {
         false

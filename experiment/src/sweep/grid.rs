@@ -4,7 +4,7 @@ use crate::failure::Failure;
 use crate::values;
 
 /// More runs than this are taken for a slip.
-const MOST_POINTS: usize = 100_000;
+pub const MOST_POINTS: usize = 100_000;
 
 /// A key and the values that it takes.
 #[derive(Clone, Debug)]
@@ -78,6 +78,10 @@ fn points(variations: &[Variation]) -> Result<Vec<Point>, Failure> {
         {
             let failure = Failure::usage(format!("`{key}` is varied twice"));
             return Err(failure.help("give all its values in one --vary"));
+        }
+        if values.is_empty() {
+            let failure = Failure::usage(format!("`{key}` is varied over no values"));
+            return Err(failure.help("give it at least one"));
         }
         if points.len().saturating_mul(values.len()) > MOST_POINTS {
             let message = format!("the sweep has more than {MOST_POINTS} combinations");

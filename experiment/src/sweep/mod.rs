@@ -14,6 +14,8 @@ use causeway_models::Problem;
 use causeway_platform::{Protocol, Settings};
 
 pub use self::grid::{Grid, Point, Variation, variation};
+pub(crate) use self::grid::{MOST_POINTS, label};
+pub(crate) use self::rows::{MOST_STATISTICS, figures};
 pub use self::rows::{Row, Rows};
 use crate::batch::{Effort, Task, Tasks, batch};
 use crate::execute::Run;
@@ -22,7 +24,7 @@ use crate::front::{Front, Job};
 use crate::header::Header;
 
 /// Loads the combination with this index.
-type Load<'a, 'm> = &'a (dyn Fn(usize) -> Result<Task<'m>, Failure> + Sync);
+pub type Load<'a, 'm> = &'a (dyn Fn(usize) -> Result<Task<'m>, Failure> + Sync);
 
 /// A sweep whose every combination is known to load.
 pub struct Plan<'a, 'm> {
@@ -44,6 +46,8 @@ pub struct Swept {
     pub failures: Vec<Failure>,
     /// How far it had come, if it was interrupted.
     pub interruption: Option<String>,
+    /// The first combination that an interruption left unfinished, and its first such replication.
+    pub first_unfinished: Option<(usize, usize)>,
 }
 
 impl Tasks for Plan<'_, '_> {
@@ -83,14 +87,18 @@ impl<'a, 'm> Plan<'a, 'm> {
         each: &mut (dyn FnMut(Row) + Send),
     ) -> Result<Swept, Failure> {
         let (mut rows, mut warnings, mut failures) = (0, Vec::new(), Vec::new());
+        // For each combination, the first replication that has not ended.
+        let mut unfinished = vec![Some(1); self.points.len()];
         batch(self, self.effort, front, job, &mut |index, end| {
+            unfinished[index] = end.as_ref().ok().and_then(|it| it.interrupted);
             let (point, header) = (&self.points[index], &self.headers[index]);
             match end {
                 Ok(ref finished) => {
-                    let labelled = |warning| format!("{}: {warning}", grid::label(point));
+                    let labelled = |warning| format!("{}: {warning}", label(point));
                     warnings.extend(finished.warnings().into_iter().map(labelled));
                     rows += 1;
                     each(Row {
+                        index,
                         point,
                         header,
                         finished,
@@ -109,7 +117,7 @@ impl<'a, 'm> Plan<'a, 'm> {
         {
             return Err(first.clone());
         }
-        let labelled = |(point, failure): (&Point, Failure)| failure.within(&grid::label(point));
+        let labelled = |(point, failure): (&Point, Failure)| failure.within(&label(point));
         Ok(Swept {
             rows,
             warnings,
@@ -117,6 +125,9 @@ impl<'a, 'm> Plan<'a, 'm> {
             interruption: front
                 .is_interrupted()
                 .then(|| format!("these are the results so far, in {rows} of {all} rows")),
+            first_unfinished: (0..)
+                .zip(unfinished)
+                .find_map(|(index, it)| Some((index, it?))),
         })
     }
 
@@ -141,7 +152,7 @@ impl<'a, 'm> Plan<'a, 'm> {
             let mut run = Run::new(subject, Settings::default(), front);
             (run.settings.protocol, run.settings.memory) = (Protocol::Sequential, settings.memory);
             run.until = Time::from_ticks(1);
-            let figures = rows::figures(&subject.into(), &subject.family.simulate(run)?);
+            let figures = figures(&subject.into(), &subject.family.simulate(run)?);
             known.extend(figures.into_iter().map(|figure| figure.0));
         }
         unknown(&known).map_or(Ok(()), |path| {
@@ -158,7 +169,7 @@ fn merge_warnings(points: &[Point], doubts: Vec<Vec<Problem>>) -> Vec<Problem> {
     common.retain(|warning| doubts.iter().all(|own| own.contains(warning)));
     let mut warnings = common.clone();
     for (point, own) in points.iter().zip(doubts) {
-        let labelled = |it: &Problem| format!("{}: {}", grid::label(point), it.message());
+        let labelled = |it: &Problem| format!("{}: {}", label(point), it.message());
         let own = own.iter().filter(|it| !common.contains(it));
         warnings.extend(own.map(labelled).map(Problem::new));
     }

@@ -1,16 +1,24 @@
 //! A sweep's rows as they come: written at once as JSON, or kept as the cells of a table.
 
+use std::collections::BTreeMap;
+
 use serde_json::json;
 
 use super::grid::Point;
 use crate::header::Header;
 use crate::output::Format;
 use crate::output::table::{Cell, Table, TableBuilder};
+use crate::results::statistics::heading;
 use crate::results::{self, FORMAT, Finished};
 use crate::values;
 
+/// A table for people shows no more of a Rust model's statistics, unless they are asked for.
+pub(crate) const MOST_STATISTICS: usize = 8;
+
 /// A combination that ran.
 pub struct Row<'a> {
+    /// Its place among all combinations.
+    pub index: usize,
     /// Its values.
     pub point: &'a Point,
     /// Its subject.
@@ -32,6 +40,8 @@ pub struct Rows<'a> {
     /// The name of the first row's model.
     pub name: String,
     count: usize,
+    /// For a Rust model, the heading of each statistic.
+    headings: Option<BTreeMap<String, String>>,
 }
 
 impl<'a> Rows<'a> {
@@ -51,6 +61,7 @@ impl<'a> Rows<'a> {
             complete: TableBuilder::default(),
             name: String::new(),
             count: 0,
+            headings: None,
         }
     }
 
@@ -58,6 +69,11 @@ impl<'a> Rows<'a> {
     pub fn add(&mut self, row: &Row) -> String {
         if self.count == 0 {
             self.name = row.header.name.clone();
+        }
+        if let Some(statistics) = row.finished.results.statistics() {
+            let figures = statistics.summary.figures.iter();
+            let headings = figures.map(|(name, figure)| (name.clone(), heading(name, figure)));
+            self.headings.get_or_insert_default().extend(headings);
         }
         if self.format == Format::Table || self.has_report {
             self.readable.push(self.cells(row, false));
@@ -104,6 +120,14 @@ impl<'a> Rows<'a> {
     /// The table for people, which has `desk waiting time` for `stations.desk.waiting_time`.
     fn readable_table(&mut self) -> Table {
         let mut table = std::mem::take(&mut self.readable).finish();
+        if let Some(headings) = &self.headings {
+            for column in table.columns.iter_mut().skip(self.keys.len()) {
+                if let Some(heading) = headings.get(column) {
+                    column.clone_from(heading);
+                }
+            }
+            return table;
+        }
         if self.measures.is_empty() {
             let is_lossless = |name: &str, cell: &Cell| {
                 name.ends_with("_rate") && cell.value().is_none_or(|rate| rate == 0.0)
@@ -134,8 +158,8 @@ impl<'a> Rows<'a> {
         } else if !all {
             figures = self.main_figures(row, figures);
         }
-        if row.finished.interrupted {
-            figures.push(("note".to_owned(), Cell::text("interrupted")));
+        if row.finished.interrupted.is_some() {
+            add_own(&mut figures, "note", Cell::text("interrupted"));
         }
         // A parameter may share its name with a measure, as PHOLD's `events` does.
         for figure in &mut figures {
@@ -148,8 +172,15 @@ impl<'a> Rows<'a> {
         keys.chain(figures).collect()
     }
 
-    /// For a network, the system's figures and those of the stations that were varied.
+    /// For a network, the system's figures and those of the stations that were varied. For a Rust
+    /// model, the means of its first statistics.
     fn main_figures(&self, row: &Row, mut figures: Vec<(String, Cell)>) -> Vec<(String, Cell)> {
+        if let Some(statistics) = row.finished.results.statistics() {
+            let first = statistics.summary.figures.iter().take(MOST_STATISTICS);
+            return first
+                .map(|(name, figure)| (name.clone(), figure.estimate.into()))
+                .collect();
+        }
         let Some(network) = row.finished.results.network() else {
             return figures;
         };
@@ -179,11 +210,23 @@ fn given(value: &str) -> Cell {
 /// Every figure of a run, by the path that `--measure` takes.
 pub fn figures(header: &Header, finished: &Finished) -> Vec<(String, Cell)> {
     let run = [
-        ("until", Cell::Given(header.unit.count(finished.end))),
+        (
+            "until",
+            header.end(finished.end).map_or(Cell::Empty, Cell::Given),
+        ),
         ("events", Cell::Count(finished.events)),
         ("digest", Cell::Text(results::digest(finished.digest))),
     ];
     let mut figures = finished.results.measures();
-    figures.extend(run.map(|(name, cell)| (name.to_owned(), cell)));
+    for (name, cell) in run {
+        add_own(&mut figures, name, cell);
+    }
     figures
+}
+
+/// Adds a figure of the run itself, whose name a Rust model may have given to a statistic.
+fn add_own(figures: &mut Vec<(String, Cell)>, name: &str, cell: Cell) {
+    let is_taken = figures.iter().any(|figure| figure.0 == name);
+    let prefix = if is_taken { "run." } else { "" };
+    figures.push((format!("{prefix}{name}"), cell));
 }
