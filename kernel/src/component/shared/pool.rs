@@ -1,0 +1,218 @@
+//! The storage of a resource: who holds its units, who waits, and who can be preempted.
+
+use crate::component::ActivityId;
+use crate::component::part::Index;
+use crate::component::scope::{Kernel, Scope};
+use crate::component::wait::Signal;
+use super::LineStatistics;
+use crate::base::Portable;
+use crate::statistics::TimeAverage;
+use crate::storage::{Block, Handle, Heap, Queue, Stored};
+
+#[derive(Stored)]
+pub(super) struct Pool {
+    pub account: Block<Account>,
+    /// Those that wait with priority 0, as most do.
+    plain: Queue<ActivityId>,
+    /// The others, by their priority's [`rank`].
+    ranked: Heap<i32, ActivityId>,
+    /// In a preemptive resource, the holders in the order in which they lose their units.
+    exposed: Heap<Exposure, Handle<Holder>>,
+    /// Holders that lose their units if enough of them are found. Empty between operations.
+    doomed: Queue<(Exposure, Handle<Holder>)>,
+}
+
+/// The lowest priority first, and of those the latest claim.
+type Exposure = (i32, u64);
+
+#[derive(Clone, Copy, Default, Portable)]
+pub(super) struct Account {
+    pub capacity: u32,
+    pub free: u32,
+    pub is_preemptive: bool,
+    /// How many claims have been exposed.
+    pub claims: u64,
+    pub in_use: TimeAverage,
+    pub line: LineStatistics,
+}
+
+/// The record of a claim.
+#[derive(Clone, Copy, Portable)]
+pub struct Holder {
+    pub(super) pool: Index,
+    /// None once it has been preempted.
+    pub(super) units: u32,
+    /// None once it is kept.
+    pub(super) activity: ActivityId,
+    pub(super) exposure: Handle<Handle<Holder>>,
+}
+
+/// Less for a higher priority, and negative for one above 0.
+#[inline(always)]
+fn rank(priority: i32) -> i32 {
+    !priority
+}
+
+impl Pool {
+    #[inline(always)]
+    pub fn waiting(&self) -> usize {
+        self.plain.len() + self.ranked.len()
+    }
+
+    /// The activity whose turn is next, and its priority.
+    #[inline(always)]
+    pub fn head(&self) -> Option<(i32, ActivityId)> {
+        let plain = self.plain.front().map(|activity| (0, activity));
+        match self.ranked.first() {
+            Some((first, activity)) if plain.is_none() || first < rank(0) => {
+                Some((rank(first), activity))
+            }
+            _ => plain,
+        }
+    }
+
+    #[inline(always)]
+    pub fn is_head(&self, priority: i32, place: Handle<ActivityId>) -> bool {
+        match priority {
+            0 => {
+                self.plain.is_first(place)
+                    && self.ranked.first_key().is_none_or(|first| first > rank(0))
+            }
+            _ => self.ranked.is_first(place) && (priority > 0 || self.plain.is_empty()),
+        }
+    }
+
+    #[inline(always)]
+    pub fn enter(&self, priority: i32, scope: &mut Scope<'_, impl Kernel>) -> Handle<ActivityId> {
+        let (activity, waiting) = (scope.agenda.running, self.account.read().line.waiting);
+        waiting.add(1, scope);
+        match priority {
+            0 => self.plain.push_back(activity, scope.kernel),
+            _ => self.ranked.push(rank(priority), activity, scope.kernel),
+        }
+    }
+
+    #[inline(always)]
+    pub fn leave(
+        &self,
+        priority: i32,
+        place: Handle<ActivityId>,
+        scope: &mut Scope<'_, impl Kernel>,
+    ) {
+        let waiting = self.account.read().line.waiting;
+        waiting.add(-1, scope);
+        match priority {
+            0 => _ = self.plain.remove(place, scope.kernel),
+            _ => _ = self.ranked.remove(place, scope.kernel),
+        }
+    }
+
+    /// Wakes the head of the line, if it may be able to go on.
+    #[inline(always)]
+    pub fn wake_head(&self, scope: &mut Scope<'_, impl Kernel>) {
+        let account = self.account.read();
+        if (account.free > 0 || account.is_preemptive)
+            && let Some((_, head)) = self.head()
+        {
+            scope.wake(head);
+        }
+    }
+
+    /// Gives the running activity so many units, if they are free or can be preempted.
+    #[inline(always)]
+    pub fn claim(
+        &self,
+        index: Index,
+        units: u32,
+        priority: i32,
+        scope: &mut Scope<'_, impl Kernel>,
+    ) -> Option<Handle<Holder>> {
+        let Account {
+            free,
+            is_preemptive,
+            ..
+        } = *self.account.read();
+        if free < units && !(is_preemptive && self.preempt(units - free, priority, scope)) {
+            return None;
+        }
+        self.change_use(units.into(), scope);
+        let holder = Holder {
+            pool: index,
+            units,
+            activity: scope.agenda.running,
+            exposure: Handle::NONE,
+        };
+        let claim = scope.runtime.holders.insert(holder, scope.kernel);
+        if is_preemptive {
+            let mut account = self.account.write(scope.kernel);
+            account.claims += 1;
+            self.expose((priority, !account.claims), claim, scope);
+        }
+        Some(claim)
+    }
+
+    /// Takes back the units of a holder whose record is gone.
+    #[inline(always)]
+    pub fn take_back(&self, holder: Holder, scope: &mut Scope<'_, impl Kernel>) {
+        self.shield(holder, scope.kernel);
+        self.change_use(-i64::from(holder.units), scope);
+        self.wake_head(scope);
+    }
+
+    /// Puts a holder beyond preemption.
+    #[inline(always)]
+    pub fn shield(&self, holder: Holder, kernel: &mut impl Kernel) {
+        #[inline(never)]
+        fn remove(pool: &Pool, exposure: Handle<Handle<Holder>>, kernel: &mut impl Kernel) {
+            pool.exposed.remove(exposure, kernel);
+        }
+        if holder.exposure != Handle::NONE {
+            remove(self, holder.exposure, kernel);
+        }
+    }
+
+    #[inline(always)]
+    fn change_use(&self, change: i64, scope: &mut Scope<'_, impl Kernel>) {
+        let mut account = self.account.write(scope.kernel);
+        account.free = (i64::from(account.free) - change) as u32;
+        account.in_use.add(change, scope);
+    }
+
+    #[inline]
+    fn expose(&self, key: Exposure, claim: Handle<Holder>, scope: &mut Scope<'_, impl Kernel>) {
+        let holders = &scope.runtime.holders;
+        let exposure = self.exposed.push(key, claim, scope.kernel);
+        if let Some(holder) = holders.get(claim) {
+            holders.replace(claim, Holder { exposure, ..holder }, scope.kernel);
+        }
+    }
+
+    /// Frees at least `lacking` units that are held at a lower priority, or else none.
+    #[inline]
+    fn preempt(&self, mut lacking: u32, priority: i32, scope: &mut Scope<'_, impl Kernel>) -> bool {
+        let holders = &scope.runtime.holders;
+        while lacking > 0
+            && self.exposed.first_key().is_some_and(|key| key.0 < priority)
+            && let Some((key, claim)) = self.exposed.pop(scope.kernel)
+        {
+            lacking = lacking.saturating_sub(holders.get(claim).map_or(0, |holder| holder.units));
+            self.doomed.push_back((key, claim), scope.kernel);
+        }
+        while let Some((key, claim)) = self.doomed.pop_front(scope.kernel) {
+            if lacking > 0 {
+                self.expose(key, claim, scope);
+            } else if let Some(holder) = holders.get(claim) {
+                let (units, exposure) = (0, Handle::NONE);
+                let emptied = Holder {
+                    units,
+                    exposure,
+                    ..holder
+                };
+                holders.replace(claim, emptied, scope.kernel);
+                self.change_use(-i64::from(holder.units), scope);
+                scope.signal(holder.activity, Signal::Preempt(claim));
+            }
+        }
+        lacking == 0
+    }
+}
