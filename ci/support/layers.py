@@ -24,6 +24,7 @@ LAYERS = [
     "checkpoint",
     "distributed",
     "embedded",
+    "component",
     "balance",
     "interleavings",
     "internal",

@@ -243,9 +243,8 @@ impl<'a> Ports<'a> {
         let messages: Vec<&Type> = self.inputs.iter().map(|&(.., message)| message).collect();
         let requests = self.requests.iter().map(|(request, _)| request);
         // A handler of the wrong type is reported at the field.
-        let deliveries = (handlers.iter().zip(&self.inputs)).map(|(handler, (field, ..))| {
-            quote_spanned!(field.ty.span()=> Self::#handler)
-        });
+        let deliveries = (handlers.iter().zip(&self.inputs))
+            .map(|(handler, (field, ..))| quote_spanned!(field.ty.span()=> Self::#handler));
         quote! {
             // A method that `#[on]` makes is inherent, and so goes before these.
             trait Buffered #parameters #bounds {

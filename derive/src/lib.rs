@@ -1,6 +1,8 @@
-//! `#[derive(Portable)]` and `#[derive(Stored)]`, which `causeway_kernel` and `causeway_platform` re-export. Use it through
-//! them: nothing in this crate is promised to stay.
+//! The macros that `causeway_kernel` and `causeway_platform` re-export. Use them through those:
+//! nothing in this crate is promised to stay.
 
+mod activity;
+mod component;
 mod statistics;
 mod stored;
 
@@ -79,6 +81,52 @@ pub fn derive_platform_statistics(input: proc_macro::TokenStream) -> proc_macro:
     )
     .into()
 }
+
+/// Defines the macros of components for the crate that re-exports them, as for `PlatformPortable`.
+macro_rules! component_macros {
+    ($root:ident: $component:ident $derive_component:ident, $part:ident $derive_part:ident, $activities:ident) => {
+        /// Makes a struct a component. It must also be `Clone` and `Portable`, and have an
+        /// `#[activities]` block.
+        ///
+        /// Each `Input<T>` field is a port. Resources and their like, statistics and streams are
+        /// numbered, named and seeded after their fields.
+        #[proc_macro_derive($component)]
+        pub fn $derive_component(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+            component::component(&parse_macro_input!(input), &quote!(::$root))
+                .unwrap_or_else(Error::into_compile_error)
+                .into()
+        }
+
+        /// Lets a component find the outputs, resources, statistics and streams in a struct that is
+        /// one of its fields.
+        #[proc_macro_derive($part)]
+        pub fn $derive_part(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+            component::part(&parse_macro_input!(input), &quote!(::$root))
+                .unwrap_or_else(Error::into_compile_error)
+                .into()
+        }
+
+        /// Makes each `async fn` of a component's `impl` block an activity.
+        ///
+        /// A method takes `&mut self`, arguments of plain data, and `cx: &mut impl Cx<Self>` if it
+        /// needs that. `#[start]` runs it at time 0, and `#[on(port)]` for each message of that
+        /// input. What lives across an `.await` must be `Copy` and `Portable`.
+        #[proc_macro_attribute]
+        pub fn $activities(
+            arguments: proc_macro::TokenStream,
+            item: proc_macro::TokenStream,
+        ) -> proc_macro::TokenStream {
+            activity::expand(arguments.into(), item.into(), &quote!(::$root)).into()
+        }
+    };
+}
+
+component_macros!(causeway_kernel: Component derive_component, Part derive_part, activities);
+component_macros!(causeway_platform:
+    PlatformComponent derive_platform_component,
+    PlatformPart derive_platform_part,
+    platform_activities
+);
 
 fn expand(mut input: DeriveInput, portable: &TokenStream) -> Result<TokenStream, Error> {
     let (put, take) = (local("put"), local("take"));

@@ -5,7 +5,7 @@ pub use crate::base::choice;
 pub use crate::checkpoint::saved_version;
 pub use crate::distributed::{Share, Wire, decode_failure, encode_failure};
 pub use crate::execute::Host;
-pub use crate::model::{DeclaredLink, each_link};
+pub use crate::model::{DeclaredLink, Site, each_link};
 pub use crate::process::Part;
 pub use crate::protocol::{Awaited, Plan};
 
@@ -46,6 +46,9 @@ pub trait Inspect {
     /// How many items wait in a process's lines and containers.
     fn waiting(&mut self, process: ProcessId) -> usize;
 
+    /// Shows where each of a process's activities waits.
+    fn each_site(&mut self, process: ProcessId, each: &mut dyn FnMut(&'static Site));
+
     /// The sender of a process's latest event, by which a loop is traced.
     fn last_sender(&self, process: ProcessId) -> ProcessId;
 
@@ -60,6 +63,10 @@ impl<M: Model> Inspect for View<'_, M> {
 
     fn waiting(&mut self, process: ProcessId) -> usize {
         self.0.items(process)
+    }
+
+    fn each_site(&mut self, process: ProcessId, each: &mut dyn FnMut(&'static Site)) {
+        self.0.each_site(process, each);
     }
 
     fn last_sender(&self, process: ProcessId) -> ProcessId {

@@ -50,12 +50,15 @@
 
 #[cfg(feature = "alloc")]
 extern crate alloc;
+// The macros name this crate, and it uses them itself.
+extern crate self as causeway_kernel;
 #[cfg(test)]
 extern crate std;
 
 mod balance;
 mod base;
 mod checkpoint;
+pub mod component;
 mod distributed;
 pub mod distributions;
 mod embedded;
@@ -81,7 +84,6 @@ pub use base::{
     Address, Capacities, Capacity, Cause, Committed, Counts, Delay, Failure, Note, Portable,
     ProcessId, Store, Stream, Time,
 };
-pub use causeway_derive::Portable;
 pub use checkpoint::{Migration, Restoring, Resumable, Saved};
 pub use embedded::{
     Injection, Injector, ParallelStepper, Parallelism, Reached, Reason, Refused, StaticSimulation,

@@ -12,6 +12,7 @@ mod auto;
 mod balance;
 mod checkpoint;
 mod cluster;
+pub mod component;
 mod cost;
 mod cross_check;
 mod drive;

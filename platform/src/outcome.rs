@@ -5,6 +5,7 @@ use std::fmt;
 use causeway_kernel::statistics::{Measured, Summary};
 use causeway_kernel::{Counts, Delay, Model, ProcessId, Protocol, Time, View};
 
+use crate::component::Waiting;
 use crate::{Pacing, Projection};
 
 /// A finished run. Everything but [`engine`](Self::engine) is the same however it was executed.
@@ -22,6 +23,7 @@ pub struct Outcome<M: Model> {
     /// Whose states those are, in order; `None` for all processes.
     held: Option<Vec<ProcessId>>,
     tallies: Tallies<M::Tally>,
+    pub(crate) waiting: Vec<Waiting>,
 }
 
 /// The tallies of one process after another.
@@ -75,6 +77,7 @@ impl<M: Model> Outcome<M> {
             states,
             held,
             tallies,
+            waiting: Vec::new(),
         }
     }
 

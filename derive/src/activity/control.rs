@@ -52,9 +52,11 @@ impl Lowerer<'_> {
                 let is_last = statements.peek().is_none();
                 let (expr, semicolon) = match statement {
                     Stmt::Expr(expr, semicolon) => (expr, semicolon),
-                    Stmt::Macro(syn::StmtMacro { attrs, mac, semi_token }) => {
-                        (Expr::Macro(syn::ExprMacro { attrs, mac }), semi_token)
-                    }
+                    Stmt::Macro(syn::StmtMacro {
+                        attrs,
+                        mac,
+                        semi_token,
+                    }) => (Expr::Macro(syn::ExprMacro { attrs, mac }), semi_token),
                     Stmt::Item(item) => {
                         this.items.extend(quote!(#item));
                         continue;
@@ -75,7 +77,11 @@ impl Lowerer<'_> {
                     _ => this.statement(expr),
                 }
             }
-            let jump = this.jump(target, &quote_spanned!(block.brace_token.span.close()=> ()), &[]);
+            let jump = this.jump(
+                target,
+                &quote_spanned!(block.brace_token.span.close()=> ()),
+                &[],
+            );
             this.emit_last(jump);
         });
     }
@@ -92,7 +98,13 @@ impl Lowerer<'_> {
     }
 
     fn let_statement(&mut self, local: Local) {
-        let Local { attrs, let_token, pat, init, semi_token } = local;
+        let Local {
+            attrs,
+            let_token,
+            pat,
+            init,
+            semi_token,
+        } = local;
         let Some(init) = init else {
             self.before_hiding(&[&pat], quote!(()));
             self.emit(quote!(#(#attrs)* #let_token #pat #semi_token));
@@ -139,15 +151,19 @@ impl Lowerer<'_> {
         };
         match conjuncts(&branch.cond)[..] {
             [Expr::Let(test)] => {
-                let arms = [(&*test.pat, parse_quote!(#then)), (&parse_quote!(_), otherwise)];
+                let arms = [
+                    (&*test.pat, parse_quote!(#then)),
+                    (&parse_quote!(_), otherwise),
+                ];
                 self.match_into(match_of((*test.expr).clone(), arms), target);
             }
             ref chain if chain.iter().any(|test| matches!(test, Expr::Let(_))) => {
                 let done = label(&format!("chain_{}", self.breakables.len()));
                 let tests = chain.iter().rev();
-                let nested = tests.fold(quote!(break #done (#then);), |inner, test| {
-                    quote!(if #test { #inner })
-                });
+                let nested = tests.fold(
+                    quote!(break #done (#then);),
+                    |inner, test| quote!(if #test { #inner }),
+                );
                 self.expr_into(parse_quote!(#done: { #nested #otherwise }), target);
             }
             _ => {
@@ -168,7 +184,14 @@ impl Lowerer<'_> {
         let patterns: Vec<&Pat> = choice.arms.iter().map(|arm| &arm.pat).collect();
         let value = self.before_hiding(&patterns, value);
         let mut arms = TokenStream::new();
-        for syn::Arm { attrs, pat, guard, body, .. } in choice.arms {
+        for syn::Arm {
+            attrs,
+            pat,
+            guard,
+            body,
+            ..
+        } in choice.arms
+        {
             let mut test = None;
             let body = self.branch(|this| {
                 this.declare(&pat, &holds);
@@ -183,7 +206,8 @@ impl Lowerer<'_> {
 
     fn guard_of_arm(&mut self, guard: Expr) -> TokenStream {
         if has_wait(&guard) {
-            let text = "the guard of a `match` arm cannot wait; test it with an `if` inside the arm";
+            let text =
+                "the guard of a `match` arm cannot wait; test it with an `if` inside the arm";
             self.refuse(Error::new_spanned(&guard, text));
         }
         let guard = self.plain(guard);
@@ -197,13 +221,23 @@ impl Lowerer<'_> {
         self.emit_last(entry);
         self.start(arm, &quote!(()));
         let label = looped.label.map(|label| label.name);
-        self.breakables.push(Breakable { label, head: Some(head), exit });
+        self.breakables.push(Breakable {
+            label,
+            head: Some(head),
+            exit,
+        });
         self.block_into(looped.body, head);
         self.breakables.pop();
     }
 
     fn for_into(&mut self, looped: ExprForLoop, exit: Target) {
-        let ExprForLoop { label, pat, mut expr, body, .. } = looped;
+        let ExprForLoop {
+            label,
+            pat,
+            mut expr,
+            body,
+            ..
+        } = looped;
         let span = expr.span();
         self.walk(&mut expr);
         self.hoist(&mut expr);
@@ -228,7 +262,9 @@ impl Lowerer<'_> {
                 self.walk(values);
             }
             Expr::MethodCall(call)
-                if ["rev", "step_by", "enumerate"].iter().any(|name| call.method == name) =>
+                if ["rev", "step_by", "enumerate"]
+                    .iter()
+                    .any(|name| call.method == name) =>
             {
                 self.walk(&mut call.receiver);
             }

@@ -29,10 +29,20 @@ impl Lowerer<'_> {
             | Expr::Loop(_)
             | Expr::While(_)
             | Expr::ForLoop(_) => *expr = self.join(expr.clone()),
-            Expr::Binary(syn::ExprBinary { left, op: BinOp::And(_), right, .. }) => {
+            Expr::Binary(syn::ExprBinary {
+                left,
+                op: BinOp::And(_),
+                right,
+                ..
+            }) => {
                 *expr = self.join(parse_quote!(if (#left) { #right } else { false }));
             }
-            Expr::Binary(syn::ExprBinary { left, op: BinOp::Or(_), right, .. }) => {
+            Expr::Binary(syn::ExprBinary {
+                left,
+                op: BinOp::Or(_),
+                right,
+                ..
+            }) => {
                 *expr = self.join(parse_quote!(if (#left) { true } else { #right }));
             }
             _ => self.hoist_parts(expr),
@@ -63,7 +73,11 @@ impl Lowerer<'_> {
             Expr::Paren(inner) => self.settle(&mut inner.expr, role),
             Expr::Reference(inner) => self.settle(&mut inner.expr, Role::Place),
             Expr::Field(field) if role == Role::Place => self.settle(&mut field.base, role),
-            Expr::Unary(syn::ExprUnary { op: UnOp::Deref(_), expr, .. }) if role == Role::Place => {
+            Expr::Unary(syn::ExprUnary {
+                op: UnOp::Deref(_),
+                expr,
+                ..
+            }) if role == Role::Place => {
                 self.settle(expr, role);
             }
             Expr::Index(element) if role == Role::Place => {
@@ -124,18 +138,22 @@ fn parts(expr: &mut Expr) -> Vec<(&mut Expr, Role)> {
     }
     match expr {
         Expr::Assign(assign) => vec![(&mut assign.right, Value), (&mut assign.left, Place)],
-        Expr::Binary(binary) if is_assignment(binary.op) => {
-            vec![(&mut binary.right, Value), (&mut binary.left, Place)]
-        }
-        Expr::Binary(binary) => values([&mut *binary.left, &mut *binary.right]),
+        Expr::Binary(binary) => match is_assignment(binary.op) {
+            true => vec![(&mut binary.right, Value), (&mut binary.left, Place)],
+            false => values([&mut *binary.left, &mut *binary.right]),
+        },
         Expr::Call(call) => after(&mut call.func, &mut call.args),
         Expr::MethodCall(call) => after(&mut call.receiver, &mut call.args),
         Expr::Index(element) => after(&mut element.expr, [&mut *element.index]),
         Expr::Array(array) => values(&mut array.elems),
         Expr::Tuple(tuple) => values(&mut tuple.elems),
-        Expr::Range(range) => {
-            values(range.start.as_deref_mut().into_iter().chain(range.end.as_deref_mut()))
-        }
+        Expr::Range(range) => values(
+            range
+                .start
+                .as_deref_mut()
+                .into_iter()
+                .chain(range.end.as_deref_mut()),
+        ),
         Expr::Struct(value) => {
             let fields = value.fields.iter_mut().map(|field| {
                 // `Job { size }` has to become `Job { size: temporary }`.
@@ -162,7 +180,15 @@ fn is_assignment(operator: BinOp) -> bool {
     use BinOp::*;
     matches!(
         operator,
-        AddAssign(_) | SubAssign(_) | MulAssign(_) | DivAssign(_) | RemAssign(_)
-            | BitXorAssign(_) | BitAndAssign(_) | BitOrAssign(_) | ShlAssign(_) | ShrAssign(_)
+        AddAssign(_)
+            | SubAssign(_)
+            | MulAssign(_)
+            | DivAssign(_)
+            | RemAssign(_)
+            | BitXorAssign(_)
+            | BitAndAssign(_)
+            | BitOrAssign(_)
+            | ShlAssign(_)
+            | ShrAssign(_)
     )
 }

@@ -27,7 +27,10 @@ pub struct Lowered {
 #[derive(Clone, Copy)]
 pub enum Target {
     /// To an arm, out of the scopes from `depth` on.
-    Arm { arm: usize, depth: usize },
+    Arm {
+        arm: usize,
+        depth: usize,
+    },
     Return,
 }
 
@@ -96,7 +99,10 @@ impl Lowerer<'_> {
         let entry = self.new_arm(Kind::Entry);
         self.arms[entry].is_reached = true;
         let names = activity.argument_names();
-        self.start(entry, &pairs(names.iter().map(|name| quote!(#rt::Local(#name)))));
+        self.start(
+            entry,
+            &pairs(names.iter().map(|name| quote!(#rt::Local(#name)))),
+        );
         for (name, argument) in names.iter().zip(activity.arguments()) {
             let pattern = &argument.pat;
             self.emit(quote!(let #pattern = #name;));
@@ -108,7 +114,11 @@ impl Lowerer<'_> {
     fn finish(mut self) -> Result<Lowered> {
         for &slot in self.facts.live.iter().flatten() {
             if let Slot::Variable(number) = slot
-                && let Variable { name, has_value: false, .. } = &self.scopes.variables[number]
+                && let Variable {
+                    name,
+                    has_value: false,
+                    ..
+                } = &self.scopes.variables[number]
             {
                 let text = format!(
                     "`{name}` lives across a wait, so it needs a value where it is declared; write \
@@ -128,7 +138,10 @@ impl Lowerer<'_> {
 
     pub fn emit(&mut self, code: TokenStream) {
         match self.place {
-            Some(Place { branch: Some(branch), .. }) => self.branches[branch].extend(code),
+            Some(Place {
+                branch: Some(branch),
+                ..
+            }) => self.branches[branch].extend(code),
             Some(Place { arm, .. }) => self.arms[arm].code.extend(code),
             None => {}
         }
@@ -145,7 +158,10 @@ impl Lowerer<'_> {
     pub fn branch(&mut self, work: impl FnOnce(&mut Self)) -> TokenStream {
         let (outer, branch) = (self.place, self.branches.len());
         self.branches.push(TokenStream::new());
-        self.place = outer.map(|place| Place { branch: Some(branch), ..place });
+        self.place = outer.map(|place| Place {
+            branch: Some(branch),
+            ..place
+        });
         self.in_scope(work);
         self.place = outer;
         std::mem::take(&mut self.branches[branch])
@@ -160,7 +176,11 @@ impl Lowerer<'_> {
 
     pub fn new_arm(&mut self, kind: Kind) -> usize {
         let number = self.arms.len();
-        self.arms.push(Arm { number, kind, ..Arm::default() });
+        self.arms.push(Arm {
+            number,
+            kind,
+            ..Arm::default()
+        });
         number
     }
 
@@ -172,12 +192,16 @@ impl Lowerer<'_> {
 
     /// Makes code go to `arm`. `own` binds what comes to it besides its live variables.
     pub fn start(&mut self, arm: usize, own: &TokenStream) {
-        self.place = self.arms[arm].is_reached.then_some(Place { arm, branch: None });
+        self.place = self.arms[arm]
+            .is_reached
+            .then_some(Place { arm, branch: None });
         self.order.extend(self.place.map(|_| arm));
         let live = self.live(arm).into_iter().map(|slot| {
             let (name, rt) = (self.scopes.name(slot), &self.rt);
             let binding = match slot {
-                Slot::Variable(number) if !self.scopes.variables[number].is_mutable => quote!(#name),
+                Slot::Variable(number) if !self.scopes.variables[number].is_mutable => {
+                    quote!(#name)
+                }
                 Slot::Variable(_) | Slot::Held(_) => quote!(mut #name),
             };
             match self.is_in_frame(arm) {
@@ -198,7 +222,9 @@ impl Lowerer<'_> {
             quote!(mut #name)
         }));
         self.start(arm, &quote!((mut #name, #names)));
-        self.scopes.slots.extend(passed.iter().copied().map(Slot::Held));
+        self.scopes
+            .slots
+            .extend(passed.iter().copied().map(Slot::Held));
         self.declare_variable(name.clone(), true, passed.into_iter().collect());
         parse_quote!(#name)
     }
@@ -279,7 +305,11 @@ impl Lowerer<'_> {
         let kept = self.carry(arm);
         if is_backwards {
             let (stuck, cx) = (self.leave(&quote!(Unwound)), self.activity.context());
-            let (state, variant, dispatch) = (local("state"), variant(arm), super::syntax::label("dispatch"));
+            let (state, variant, dispatch) = (
+                local("state"),
+                variant(arm),
+                super::syntax::label("dispatch"),
+            );
             return quote! {
                 let #name: () = #value;
                 #releases
@@ -335,7 +365,10 @@ impl Lowerer<'_> {
         self.emit(quote!(let #first = #value;));
         for variable in hidden {
             self.note_use(Slot::Variable(variable));
-            let (alias, name) = (self.scopes.alias(variable), &self.scopes.variables[variable].name);
+            let (alias, name) = (
+                self.scopes.alias(variable),
+                &self.scopes.variables[variable].name,
+            );
             self.emit(quote!(let #alias = #name;));
         }
         quote!(#first)
@@ -361,6 +394,11 @@ impl Lowerer<'_> {
             self.scopes.slots.push(Slot::Held(held));
             holds.push(held);
         }
-        self.scopes.declare(Variable { name, is_mutable, has_value: true, holds });
+        self.scopes.declare(Variable {
+            name,
+            is_mutable,
+            has_value: true,
+            holds,
+        });
     }
 }

@@ -18,9 +18,8 @@ pub struct Method {
 impl Method {
     /// Takes the marks off a method.
     pub fn take(function: &mut ImplItemFn) -> Result<Self> {
-        let is_mark = |mark: &mut syn::Attribute| {
-            mark.path().is_ident("start") || mark.path().is_ident("on")
-        };
+        let is_mark =
+            |mark: &mut syn::Attribute| mark.path().is_ident("start") || mark.path().is_ident("on");
         let marks: Vec<_> = function.attrs.extract_if(.., is_mark).collect();
         let mut method = Self {
             function: function.clone(),
@@ -33,7 +32,9 @@ impl Method {
                 method.starts = true;
             } else {
                 let usage = "name the input field whose messages this handles, as in `#[on(jobs)]`";
-                let port = mark.parse_args().map_err(|_| Error::new_spanned(&mark, usage));
+                let port = mark
+                    .parse_args()
+                    .map_err(|_| Error::new_spanned(&mark, usage));
                 method.ports.push(port?);
             }
         }
@@ -47,7 +48,10 @@ impl Method {
             return Ok(());
         }
         let refuse = |tokens: &dyn ToTokens, text| Err(Error::new_spanned(tokens, text));
-        if signature.receiver().is_none_or(|own| own.reference.is_none()) {
+        if signature
+            .receiver()
+            .is_none_or(|own| own.reference.is_none())
+        {
             return refuse(self.name(), "the first parameter must be `&mut self`");
         }
         if !signature.generics.params.is_empty() {

@@ -30,7 +30,10 @@ impl Lowerer<'_> {
         let (done, value) = (label("done"), local("exit"));
         let mut code = quote!(break #done (#expr););
         for (number, (target, holds)) in exits.into_iter().enumerate() {
-            let (exit, jump) = (exit_label(number), self.jump(target, &quote!(#value), &holds));
+            let (exit, jump) = (
+                exit_label(number),
+                self.jump(target, &quote!(#value), &holds),
+            );
             code = quote!(let #value = #exit: { #code }; #jump);
         }
         quote!((#done: { #code }))
@@ -151,15 +154,26 @@ impl Plain<'_, '_> {
     /// A variable lets go of what it held, and takes over what its new value holds.
     fn assignment(&mut self, assign: &syn::ExprAssign) -> Option<TokenStream> {
         let owner = self.variable(&name_of(&assign.left)?)?;
-        let (old, new) = (self.holds_of(&assign.left)?, self.lowerer.holds(&assign.right));
+        let (old, new) = (
+            self.holds_of(&assign.left)?,
+            self.lowerer.holds(&assign.right),
+        );
         if !self.lowerer.is_reached() || old.is_empty() && new.is_empty() {
             return None;
         }
         let ending = old.iter().filter(|held| !new.contains(held));
         let mut code = self.lowerer.release(ending.copied());
         for &from in new.iter().filter(|held| !old.contains(held)) {
-            let to = Held { owner: Some(owner), ..from };
-            self.lowerer.found.assigned.entry(owner).or_default().insert(to);
+            let to = Held {
+                owner: Some(owner),
+                ..from
+            };
+            self.lowerer
+                .found
+                .assigned
+                .entry(owner)
+                .or_default()
+                .insert(to);
             self.lowerer.note_use(Slot::Held(from));
             self.lowerer.note_use(Slot::Held(to));
             let (from, to, rt) = (from.name(), to.name(), &self.lowerer.rt);

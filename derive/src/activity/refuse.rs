@@ -63,7 +63,11 @@ impl Visit<'_> for Checker {
 
     fn visit_macro(&mut self, call: &syn::Macro) {
         const WORDS: [&str; 4] = ["await", "return", "break", "continue"];
-        let words = if self.closures > 0 { &WORDS[..1] } else { &WORDS };
+        let words = if self.closures > 0 {
+            &WORDS[..1]
+        } else {
+            &WORDS
+        };
         if let Some(word) = find_word(call.tokens.clone(), words) {
             let text = format!(
                 "`{word}` cannot be used inside a macro in an activity; work the value out in a \
@@ -73,7 +77,10 @@ impl Visit<'_> for Checker {
         }
         let arguments = call.parse_body_with(Punctuated::<Expr, Token![,]>::parse_terminated);
         let mut attempts = Attempts(None);
-        arguments.iter().flatten().for_each(|argument| attempts.visit_expr(argument));
+        arguments
+            .iter()
+            .flatten()
+            .for_each(|argument| attempts.visit_expr(argument));
         if let Some(mark) = attempts.0.filter(|_| self.closures == 0) {
             let text = "`?` cannot be used inside a macro in an activity; work the value out in a \
                         `let` before it";
@@ -125,7 +132,9 @@ pub fn recursions(activities: &[Method]) -> Vec<Result<()>> {
     let leads_to = |from: &Ident, to: &Ident| {
         let (mut reached, mut next) = (vec![from], 0);
         while let Some(name) = reached.get(next) {
-            let new: Vec<_> = (calls_of(name).into_iter()).filter(|n| !reached.contains(n)).collect();
+            let new: Vec<_> = (calls_of(name).into_iter())
+                .filter(|n| !reached.contains(n))
+                .collect();
             reached.extend(new);
             next += 1;
         }

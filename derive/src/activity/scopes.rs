@@ -16,7 +16,9 @@ pub struct Held {
 
 impl Held {
     pub fn name(self) -> Ident {
-        let owner = self.owner.map_or(String::new(), |owner| format!("_{owner}"));
+        let owner = self
+            .owner
+            .map_or(String::new(), |owner| format!("_{owner}"));
         local(&format!("held_{}{owner}", self.site))
     }
 }
@@ -65,7 +67,11 @@ impl Scopes {
     /// The name under which a hidden variable is carried along.
     pub fn alias(&self, variable: usize) -> Ident {
         let mut alias = local(&format!("hidden_{variable}"));
-        alias.set_span(alias.span().located_at(self.variables[variable].name.span()));
+        alias.set_span(
+            alias
+                .span()
+                .located_at(self.variables[variable].name.span()),
+        );
         alias
     }
 

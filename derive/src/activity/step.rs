@@ -34,7 +34,10 @@ pub fn methods(
     block: &ItemImpl,
     root: &TokenStream,
 ) -> TokenStream {
-    let (module, rt) = (quote!(#root::component), quote!(#root::component::generated));
+    let (module, rt) = (
+        quote!(#root::component),
+        quote!(#root::component::generated),
+    );
     let captures: Vec<_> = (block.generics.params.iter())
         .filter_map(|parameter| match parameter {
             GenericParam::Type(parameter) => Some(&parameter.ident),
@@ -49,10 +52,14 @@ pub fn methods(
     };
     let (docs, other_attributes) = (of_kind(true), of_kind(false));
     let (name, step, output) = (activity.name(), step_of(activity), activity.output());
-    let parameters = activity.each_parameter(&quote!(_: &dyn #rt::Observer), |name, kind| {
-        quote!(#name: #kind)
-    });
-    let names = activity.argument_names().into_iter().zip(activity.arguments());
+    let parameters = activity.each_parameter(
+        &quote!(_: &dyn #rt::Observer),
+        |name, kind| quote!(#name: #kind),
+    );
+    let names = activity
+        .argument_names()
+        .into_iter()
+        .zip(activity.arguments());
     let values = pairs(names.map(|(name, typed)| quote_spanned!(typed.span()=> #rt::keep(#name))));
     let arguments = arguments_of(activity, &rt);
     let (receiver, cx) = (activity.receiver(), activity.context());

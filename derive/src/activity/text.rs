@@ -66,7 +66,9 @@ fn leaves(code: TokenStream) -> Vec<TokenTree> {
 /// FNV-1a of the words and operators. Layout does not count, nor do commas, which come with it.
 pub fn checksum(code: impl Iterator<Item = TokenStream>) -> u64 {
     let words = code.flat_map(leaves).map(|leaf| format!("{leaf} "));
-    let bytes = words.filter(|word| word != ", ").flat_map(String::into_bytes);
+    let bytes = words
+        .filter(|word| word != ", ")
+        .flat_map(String::into_bytes);
     bytes.fold(0xcbf2_9ce4_8422_2325, |sum, byte| {
         (sum ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
     })
@@ -88,7 +90,10 @@ pub fn names_in(code: TokenStream) -> Vec<String> {
             TokenTree::Group(group) => names.extend(names_in(group.stream())),
             TokenTree::Literal(literal) => {
                 let text = literal.to_string().replace("{{", "");
-                let holes = text.split('{').skip(1).filter_map(|rest| rest.split_once('}'));
+                let holes = text
+                    .split('{')
+                    .skip(1)
+                    .filter_map(|rest| rest.split_once('}'));
                 for (hole, _) in holes {
                     let (name, format) = hole.split_once(':').unwrap_or((hole, ""));
                     let is_border = |letter: char| !letter.is_alphanumeric() && letter != '_';

@@ -34,7 +34,10 @@ impl Lowerer<'_> {
         let base = self.plain(base);
 
         let (resume, after) = (self.new_arm(Kind::Wait(site)), self.new_arm(Kind::Join));
-        let held = may_hold.then_some(Held { site: resume, owner: None });
+        let held = may_hold.then_some(Held {
+            site: resume,
+            owner: None,
+        });
         let (mut name, signal) = (local("wait"), local("signal"));
         name.set_span(name.span().located_at(span));
         let turn = self.turn(&guards);
@@ -130,7 +133,9 @@ impl Lowerer<'_> {
     fn may_hold(&self, wait: &Expr) -> bool {
         match wait {
             _ if activity_called(wait).is_some_and(|name| self.activities.contains(name)) => false,
-            Expr::MethodCall(call) if call.method == "timeout" || call.method == "interruptible" => {
+            Expr::MethodCall(call)
+                if call.method == "timeout" || call.method == "interruptible" =>
+            {
                 self.may_hold(&call.receiver)
             }
             _ => !is_call_of(wait, &["hold"]),

@@ -14,6 +14,7 @@ mod stream;
 mod time;
 
 pub use capacity::{Capacities, Capacity};
+pub use causeway_derive::Portable;
 pub use choice::choice;
 pub use counts::Counts;
 pub use event::Committed;

@@ -9,7 +9,6 @@ use core::marker::PhantomData;
 
 use super::generated::Marker;
 use super::join::Join;
-use super::scope::Inside;
 use super::wait::{Drive, Poll, Signal, Turn, Wait};
 use super::{Component, Cx, run};
 use crate::base::Portable;
@@ -80,6 +79,7 @@ impl ActivityId {
     message = "`{Self}` has no `#[activities]` block",
     note = "put `#[activities]` on one `impl {Self} {{ .. }}`, which may be empty"
 )]
+#[doc(hidden)]
 pub trait Activities: Sized {
     /// A checksum of the activities' source, which gives their frames their meaning.
     const CODE: u64;
@@ -94,6 +94,7 @@ pub trait Activities: Sized {
 }
 
 /// Any one of a component's activities.
+#[doc(hidden)]
 pub trait Roots<C: Component>: Item {
     fn adopt(activity: impl Activity<C>) -> Self;
 
@@ -104,23 +105,27 @@ pub trait Roots<C: Component>: Item {
 }
 
 /// The step of a component's activity number `K`, which takes `A` and returns `R`.
+#[doc(hidden)]
 pub trait Body<const K: usize, A, R>: Component {
     fn step(&mut self, progress: &mut dyn Any, signal: Signal, cx: &mut impl Cx<Self>) -> Poll<R>;
 }
 
 /// The places where one activity waits.
+#[doc(hidden)]
 pub trait Frame: Item {
     fn site(&self) -> Option<&'static Site>;
 }
 
 /// An activity's arguments until it begins, and then its frame.
 #[derive(Clone, Copy, Portable)]
+#[doc(hidden)]
 pub enum Progress<A, F> {
     Fresh(A),
     At(F),
 }
 
 /// A call of activity number `K`.
+#[doc(hidden)]
 pub struct Call<C, const K: usize, A, R, F>(Progress<A, F>, Marker<(C, R)>);
 
 impl<C, const K: usize, A, R, F> Call<C, K, A, R, F> {

@@ -46,13 +46,20 @@ impl<C: Component> Drive<C> for Join {
         };
         let joiner = Joiner::Activity(scope.agenda.running);
         joiners.insert(key(self.target, self.number), joiner, scope.kernel);
-        joiners.insert(key(self.target, 0), Joiner::Count(self.number), scope.kernel);
+        joiners.insert(
+            key(self.target, 0),
+            Joiner::Count(self.number),
+            scope.kernel,
+        );
         Poll::Pending
     }
 
     fn resume(&mut self, signal: Signal, turn: &mut impl Turn<C>) -> Poll<()> {
         let scope = turn.scope();
-        match (signal.is_wake(), run::is_running::<C>(self.target, scope.storage)) {
+        match (
+            signal.is_wake(),
+            run::is_running::<C>(self.target, scope.storage),
+        ) {
             (true, true) => Poll::Pending,
             (true, false) => Poll::Ready(()),
             (false, true) => {

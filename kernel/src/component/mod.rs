@@ -81,7 +81,9 @@ use crate::storage::Item;
     message = "`{Self}` is not a component",
     note = "give it `#[derive(Clone, Portable, Component)]` and an `#[activities]` block"
 )]
-pub trait Component: activity::Activities + Part + Clone + Portable + Send + Sync + 'static {
+pub trait Component:
+    activity::Activities + Part + Clone + Portable + Send + Sync + 'static
+{
     /// What a [`Group`] of them offers: an [`Output`] for each [`Input`], under its name.
     type Inputs: Copy;
 

@@ -18,6 +18,7 @@ pub trait Part {
 }
 
 /// The way from a component to one of its parts.
+#[doc(hidden)]
 pub enum Name<'a> {
     Root,
     Field(&'a Name<'a>, &'static str),
@@ -51,6 +52,7 @@ impl fmt::Display for Name<'_> {
 }
 
 /// Is shown what the parts have, and minds some of it.
+#[doc(hidden)]
 pub trait Visitor {
     fn stream(&mut self, _: &Name<'_>, _: &mut Stream) {}
 

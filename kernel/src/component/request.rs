@@ -34,6 +34,7 @@ type Awaited<R> = (ActivityId, Option<R>);
 
 /// An answer on its way.
 #[derive(Clone, Copy, Portable)]
+#[doc(hidden)]
 pub struct Reply<R: Item>(Ticket<R>, R);
 
 impl<Q: Item, R: Item> Request<Q, R> {
@@ -42,9 +43,14 @@ impl<Q: Item, R: Item> Request<Q, R> {
     #[inline(always)]
     pub fn reply<C: Component>(&self, answer: R, cx: &mut impl Cx<C>) {
         let scope = cx.__scope();
-        let (delay, reply) = (*scope.runtime.reply_delay.read(), Reply(self.ticket, answer));
+        let (delay, reply) = (
+            *scope.runtime.reply_delay.read(),
+            Reply(self.ticket, answer),
+        );
         if !scope.kernel.send(self.client, self.port, delay, reply) {
-            (scope.kernel).fail(format_args!("it replies to a request that no client has made"));
+            (scope.kernel).fail(format_args!(
+                "it replies to a request that no client has made"
+            ));
         }
     }
 }

@@ -12,7 +12,9 @@ use super::wait::Signal;
 use crate::base::{Delay, Portable, ProcessId, Time};
 use crate::execute::Context;
 use crate::statistics::{Observer, Sample};
-use crate::storage::{Block, Handle, Heap, Item, Map, Queue, Slab, Storage, StorageContext, Stored};
+use crate::storage::{
+    Block, Handle, Heap, Item, Map, Queue, Slab, Storage, StorageContext, Stored,
+};
 
 /// How many turns a component's activities and their loops may take in one event.
 const MOST_TURNS: u32 = 1 << 26;

@@ -6,15 +6,18 @@
 mod links;
 mod listener;
 mod needs;
+mod site;
 
 use core::fmt;
 
 pub use links::{DeclaredLink, Link, Links, each_link};
 pub use listener::Listener;
 pub use needs::Needs;
+pub use site::Site;
 
 use crate::base::{Delay, Portable, ProcessId, Time};
 use crate::execute::Context;
+use crate::storage::Storage;
 
 /// A system to simulate: processes that exchange timed messages.
 ///
@@ -93,4 +96,8 @@ pub trait Model: Sync + Sized {
     fn ticks_per_unit(&self) -> f64 {
         1.0
     }
+
+    /// Shows where each activity of a [component](crate::component) waits.
+    #[doc(hidden)]
+    fn __waiting(_: &Self::State, _: &Storage<'_>, _: &mut dyn FnMut(&'static Site)) {}
 }

@@ -28,7 +28,7 @@ impl Needs {
     };
 
     /// So many values of typed [storage](crate::storage). Call it once for each type, for at most
-    /// eight types. The first is the quickest to find.
+    /// 32 types, or 8 on bare metal. The first is the quickest to find.
     pub const fn storage<S: Stored>(mut self, count: u32) -> Self {
         self.storage.add::<S>(count);
         self

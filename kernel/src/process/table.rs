@@ -14,7 +14,7 @@ use super::residence::Residence;
 use super::{Process, Route, Shape, span};
 use crate::base::{Delay, Event, Kind, ProcessId};
 use crate::memory::{Buffer, Full, List, Pool, Table, prefetch};
-use crate::model::Model;
+use crate::model::{Model, Site};
 use crate::storage::{Area, Directory};
 use crate::sync::{AtomicBool, Ordering};
 
@@ -360,6 +360,13 @@ impl<M: Model> ReadOnly<'_, M> {
         let cells = &self.0.tallies[span(&self.0.shape(id).tallies)];
         // SAFETY: as in `process`; a cell has the layout of its content.
         unsafe { core::slice::from_raw_parts(cells.as_ptr().cast(), cells.len()) }
+    }
+
+    /// Shows where each of a process's activities waits.
+    pub fn each_site(&mut self, id: ProcessId, each: &mut dyn FnMut(&'static Site)) {
+        let (table, shape) = (&*self.0, self.0.shape(id));
+        let storage = ProcessStorage { table, id, shape }.directory().open();
+        M::__waiting(&self.process(id).state, &storage, each);
     }
 
     /// How many items a process has in its lines and containers.

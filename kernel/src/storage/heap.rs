@@ -185,6 +185,15 @@ impl<K: Item + Ord, T: Item> Heap<K, T> {
         Some((entry.key, tree.slots.item(entry.slot)?.1))
     }
 
+    /// Whether an item that is in the heap is the first.
+    #[inline(always)]
+    pub(crate) fn is_first(&self, handle: Handle<T>) -> bool {
+        let tree = self.0.read();
+        tree.entries
+            .first()
+            .is_some_and(|entry| entry.slot == handle.slot)
+    }
+
     /// An item and its key; `None` if the handle is stale.
     #[inline(always)]
     pub fn get(&self, handle: Handle<T>) -> Option<(K, T)> {

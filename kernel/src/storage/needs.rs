@@ -1,12 +1,22 @@
 //! The storage that one process declares, and the room that it takes.
 
+use core::any::TypeId;
 use core::fmt;
 use core::hash::{Hash, Hasher};
 
 use super::erased::{Area, Stored, StoredType};
 use crate::memory::{Arena, Full};
 
-const MOST_TYPES: usize = 8;
+/// A declaration lies on the stack, of which bare metal has little.
+const MOST_TYPES: usize = if cfg!(target_os = "none") { 8 } else { 32 };
+
+const TOO_MANY_TYPES: &str = match cfg!(target_os = "none") {
+    true => "it declares more than 8 types of storage; put some in one struct",
+    false => {
+        "it declares more than 32 types of storage; put some in one struct, or if it is a \
+              component, let several of its inputs and stores take one enum"
+    }
+};
 
 /// What so many values of `S` add to [`Capacities::storage`](crate::Capacities::storage), for each
 /// process that declares them.
@@ -46,6 +56,27 @@ impl StorageNeeds {
         self.len += 1;
     }
 
+    fn position<S: Stored>(&self) -> Option<usize> {
+        let is_it = |stored: &StoredType| stored.id == TypeId::of::<S>();
+        self.types
+            .iter()
+            .position(|stored| stored.is_some_and(is_it))
+    }
+
+    pub fn has<S: Stored>(&self) -> bool {
+        self.position::<S>().is_some()
+    }
+
+    /// Adds one value, and returns its index among those of its type.
+    pub fn add_another<S: Stored>(&mut self) -> u32 {
+        let Some(position) = self.position::<S>() else {
+            self.add::<S>(1);
+            return 0;
+        };
+        self.counts[position] += 1;
+        self.counts[position] - 1
+    }
+
     fn iter(self) -> impl Iterator<Item = (&'static StoredType, u32)> + Clone {
         (0..self.len.min(MOST_TYPES))
             .filter_map(move |index| Some((self.types[index]?, self.counts[index])))
@@ -54,7 +85,7 @@ impl StorageNeeds {
     /// The number of types, if the declaration is one that can be met.
     pub fn check(&self) -> Result<usize, &'static str> {
         if self.len > MOST_TYPES {
-            return Err("it declares more than 8 types of storage; put some in one struct");
+            return Err(TOO_MANY_TYPES);
         }
         let ids = self.iter().map(|(stored, _)| stored.id);
         let is_repeated = |(index, id)| ids.clone().take(index).any(|other| other == id);

@@ -112,6 +112,26 @@ impl<T: Item> Queue<T> {
         self.at_end(BACK)
     }
 
+    /// The first item, with its handle.
+    #[inline(always)]
+    pub(crate) fn first_entry(&self) -> Option<(Handle<T>, T)> {
+        let list = self.0.read();
+        list.slots.item(list.ends[FRONT])
+    }
+
+    /// The item behind one that is in the queue, with its handle.
+    #[inline(always)]
+    pub(crate) fn entry_after(&self, handle: Handle<T>) -> Option<(Handle<T>, T)> {
+        let slots = &self.0.read().slots;
+        slots.item(slots.all.get(handle.slot as usize)?.links[BACK])
+    }
+
+    /// Whether an item that is in the queue is the first.
+    #[inline(always)]
+    pub(crate) fn is_first(&self, handle: Handle<T>) -> bool {
+        self.0.read().ends[FRONT] == handle.slot
+    }
+
     #[inline(always)]
     fn at_end(&self, end: usize) -> Option<T> {
         let list = self.0.read();

@@ -37,6 +37,19 @@ impl<T> Handle<T> {
         }
     }
 
+    /// The same handle, for an owner that cannot name the type of its items.
+    #[inline(always)]
+    pub(crate) const fn cast<U>(self) -> Handle<U> {
+        Handle::new(self.slot, self.generation)
+    }
+
+    /// No two items of a container have the same at once.
+    #[inline(always)]
+    pub(crate) const fn slot_number(self) -> u32 {
+        self.slot
+    }
+
+    #[inline(always)]
     const fn word(self) -> u64 {
         (self.generation as u64) << 32 | self.slot as u64
     }

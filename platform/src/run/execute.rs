@@ -8,6 +8,7 @@ use causeway_kernel::{Model, Protocol};
 use super::epoch_loop::EpochLoop;
 use super::one_rank::OneRank;
 use super::setup::Run;
+use crate::component::Waiting;
 use crate::drive::{Driver, Interleaver, Shared, with_threads};
 use crate::host::WorkerHost;
 use crate::listeners::Listeners;
@@ -104,11 +105,8 @@ impl<M: Model> Run<'_, M> {
         execution.resumed_events = resumed_events;
         let mut engine = shared.engine();
         let end = engine.now();
-        Ok(Outcome::new(
-            &engine.view(),
-            self.model.processes(),
-            end,
-            execution,
-        ))
+        let mut outcome = Outcome::new(&engine.view(), self.model.processes(), end, execution);
+        outcome.waiting = Waiting::list(self.model, &mut engine.view());
+        Ok(outcome)
     }
 }

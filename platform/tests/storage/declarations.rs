@@ -76,18 +76,18 @@ fn storage_opens_again_only_after_it_has_been_dropped() {
 }
 
 #[test]
-fn eight_types_may_be_declared_and_not_nine() {
+fn thirty_two_types_may_be_declared_and_no_more() {
     type Of<const N: usize> = Block<[u64; N]>;
-    let needs = Needs::NOTHING.storage::<Of<1>>(1).storage::<Of<2>>(1);
-    let needs = needs.storage::<Of<3>>(1).storage::<Of<4>>(1);
-    let needs = needs.storage::<Of<5>>(1).storage::<Of<6>>(1);
-    let eight = needs.storage::<Of<7>>(1).storage::<Of<8>>(1);
-    let seen = run(eight.clone(), |seen, cx| {
-        seen.extend(*cx.storage().one::<Of<8>>().read());
+    macro_rules! declare {
+        ($($size:literal)*) => { Needs::NOTHING$(.storage::<Of<$size>>(1))* };
+    }
+    let most = declare!(1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31 32);
+    let seen = run(most.clone(), |seen, cx| {
+        seen.extend(*cx.storage().one::<Of<32>>().read());
     });
-    assert_eq!(seen.unwrap(), [0; 8]);
-    let nine = run(eight.storage::<Of<9>>(1), |_, _| {});
-    fails(nine, &["`0`", "more than 8 types"]);
+    assert_eq!(seen.unwrap(), [0; 32]);
+    let too_many = run(most.storage::<Nothing>(1), |_, _| {});
+    fails(too_many, &["`0`", "more than 32 types"]);
 }
 
 #[test]

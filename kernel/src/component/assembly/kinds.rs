@@ -5,12 +5,12 @@
 
 use core::any::Any;
 
+use super::Assembly;
+use crate::base::{Delay, Portable};
 use crate::component::ActivityId;
 use crate::component::generated::same_type;
 use crate::component::part::{Name, Visitor};
 use crate::component::{Component, run};
-use super::Assembly;
-use crate::base::{Delay, Portable};
 use crate::execute::Context;
 use crate::model::Site;
 use crate::storage::{Item, Storage};

@@ -6,11 +6,11 @@
 use core::any::TypeId;
 use core::ops::Range;
 
-use crate::component::part::Visitor;
-use crate::component::port::Connection;
 use super::wiring::{self, Member};
 use super::{Assembly, Kinds};
 use crate::base::{Delay, ProcessId};
+use crate::component::part::Visitor;
+use crate::component::port::Connection;
 use crate::model::{Link, Links};
 
 /// How many ranges are kept apart. One more is joined with them all.

@@ -2,12 +2,12 @@
 
 use core::fmt;
 
-use crate::component::part::checksum;
-use crate::component::units::TICKS_PER_UNIT;
 use super::wiring::{each_group, member};
 use super::{Assembly, Kinds, Message, links};
 use crate::base::{Delay, Portable, ProcessId, Time};
 use crate::checkpoint::Resumable;
+use crate::component::part::checksum;
+use crate::component::units::TICKS_PER_UNIT;
 use crate::execute::Context;
 use crate::model::{Links, Model, Needs, Site};
 use crate::statistics::{Measured, Names, Sample, Warmup};

@@ -4,10 +4,10 @@ use core::any::{TypeId, type_name};
 use core::fmt;
 use core::ops::{Deref, Range};
 
-use crate::component::part::{Name, Setup, checksum};
-use crate::component::{Component, run};
 use super::{Assembly, Kinds};
 use crate::base::{Delay, ProcessId};
+use crate::component::part::{Name, Setup, checksum};
+use crate::component::{Component, run};
 use crate::storage::StorageNeeds;
 
 /// Takes the groups of an [`Assembly`].
@@ -132,11 +132,19 @@ impl<A: Assembly> Wiring<'_, A> {
 
     /// The same for an assembly that this one wraps.
     pub(super) fn lend<B: Assembly<Kinds = A::Kinds>>(&mut self) -> Wiring<'_, B> {
-        Wiring { search: self.search, each_group: self.each_group }
+        Wiring {
+            search: self.search,
+            each_group: self.each_group,
+        }
     }
 
     #[track_caller]
-    fn declare<C: Component>(&mut self, name: &'static str, count: u32, is_array: bool) -> Group<C> {
+    fn declare<C: Component>(
+        &mut self,
+        name: &'static str,
+        count: u32,
+        is_array: bool,
+    ) -> Group<C> {
         let (search, kind) = (&mut *self.search, type_name::<C>());
         let Some(port) = A::Kinds::first_port::<C>() else {
             panic!("the group `{name}` is of `{kind}`; add that to the assembly's `type Kinds`")
@@ -221,7 +229,10 @@ fn search<A: Assembly>(
         group: None,
         built: None,
     };
-    assembly.assemble(&mut Wiring { search: &mut search, each_group });
+    assembly.assemble(&mut Wiring {
+        search: &mut search,
+        each_group,
+    });
     (search.group, search.built)
 }
 

@@ -37,14 +37,17 @@ pub fn same_type<T: 'static>(value: &mut impl Any) -> Option<&mut T> {
     (value as &mut dyn Any).downcast_mut()
 }
 
+/// A copy of the value, if it is a `T`.
+#[inline(always)]
+pub fn cast<T: Copy + 'static>(mut value: impl Any) -> Option<T> {
+    same_type(&mut value).copied()
+}
+
 /// The type of a step's frame.
 #[inline(always)]
-pub fn frame_of<C: 'static, R, F>(
+pub fn frame_of<C: Component, R, F>(
     _: impl FnOnce(&mut C, &mut dyn Any, Signal, &mut AnyCx<C>) -> (Poll<R>, PhantomData<F>),
-) -> PhantomData<F>
-where
-    C: Component,
-{
+) -> PhantomData<F> {
     PhantomData
 }
 
@@ -81,6 +84,23 @@ pub fn held<W: super::Wait>(_: &W, output: &W::Output) -> W::Held {
 #[inline(always)]
 pub fn release(held: impl Held, cx: &mut impl Inside) {
     held.release(&mut cx.__scope());
+}
+
+#[inline(always)]
+pub fn hand_over<H: Held>(from: &mut H, to: &mut H) {
+    *to = core::mem::take(from);
+}
+
+/// Returns whether the activity has ended.
+#[inline(always)]
+pub fn resume_root<C: Component>(
+    activity: &mut impl Drive<C>,
+    signal: Signal,
+    component: &mut C,
+    cx: &mut impl Cx<C>,
+) -> bool {
+    let poll = activity.resume(signal, &mut turn(component, cx, |_, _, _, _| false));
+    !matches!(poll, Poll::Pending)
 }
 
 /// Counts a turn of a loop. Returns whether the event has failed, so that the loop must end.

@@ -1,11 +1,11 @@
 //! Waiting until another activity says that something has changed.
 
+use super::LineStatistics;
+use crate::base::{Portable, Time};
 use crate::component::part::{Index, Name, Part, Visitor};
 use crate::component::scope::{Kernel, Scope};
 use crate::component::wait::{Drive, IsGuard, Poll, Signal, Turn, Wait};
 use crate::component::{ActivityId, Component, Cx};
-use super::LineStatistics;
-use crate::base::{Portable, Time};
 use crate::storage::{Handle, Queue, Stored};
 
 /// A place where the activities of a component wait until they are notified. It remembers nothing:

@@ -1,11 +1,11 @@
 //! An amount of one substance, which activities put and take.
 
+use super::{LineStatistics, wake_head};
+use crate::base::{Portable, Time};
 use crate::component::part::{Index, Name, Part, Start, Visitor};
 use crate::component::scope::{Kernel, Scope};
 use crate::component::wait::{Drive, Poll, Signal, Turn, Wait};
 use crate::component::{ActivityId, Component, Cx};
-use super::{LineStatistics, wake_head};
-use crate::base::{Portable, Time};
 use crate::statistics::TimeAverage;
 use crate::storage::{Block, Handle, Queue, Stored};
 

@@ -11,13 +11,13 @@ mod resource;
 mod shelf;
 mod store;
 
-pub use condition::{Condition, Notified};
-pub use level::{Level, Transfer};
+pub use condition::Condition;
+pub use level::Level;
 pub use pool::Holder;
 pub use resource::{Acquire, Claim, Resource};
 pub(super) use shelf::Shelf;
 pub use shelf::Take;
-pub use store::{Put, Store};
+pub use store::Store;
 
 use super::ActivityId;
 use super::part::{Name, Part, Visitor};

@@ -1,11 +1,11 @@
 //! The storage of a resource: who holds its units, who waits, and who can be preempted.
 
+use super::LineStatistics;
+use crate::base::Portable;
 use crate::component::ActivityId;
 use crate::component::part::Index;
 use crate::component::scope::{Kernel, Scope};
 use crate::component::wait::Signal;
-use super::LineStatistics;
-use crate::base::Portable;
 use crate::statistics::TimeAverage;
 use crate::storage::{Block, Handle, Heap, Queue, Stored};
 

@@ -2,12 +2,12 @@
 
 use core::fmt;
 
+use super::pool::{Account, Holder, Pool};
+use crate::base::{Portable, Time};
 use crate::component::part::{Index, Name, Part, Start, Visitor};
 use crate::component::scope::{Kernel, Scope};
 use crate::component::wait::{Drive, Held, Poll, Signal, Turn, Wait};
 use crate::component::{ActivityId, Component, Cx};
-use super::pool::{Account, Holder, Pool};
-use crate::base::{Portable, Time};
 use crate::storage::Handle;
 
 /// Some like units, such as tellers, that the activities of a component hold for a while. They wait
@@ -92,7 +92,11 @@ impl Part for Resource {
         } = &mut self.initial;
         visitor.storage::<Pool>(&mut self.pool);
         visitor.statistics(&Name::Field(name, "in_use"), in_use);
-        visitor.share(&Name::Field(name, "utilization"), in_use, (*capacity).into());
+        visitor.share(
+            &Name::Field(name, "utilization"),
+            in_use,
+            (*capacity).into(),
+        );
         line.visit(name, visitor);
         visitor.start(self);
     }

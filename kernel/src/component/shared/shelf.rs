@@ -4,12 +4,12 @@
 //! is woken and looks at them, until none is left. Invariant: every taker has refused every item
 //! that is not on offer.
 
+use crate::base::{Delay, Portable, Time};
 use crate::component::generated::Marker;
 use crate::component::part::Index;
 use crate::component::scope::{Kernel, Scope};
 use crate::component::wait::{Drive, Poll, Signal, Turn, Wait};
 use crate::component::{ActivityId, Component};
-use crate::base::{Delay, Portable, Time};
 use crate::storage::{Block, Handle, Item, Queue, Stored};
 
 #[derive(Stored)]

@@ -2,14 +2,14 @@
 
 use core::fmt;
 
+use super::shelf::{Owner, Shelf, Take};
+use super::{LineStatistics, wake_head};
+use crate::base::{Delay, Portable, Time};
 use crate::component::generated::Marker;
 use crate::component::part::{Index, Name, Part, Visitor};
 use crate::component::scope::{Kernel, Scope};
 use crate::component::wait::{Drive, IsGuard, Poll, Signal, Turn, Wait};
 use crate::component::{ActivityId, Component, Cx};
-use super::shelf::{Owner, Shelf, Take};
-use super::{LineStatistics, wake_head};
-use crate::base::{Delay, Portable, Time};
 use crate::statistics::TimeAverage;
 use crate::storage::{Handle, Item};
 

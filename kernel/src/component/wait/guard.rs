@@ -10,6 +10,7 @@ use crate::component::generated::Marker;
 
 /// Stands for the closure with this number in its `.await`, which tests a `T`.
 #[derive(Clone, Copy, Portable)]
+#[doc(hidden)]
 pub struct Guard<T: 'static>(u8, Marker<T>);
 
 impl<T> Guard<T> {

@@ -5,8 +5,8 @@ use core::fmt;
 use super::{Drive, Poll, Signal, Turn, Wait};
 use crate::base::{Delay, Portable, Time};
 use crate::component::Component;
-use crate::model::Site;
 use crate::component::scope::Kernel;
+use crate::model::Site;
 
 /// Why an [interruptible](Wait::interruptible) wait has ended early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Portable)]

@@ -14,14 +14,14 @@ use core::any::Any;
 pub use guard::{Guard, IsGuard};
 pub use hold::{Hold, hold};
 pub use interruptible::{Interrupted, Interruptible};
-pub use several::{All, First, Winner, all, first};
+pub use several::{Winner, all, first};
 pub use timeout::Timeout;
 
-use crate::model::Site;
 use super::scope::{Inside, Kernel, Scope};
 use super::shared::Holder;
 use super::{Component, Cx};
 use crate::base::{Delay, Portable};
+use crate::model::Site;
 use crate::storage::{Handle, Item};
 
 /// Something that an activity can `.await`.
@@ -67,6 +67,7 @@ pub trait Wait: Item {
     label = "not a wait",
     note = "await `hold`, a port, a resource, or an `async fn` of the same `#[activities]` block"
 )]
+#[doc(hidden)]
 pub trait Drive<C: Component>: Wait {
     fn begin(&mut self, turn: &mut impl Turn<C>) -> Poll<Self::Output>;
 
@@ -82,6 +83,7 @@ pub trait Drive<C: Component>: Wait {
 
 /// Why an activity is resumed.
 #[derive(Clone, Copy, Portable)]
+#[doc(hidden)]
 pub enum Signal {
     Wake,
     Interrupt,
@@ -97,6 +99,7 @@ impl Signal {
 }
 
 /// How far a wait has come.
+#[doc(hidden)]
 pub enum Poll<T> {
     Ready(T),
     Pending,

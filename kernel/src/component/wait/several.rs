@@ -8,9 +8,9 @@ use core::convert::Infallible;
 use super::{Drive, Held, Poll, Signal, Turn, Wait};
 use crate::base::Portable;
 use crate::component::Component;
-use crate::model::Site;
 use crate::component::generated::{Kept, Local};
 use crate::component::scope::{Kernel, Scope};
+use crate::model::Site;
 
 /// Waits for the first of a tuple of two to four waits, which gives a [`Winner`], or of an array,
 /// which gives its position and its output.
