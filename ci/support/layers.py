@@ -72,7 +72,8 @@ def upward_imports(sources: Sources) -> Iterator[str]:
 def upward_calls(sources: Sources) -> Iterator[str]:
     """A layer may add methods to a type from below, and calling those needs no import.
 
-    Methods are told apart by name, so one that a lower layer also defines is passed over.
+    Methods are told apart by name, so one that a lower layer also defines is passed over. So is a
+    type that the file defines itself.
     """
     lowest: dict[str, int] = {}
     added: dict[str, str] = {}
@@ -81,7 +82,10 @@ def upward_calls(sources: Sources) -> Iterator[str]:
         for name in re.findall(r"\b(?:fn|struct|enum) (\w+)", code):
             lowest.setdefault(name, level)
         blocks = r"^impl(?:<.*?>)? (\w+)(?:<.*>)? \{$((?s:.*?))^\}"
+        own_types = re.findall(r"\b(?:struct|enum) (\w+)", code)
         for owner, body in re.findall(blocks, code, re.MULTILINE):
+            if owner in own_types:
+                continue
             for name in re.findall(r"pub(?:\(crate\))? (?:const )?fn (\w+)", body):
                 if lowest.get(owner, level) < level == lowest[name]:
                     added[name] = file

@@ -113,12 +113,12 @@ pub trait Component:
 pub mod prelude {
     pub use causeway_derive::Portable;
 
-    pub use super::{
+    pub use crate::base::{Delay, Stream, Time};
+    pub use crate::component::{
         ActivityId, Assembly, Claim, Component, Condition, Cx, InUnits, Input, Interrupted, Level,
         Output, Part, Request, Resource, Store, Wait, Winner, Wiring, activities, all, first, hold,
         units,
     };
-    pub use crate::base::{Delay, Stream, Time};
     pub use crate::distributions::*;
     pub use crate::statistics::{Counter, Histogram, Mean, TimeAverage, Warmup};
 }
