@@ -3,13 +3,14 @@
 
 mod activity;
 mod component;
+mod resumable;
 mod statistics;
 mod stored;
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
-use syn::{Data, DeriveInput, Error, Fields, parse_macro_input, parse_quote};
+use syn::{Data, DeriveInput, Error, Fields, Type, parse_macro_input, parse_quote};
 
 /// Encodes a struct as its fields in order, and an enum as its variant's position (from 0,
 /// whatever its discriminant) and then that variant's fields.
@@ -82,6 +83,23 @@ pub fn derive_platform_statistics(input: proc_macro::TokenStream) -> proc_macro:
     .into()
 }
 
+/// Gives a model a fingerprint made of its type's name and its fields. See the trait `Resumable`.
+#[proc_macro_derive(Resumable, attributes(resumable))]
+pub fn derive_resumable(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    resumable::expand(parse_macro_input!(input), &quote!(::causeway_kernel))
+        .unwrap_or_else(Error::into_compile_error)
+        .into()
+}
+
+/// Gives a model a fingerprint made of its type's name and its fields. See the trait `Resumable`.
+// As for `PlatformPortable`.
+#[proc_macro_derive(PlatformResumable, attributes(resumable))]
+pub fn derive_platform_resumable(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    resumable::expand(parse_macro_input!(input), &quote!(::causeway_platform))
+        .unwrap_or_else(Error::into_compile_error)
+        .into()
+}
+
 /// Defines the macros of components for the crate that re-exports them, as for `PlatformPortable`.
 macro_rules! component_macros {
     ($root:ident: $component:ident $derive_component:ident, $part:ident $derive_part:ident, $activities:ident) => {
@@ -130,31 +148,41 @@ component_macros!(causeway_platform:
 
 fn expand(mut input: DeriveInput, portable: &TokenStream) -> Result<TokenStream, Error> {
     let (put, take) = (local("put"), local("take"));
-    let (encode, decode) = match &input.data {
+    let each = local("each");
+    let (encode, decode, payloads) = match &input.data {
         Data::Struct(data) => {
             let Shape {
                 pattern,
                 write,
                 read,
+                visit,
             } = Shape::new(portable, &quote!(Self), &data.fields);
-            (quote!(let #pattern = *self; #write), read)
+            (
+                quote!(let #pattern = *self; #write),
+                read,
+                quote!(let #pattern = *self; #visit),
+            )
         }
         Data::Enum(data) => {
             let mut writes = TokenStream::new();
             let mut reads = TokenStream::new();
+            let mut visits = TokenStream::new();
             for (position, variant) in (0_u64..).zip(&data.variants) {
                 let name = &variant.ident;
                 let Shape {
                     pattern,
                     write,
                     read,
+                    visit,
                 } = Shape::new(portable, &quote!(Self::#name), &variant.fields);
                 writes.extend(quote!(#pattern => { #put(#position); #write }));
+                visits.extend(quote!(#pattern => { #visit }));
                 reads.extend(quote!(#position => #read,));
             }
             (
                 quote!(match *self { #writes }),
                 quote!(match #take()? { #reads _ => ::core::option::Option::None }),
+                quote!(match *self { #visits }),
             )
         }
         Data::Union(data) => {
@@ -162,6 +190,10 @@ fn expand(mut input: DeriveInput, portable: &TokenStream) -> Result<TokenStream,
             return Err(Error::new(data.union_token.span, message));
         }
     };
+    let types = field_types(&input.data);
+    let has_payloads =
+        types.map(|kind| quote_spanned!(kind.span()=> <#kind as #portable>::HAS_PAYLOADS));
+    let has_payloads = quote!(false #(|| #has_payloads)*);
     for parameter in input.generics.type_params_mut() {
         let bound = parse_quote!(#portable);
         parameter.bounds.push(bound);
@@ -171,6 +203,13 @@ fn expand(mut input: DeriveInput, portable: &TokenStream) -> Result<TokenStream,
     Ok(quote! {
         #[automatically_derived]
         impl #parameters #portable for #name #arguments #bounds {
+            const HAS_PAYLOADS: ::core::primitive::bool = #has_payloads;
+
+            #[inline(always)]
+            fn each_payload(&self, #each: &mut impl ::core::ops::FnMut([::core::primitive::u32; 3])) {
+                if <Self as #portable>::HAS_PAYLOADS { #payloads }
+            }
+
             #[inline]
             fn encode(&self, #put: &mut impl ::core::ops::FnMut(::core::primitive::u64)) {
                 #encode
@@ -187,6 +226,20 @@ fn expand(mut input: DeriveInput, portable: &TokenStream) -> Result<TokenStream,
     })
 }
 
+/// Those of all the fields of a struct, or of all the variants of an enum.
+fn field_types(data: &Data) -> impl Iterator<Item = &Type> {
+    let all: Vec<&Fields> = match data {
+        Data::Struct(data) => vec![&data.fields],
+        Data::Enum(data) => data
+            .variants
+            .iter()
+            .map(|variant| &variant.fields)
+            .collect(),
+        Data::Union(_) => Vec::new(),
+    };
+    all.into_iter().flatten().map(|field| &field.ty)
+}
+
 /// A variable's name that no name of the user's can capture.
 fn local(name: &str) -> Ident {
     format_ident!("__{}", name, span = Span::mixed_site())
@@ -197,6 +250,8 @@ struct Shape {
     pattern: TokenStream,
     write: TokenStream,
     read: TokenStream,
+    /// Shows the payloads in the fields.
+    visit: TokenStream,
 }
 
 impl Shape {
@@ -205,6 +260,7 @@ impl Shape {
         let mut bindings = TokenStream::new();
         let mut write = TokenStream::new();
         let mut values = TokenStream::new();
+        let (each, mut visit) = (local("each"), TokenStream::new());
         for (position, (field, member)) in fields.iter().zip(fields.members()).enumerate() {
             let binding = local(&format!("field_{position}"));
             let field_type = &field.ty;
@@ -212,11 +268,13 @@ impl Shape {
             let portable = quote_spanned!(field_type.span()=> <#field_type as #portable>);
             bindings.extend(quote!(#member: ref #binding,));
             write.extend(quote!(#portable::encode(#binding, #put);));
+            visit.extend(quote!(#portable::each_payload(#binding, #each);));
             values.extend(quote!(#member: #portable::decode(#take)?,));
         }
         Self {
             pattern: quote!(#path { #bindings }),
             write,
+            visit,
             read: quote!(::core::option::Option::Some(#path { #values })),
         }
     }

@@ -1,8 +1,9 @@
 //! The words that derived encodings write, and that they read back only those.
 
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::fmt::Debug;
 
-use causeway_kernel::Portable;
+use causeway_kernel::{Context, Model, Portable, ProcessId, Resumable};
 
 #[derive(Debug, PartialEq, Portable)]
 struct Named {
@@ -86,4 +87,87 @@ fn type_and_const_parameters_are_carried_over() {
         last: Shape::Point,
     };
     assert_encodes(generic, &[1, 2, 3, 0]);
+}
+
+fn words(value: &impl Portable) -> Vec<u64> {
+    let mut words = Vec::new();
+    value.encode(&mut |word| words.push(word));
+    words
+}
+
+/// The words are read as a `T` that writes them again, and no shorter run of them is.
+#[track_caller]
+fn assert_holds<T: Portable>(expected: &[u64]) {
+    assert_eq!(words(&decode::<T>(expected).unwrap()), expected);
+    assert!((0..expected.len()).all(|len| decode::<T>(&expected[..len]).is_none()));
+}
+
+#[test]
+fn containers_are_a_length_and_their_items_in_order() {
+    assert_eq!(words(&vec![9_u8, 4, 7]), [3, 9, 4, 7]);
+    assert_holds::<Vec<u8>>(&[3, 9, 4, 7]);
+    assert_holds::<VecDeque<u8>>(&[3, 9, 4, 7]);
+    assert_holds::<BTreeSet<u8>>(&[3, 4, 7, 9]);
+    assert_holds::<BTreeMap<u8, Vec<bool>>>(&[2, 4, 0, 7, 1, 1]);
+    assert_holds::<heapless::Vec<u8, 3>>(&[3, 9, 4, 7]);
+    assert_holds::<heapless::Deque<u8, 3>>(&[3, 9, 4, 7]);
+    assert_holds::<heapless::BinaryHeap<u8, heapless::binary_heap::Max, 4>>(&[4, 9, 4, 7, 4]);
+    assert_holds::<heapless::LinearMap<u8, bool, 2>>(&[2, 7, 1, 4, 0]);
+    assert_holds::<heapless::index_map::FnvIndexMap<u8, bool, 2>>(&[2, 7, 1, 4, 0]);
+    assert_holds::<heapless::index_set::FnvIndexSet<u8, 4>>(&[3, 9, 4, 7]);
+    assert_holds::<Result<u8, Pair>>(&[1, 5, 6]);
+
+    let text = [9, u64::from_le_bytes(*b"Cause\xc3\xa9a"), b'y'.into()];
+    assert_eq!(words(&String::from("Causeéay")), text);
+    assert_holds::<String>(&text);
+    assert_holds::<heapless::String<9>>(&text);
+}
+
+#[test]
+fn damaged_containers_are_refused_without_taking_memory_or_time() {
+    assert!(decode::<Vec<u64>>(&[u64::MAX, 1, 2]).is_none());
+    assert!(decode::<Vec<Unit>>(&[u64::MAX]).is_none());
+    assert!(decode::<String>(&[u64::MAX, 0]).is_none());
+    assert!(decode::<String>(&[1, 0xff]).is_none());
+    assert!(decode::<String>(&[1, 0x4141]).is_none());
+    assert!(decode::<BTreeMap<u8, u8>>(&[2, 4, 0, 4, 1]).is_none());
+    assert!(decode::<heapless::Vec<u8, 2>>(&[3, 9, 4, 7]).is_none());
+    assert!(decode::<heapless::String<1>>(&[2, 0x4141]).is_none());
+}
+
+#[derive(Resumable)]
+#[resumable(name = "Shop", version = 3)]
+struct Renamed<'a, T> {
+    tills: usize,
+    #[resumable(skip)]
+    _verbose: std::sync::Mutex<bool>,
+    prices: &'a [T],
+}
+
+impl<T: Sync> Model for Renamed<'_, T> {
+    type State = ();
+    type Message = ();
+    type Observation = ();
+    type Tally = ();
+
+    fn processes(&self) -> u32 {
+        1
+    }
+
+    fn state(&self, _: ProcessId, _: u64) {}
+    fn start(&self, (): &mut (), _: &mut Context<Self>) {}
+    fn handle(&self, (): &mut (), (): (), _: &mut Context<Self>) {}
+}
+
+#[test]
+fn a_derived_fingerprint_is_the_name_and_every_field_that_is_not_skipped() {
+    let model = Renamed {
+        tills: 5,
+        _verbose: true.into(),
+        prices: &[8_u8, 9],
+    };
+    let mut words = Vec::new();
+    model.fingerprint(&mut |word| words.push(word));
+    assert_eq!(words, [4, u32::from_le_bytes(*b"Shop").into(), 5, 2, 8, 9]);
+    assert_eq!(model.version(), 3);
 }

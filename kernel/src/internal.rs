@@ -4,13 +4,13 @@
 pub use crate::base::choice;
 pub use crate::checkpoint::saved_version;
 pub use crate::distributed::{Share, Wire, decode_failure, encode_failure};
-pub use crate::execute::Host;
+pub use crate::execute::{Host, LogLine};
 pub use crate::model::{DeclaredLink, Site, each_link};
 pub use crate::process::Part;
 pub use crate::protocol::{Awaited, Plan};
 
 use crate::base::ProcessId;
-use crate::engine::View;
+use crate::engine::{Setup, View};
 use crate::model::Model;
 
 /// One run of a model, in storage that the caller provides.
@@ -31,6 +31,11 @@ pub mod statistics {
     #[cfg(feature = "alloc")]
     pub use crate::statistics::analysis::*;
     pub use crate::statistics::batches::*;
+}
+
+/// Has the host [shown](Host::logged) the model's log, or not.
+pub fn set_log(setup: &mut Setup, is_on: bool) {
+    setup.logs = is_on;
 }
 
 /// The checksum of a run, from those of all its processes in order.

@@ -81,16 +81,19 @@ pub mod storage;
 mod sync;
 
 pub use base::{
-    Address, Capacities, Capacity, Cause, Committed, Counts, Delay, Failure, Note, Portable,
-    ProcessId, Store, Stream, Time,
+    Address, Capacities, Capacity, Cause, Committed, Counts, Delay, Failure, Note, Payload,
+    Portable, ProcessId, Store, Stream, Time,
 };
+pub use causeway_derive::Resumable;
+#[doc(hidden)]
+pub use checkpoint::Parameter;
 pub use checkpoint::{Migration, Restoring, Resumable, Saved};
 pub use embedded::{
     Injection, Injector, ParallelStepper, Parallelism, Reached, Reason, Refused, StaticSimulation,
     Stepper,
 };
 pub use engine::{Setup, Step, View};
-pub use execute::{Context, Line};
+pub use execute::{Context, Line, Unpack};
 pub use model::{Link, Links, Listener, Model, Needs};
 pub use protocol::{Cancellation, Grain, Nulls, Protocol};
 pub use schedule::Scheduler;

@@ -92,6 +92,7 @@ impl Diagnosis {
                     Store::Events
                     | Store::Lines
                     | Store::Storage
+                    | Store::Payloads
                     | Store::Observations
                     | Store::History,
                 ),

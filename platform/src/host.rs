@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
-use causeway_kernel::internal::Host;
+use causeway_kernel::internal::{Host, LogLine};
 use causeway_kernel::{Committed, Listener, Model, Note, ProcessId, Time};
 
 use crate::cost::Weights;
@@ -23,6 +23,17 @@ pub(crate) struct Output<O> {
     pub observation: O,
 }
 
+/// A line of the log on its way to the listener. The fields are in the order that lines are shown in.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Line {
+    pub time: Time,
+    pub depth: u32,
+    pub process: ProcessId,
+    /// As for an [`Output`].
+    pub number: u64,
+    pub text: String,
+}
+
 /// Each worker writes to its host all the time, so no two hosts share a cache line.
 #[repr(align(128))]
 pub(crate) struct WorkerHost<M: Model> {
@@ -31,7 +42,8 @@ pub(crate) struct WorkerHost<M: Model> {
     /// Whether a trace or a projection wants committed events. One test per event serves both.
     follows_commits: bool,
     pub outputs: Vec<Output<M::Observation>>,
-    /// The number of the next observation, shared by all the workers.
+    pub log: Vec<Line>,
+    /// The number of the next observation or line, shared by all the workers.
     observations: Arc<AtomicU64>,
     pub sampler: Sampler,
     /// Wall time spent waiting for other workers in the last epoch.
@@ -57,6 +69,7 @@ impl<M: Model> WorkerHost<M> {
             traces_dropped: false,
             follows_commits: traces,
             outputs: Vec::new(),
+            log: Vec::new(),
             observations,
             sampler: Sampler::new(worker),
             waited: Duration::ZERO,
@@ -79,7 +92,7 @@ impl<M: Model> WorkerHost<M> {
 
     /// Whether it holds so much for the listeners that the epoch should end.
     pub fn is_buffer_full(&self) -> bool {
-        self.trace.as_ref().map_or(0, Vec::len) + self.outputs.len() > 1 << 18
+        self.trace.as_ref().map_or(0, Vec::len) + self.outputs.len() + self.log.len() > 1 << 18
     }
 }
 
@@ -104,6 +117,16 @@ impl<M: Model> Host<M> for WorkerHost<M> {
         if self.sampler.is_timing() {
             self.sampler.finish();
         }
+    }
+
+    fn logged(&mut self, line: &LogLine) {
+        self.log.push(Line {
+            time: line.time,
+            depth: line.depth,
+            process: line.process,
+            number: self.observations.fetch_add(1, Ordering::Relaxed),
+            text: line.text().into(),
+        });
     }
 
     fn panic_note(&mut self) -> Note {

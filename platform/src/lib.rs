@@ -38,7 +38,7 @@ mod system;
 mod transport;
 mod wording;
 
-pub use causeway_derive::PlatformPortable as Portable;
+pub use causeway_derive::{PlatformPortable as Portable, PlatformResumable as Resumable};
 pub use causeway_kernel::*;
 pub use checkpoint::Checkpoint;
 pub use cluster::Cluster;

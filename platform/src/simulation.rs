@@ -103,6 +103,15 @@ impl<'a, M: Model> Simulation<'a, M> {
         self
     }
 
+    /// Turns the log on, and shows each line that a committed event has
+    /// [written](causeway_kernel::Context::log). Lines come by time, then with causes before their
+    /// effects, then by process, and so in one order under every protocol. A run that fails shows
+    /// them up to and including the tick of the failure.
+    pub fn log(mut self, each: impl FnMut(ProcessId, Time, &str) + 'a) -> Self {
+        self.listeners.log = Some(Box::new(each));
+        self
+    }
+
     /// Pauses the run about ten times a second and at its end, and asks `watch` how to go on.
     /// Under [`Protocol::Ideal`] it watches the first, recording run.
     pub fn watch(mut self, watch: impl FnMut(&Pause<'_, M>) -> Next + 'a) -> Self {

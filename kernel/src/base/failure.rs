@@ -83,6 +83,8 @@ pub enum Store {
     History,
     /// The items of containers in [storage](crate::storage).
     Storage,
+    /// The items of [payloads](crate::Payload).
+    Payloads,
 }
 
 /// A short text that needs no allocator. What does not fit is cut off, and `...` shows that.
@@ -151,6 +153,7 @@ impl fmt::Display for Store {
             Self::Events => "pending events",
             Self::Lines => "waiting lines",
             Self::Storage => "stored items",
+            Self::Payloads => "payloads",
             Self::Observations => "observations",
             Self::Outputs => "output",
             Self::History => "saved states",

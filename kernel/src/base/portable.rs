@@ -12,6 +12,22 @@ pub trait Portable: Sized {
 
     /// Reads back what [`encode`](Self::encode) wrote; `None` if the words are no such value.
     fn decode(take: &mut impl FnMut() -> Option<u64>) -> Option<Self>;
+
+    /// Whether a value can hold a [`Payload`](crate::Payload). Where it cannot, the code for them
+    /// is compiled out.
+    #[doc(hidden)]
+    const HAS_PAYLOADS: bool = false;
+
+    /// The bits that an item takes in a payload, if its encoding is one word that small.
+    #[doc(hidden)]
+    const PACKED_BITS: u32 = u64::BITS;
+
+    /// Shows the checksum of each payload that it holds.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn each_payload(&self, each: &mut impl FnMut([u32; 3])) {
+        let _ = each;
+    }
 }
 
 /// Whether two values have the same encoding.
@@ -42,8 +58,10 @@ pub(crate) fn same<T: Portable>(left: &T, right: &T) -> bool {
 }
 
 macro_rules! one_word {
-    ($($type:ty: $encode:expr, $decode:expr;)*) => {$(
+    ($($type:ty $(, $bits:literal bits)?: $encode:expr, $decode:expr;)*) => {$(
         impl Portable for $type {
+            $(const PACKED_BITS: u32 = $bits;)?
+
             #[inline]
             fn encode(&self, put: &mut impl FnMut(u64)) {
                 let encode: fn($type) -> u64 = $encode;
@@ -59,18 +77,18 @@ macro_rules! one_word {
 }
 
 one_word! {
-    u8: u64::from, |word| word.try_into().ok();
-    u16: u64::from, |word| word.try_into().ok();
-    u32: u64::from, |word| word.try_into().ok();
+    u8, 8 bits: u64::from, |word| word.try_into().ok();
+    u16, 16 bits: u64::from, |word| word.try_into().ok();
+    u32, 32 bits: u64::from, |word| word.try_into().ok();
     u64: |value| value, Some;
     i8: |value| value as u64, |word| (word as i64).try_into().ok();
     i16: |value| value as u64, |word| (word as i64).try_into().ok();
     i32: |value| value as u64, |word| (word as i64).try_into().ok();
     i64: |value| value as u64, |word| Some(word as i64);
-    bool: u64::from, |word| (word < 2).then_some(word == 1);
+    bool, 1 bits: u64::from, |word| (word < 2).then_some(word == 1);
     char: u64::from, |word| char::from_u32(word.try_into().ok()?);
     // Processors disagree on the bits of a NaN, so all of them are written as one.
-    f32: |value| if value.is_nan() { 0x7fc0_0000 } else { value.to_bits().into() },
+    f32, 32 bits: |value| if value.is_nan() { 0x7fc0_0000 } else { value.to_bits().into() },
         |word| Some(f32::from_bits(word.try_into().ok()?));
     f64: |value| if value.is_nan() { 0x7ff8 << 48 } else { value.to_bits() },
         |word| Some(f64::from_bits(word));
@@ -106,6 +124,15 @@ impl Portable for () {
 }
 
 impl<T: Portable> Portable for Option<T> {
+    const HAS_PAYLOADS: bool = T::HAS_PAYLOADS;
+
+    #[inline(always)]
+    fn each_payload(&self, each: &mut impl FnMut([u32; 3])) {
+        if let Some(value) = self {
+            value.each_payload(each);
+        }
+    }
+
     #[inline]
     fn encode(&self, put: &mut impl FnMut(u64)) {
         self.is_some().encode(put);
@@ -124,6 +151,16 @@ impl<T: Portable> Portable for Option<T> {
 }
 
 impl<T: Portable, E: Portable> Portable for Result<T, E> {
+    const HAS_PAYLOADS: bool = T::HAS_PAYLOADS || E::HAS_PAYLOADS;
+
+    #[inline(always)]
+    fn each_payload(&self, each: &mut impl FnMut([u32; 3])) {
+        match self {
+            Ok(value) => value.each_payload(each),
+            Err(error) => error.each_payload(each),
+        }
+    }
+
     #[inline]
     fn encode(&self, put: &mut impl FnMut(u64)) {
         self.is_err().encode(put);
@@ -143,6 +180,15 @@ impl<T: Portable, E: Portable> Portable for Result<T, E> {
 }
 
 impl<T: Portable, const N: usize> Portable for [T; N] {
+    const HAS_PAYLOADS: bool = T::HAS_PAYLOADS;
+
+    #[inline(always)]
+    fn each_payload(&self, each: &mut impl FnMut([u32; 3])) {
+        if T::HAS_PAYLOADS {
+            self.iter().for_each(|item| item.each_payload(each));
+        }
+    }
+
     #[inline]
     fn encode(&self, put: &mut impl FnMut(u64)) {
         for item in self {
@@ -162,6 +208,13 @@ impl<T: Portable, const N: usize> Portable for [T; N] {
 macro_rules! tuple {
     ($($part:ident $position:tt),*) => {
         impl<$($part: Portable),*> Portable for ($($part,)*) {
+            const HAS_PAYLOADS: bool = $($part::HAS_PAYLOADS)||*;
+
+            #[inline(always)]
+            fn each_payload(&self, each: &mut impl FnMut([u32; 3])) {
+                $(self.$position.each_payload(each);)*
+            }
+
             #[inline]
             fn encode(&self, put: &mut impl FnMut(u64)) {
                 $(self.$position.encode(put);)*

@@ -4,17 +4,24 @@
 //! of timelines or memory, and the order of pending events means nothing. Format 1 must stay
 //! readable: if what is kept here changes, the writer gets a new format and the reader keeps both.
 
+mod fingerprint;
 mod migration;
 mod read;
 mod save;
 mod write;
 
+pub use fingerprint::Parameter;
 pub use migration::{Migration, Restoring, Saved};
 
 use crate::base::{Cause, Kind, Portable};
 use crate::model::Model;
 
 /// A model whose runs can be saved and resumed.
+///
+/// `#[derive(Resumable)]` makes the fingerprint of a struct from its name and its fields, which may
+/// be `Portable`, `usize`, `&str` or slices of those. Mark a field that changes no result with
+/// `#[resumable(skip)]`. On the struct, `#[resumable(version = 2)]` sets the version, and
+/// `#[resumable(name = "Bank")]` keeps the checkpoints of a type that had that name.
 pub trait Resumable: Model<State: Portable, Observation: Portable, Tally: Portable> {
     /// Passes to `put` whatever tells this model from another: a name, and every parameter that
     /// affects the result. A checkpoint is refused by a model that gives other words.

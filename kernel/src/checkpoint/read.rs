@@ -4,7 +4,7 @@ use super::migration::Unchanged;
 use super::{KINDS, Migration, NOT_ALIVE, OTHER_PROCESSES, Restoring, Resumable, Saved};
 use crate::base::{Cause, Delay, Event, Kind, Observed, Portable, ProcessId, Store, Tag, Time};
 use crate::memory::{BlockCache, Buffer, Full};
-use crate::process::{Process, ProcessHeader, ProcessStorage, ProcessTable};
+use crate::process::{Contents, Payloads, Process, ProcessHeader, ProcessStorage, ProcessTable};
 
 pub(super) struct Reader<'a, 'b, M: Resumable> {
     pub saved: Saved<'b>,
@@ -175,6 +175,16 @@ impl<'a, M: Resumable> Reader<'a, '_, M> {
             tag: Tag::new(kind, number),
             message: (self.migration().message(self.model, &mut self.saved)).ok_or(SENSELESS)?,
         })
+    }
+
+    /// The contents of the pending events' payloads, which take up the rest.
+    pub fn payloads(&mut self, payloads: &Payloads) -> Result<(), Cause> {
+        while let Some(items) = self.saved.0() {
+            let contents = Contents::decode(payloads.pool(), items, &mut self.saved.0)?;
+            // The events have their references already, and contents that none wants are dropped.
+            payloads.release(payloads.insert(contents)?);
+        }
+        require(payloads.each(|_| {}), "a pending event lacks its payload")
     }
 
     pub fn booked(&mut self, processes: u32) -> Result<Observed<M::Observation>, Cause> {

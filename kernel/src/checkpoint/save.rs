@@ -59,6 +59,9 @@ impl<'a, M: Resumable, G: Attachment<M>> Engine<'a, M, G> {
             write::booked(observed, put);
         }
         false.encode(put);
+        if let Some(payloads) = self.core.table.payloads() {
+            payloads.each(|contents| contents.encode(put));
+        }
         Ok(())
     }
 
@@ -109,6 +112,9 @@ impl<'a, M: Resumable, G: Attachment<M>> Engine<'a, M, G> {
         }
         while reader.value()? {
             let event = reader.event(table, self.now)?;
+            if let Some(payloads) = table.payloads() {
+                payloads.claim(&event.message)?;
+            }
             let pushed = self.pending.get_mut().push(event, cache);
             pushed.map_err(|Full| Cause::Memory(Store::Events))?;
         }
@@ -116,6 +122,9 @@ impl<'a, M: Resumable, G: Attachment<M>> Engine<'a, M, G> {
             let observed = reader.booked(table.processes())?;
             let pushed = self.booked.get_mut().push(observed);
             pushed.map_err(|Full| Cause::Memory(Store::Observations))?;
+        }
+        if let Some(payloads) = table.payloads() {
+            reader.payloads(payloads)?;
         }
         require(reader.saved.0().is_none(), "it goes on after its end")
     }

@@ -2,7 +2,7 @@
 
 use crate::base::{Cause, Failure, Note, Portable, Store};
 
-const STORES: [Store; 8] = [
+const STORES: [Store; 9] = [
     Store::Processes,
     Store::Timelines,
     Store::Events,
@@ -11,6 +11,7 @@ const STORES: [Store; 8] = [
     Store::Outputs,
     Store::History,
     Store::Storage,
+    Store::Payloads,
 ];
 
 fn encode_text(kind: u64, text: &str, put: &mut impl FnMut(u64)) {

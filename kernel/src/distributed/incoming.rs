@@ -30,7 +30,7 @@ impl<M: Model> GatewayStep<'_, '_, M> {
         }
         // Once an event has been lost, no clock is true.
         if !self.own.session.has_lost_events
-            && let Err(cause) = self.deliver(events, body)
+            && let Err(cause) = self.deliver(from, events, body)
         {
             self.own.session.has_lost_events = true;
             self.break_down(cause);
@@ -39,7 +39,13 @@ impl<M: Model> GatewayStep<'_, '_, M> {
         self.own.session.hear(header.summons);
     }
 
-    fn deliver(&mut self, events: u64, body: &[u64]) -> Result<(), Cause> {
+    fn deliver(&mut self, from: u32, events: u64, body: &[u64]) -> Result<(), Cause> {
+        if events == PacketHeader::PAYLOADS {
+            let payloads = self.engine.core.table.payloads().ok_or(GARBLED)?;
+            return self.own.peers[from as usize]
+                .payloads
+                .unpack(body, payloads);
+        }
         let (run, scratch) = (self.run, &mut self.own.scratch);
         let owners = self.engine.core.table.owners();
         let mut words = body.iter();

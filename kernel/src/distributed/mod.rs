@@ -9,6 +9,7 @@ mod failure;
 mod incoming;
 mod outgoing;
 mod packet;
+mod payloads;
 mod session;
 
 pub use failure::{decode_failure, encode_failure};

@@ -4,6 +4,7 @@
 //! inboxes and count against their senders' allowances, which is the back-pressure.
 
 use super::packet::{PacketHeader, Topic};
+use super::payloads::PayloadStreams;
 use super::{GatewayStep, Wire};
 use crate::base::{Cause, Event, Moment, Portable, Time};
 use crate::link::Clocks;
@@ -28,6 +29,7 @@ pub(super) struct Peer<T> {
     events: Buffer<Event<T>>,
     notes: Buffer<[u64; 2]>,
     marker: u64,
+    pub payloads: PayloadStreams,
     is_large: bool,
     /// Whether a shipment must be taken before the session can go on.
     pub is_due: bool,
@@ -67,6 +69,7 @@ impl<T: Copy + Portable> Peer<T> {
             feeds,
             events: Buffer::new(pool),
             marker: 0,
+            payloads: PayloadStreams::new(pool),
             is_large: false,
             is_due: false,
             sent: PacketHeader::FIRST,
@@ -85,6 +88,14 @@ impl<T: Copy + Portable> Peer<T> {
 
     /// Fills a packet from the shipment, and returns its length; `None` if no event fits.
     fn pack(&mut self, mut header: PacketHeader, packet: &mut [u64]) -> Option<usize> {
+        let (head, body) = packet.split_at_mut(PacketHeader::WORDS);
+        if T::HAS_PAYLOADS
+            && let Some(len) = self.payloads.pack(body)
+        {
+            head.copy_from_slice(&header.words(PacketHeader::PAYLOADS));
+            self.sent = header;
+            return Some(PacketHeader::WORDS + len);
+        }
         let (mut len, mut count) = (PacketHeader::WORDS, 0);
         while let Some(event) = self.events.last() {
             let mut end = len;
@@ -180,6 +191,9 @@ impl<M: Model> GatewayStep<'_, '_, M> {
                     result = result.and(peer.events.push(event));
                 }
             });
+        }
+        if let Some(payloads) = self.engine.core.table.payloads() {
+            result = result.and_then(|()| peer.payloads.load(&peer.events, payloads));
         }
         peer.is_large = peer.events.len() > KEPT_EVENTS;
         // What goes before the marker is in its receiver's report.

@@ -18,6 +18,9 @@ impl PacketHeader {
     /// Its own words, and the count of events.
     pub const WORDS: usize = 4;
 
+    /// In place of that count, in a packet whose body is all payloads.
+    pub const PAYLOADS: u64 = u64::MAX;
+
     pub const FIRST: Self = Self {
         marker: 0,
         summons: 0,

@@ -2,10 +2,10 @@
 
 use super::injection_queue::InjectionQueue;
 use super::stepper::Parts;
-use crate::base::{Capacities, Capacity, Event, Observed, ProcessId};
+use crate::base::{Capacities, Capacity, Event, Observed, Portable, ProcessId};
 use crate::memory::{LINE, Pool, node_bytes, span_of};
 use crate::model::{Model, each_link};
-use crate::process::ProcessTable;
+use crate::process::{Payloads, ProcessTable};
 
 impl Capacities {
     /// Room for what the model declares, and for nothing that comes and goes during a run.
@@ -47,13 +47,17 @@ impl Capacities {
     }
 
     pub(super) const fn pool_bytes<M: Model>(&self) -> u64 {
-        self.line_bytes::<M>() + (self.get(Capacity::Stored) as u64).next_multiple_of(LINE as u64)
+        let payloads = M::Message::HAS_PAYLOADS as u64 * Payloads::BYTES;
+        payloads
+            + self.line_bytes::<M>()
+            + (self.get(Capacity::Stored) as u64).next_multiple_of(LINE as u64)
     }
 
     pub(super) const fn line_bytes<M: Model>(&self) -> u64 {
         let waiting = self.get(Capacity::Waiting) as u64;
         // A container's block may split the room of a node, which is aligned to its size.
-        let is_shared = waiting > 0 && self.get(Capacity::Storage) > 0;
+        let is_shared =
+            waiting > 0 && (self.get(Capacity::Storage) > 0 || M::Message::HAS_PAYLOADS);
         (waiting + is_shared as u64) * node_bytes::<M::Message>() as u64
     }
 }

@@ -264,7 +264,7 @@ impl<M: Model> Parts<'_, M> {
     fn in_terms_of_capacities(&self, failure: &Failure) -> Failure {
         let capacity = match failure.cause {
             Cause::Memory(Store::Lines) => Capacity::Waiting,
-            Cause::Memory(Store::Storage) => Capacity::Stored,
+            Cause::Memory(Store::Storage | Store::Payloads) => Capacity::Stored,
             Cause::Memory(Store::Outputs) => Capacity::Outputs,
             Cause::Memory(Store::Observations) => Capacity::Booked,
             Cause::Memory(_) => Capacity::Events,

@@ -21,6 +21,8 @@ pub struct Setup {
     pub depth_limit: u16,
     /// Whether the listener is [shown](crate::Listener::observed) each observation.
     pub outputs: bool,
+    /// Whether the host is shown the log.
+    pub(crate) logs: bool,
 }
 
 impl Setup {
@@ -30,6 +32,7 @@ impl Setup {
             seed,
             depth_limit: 10_000,
             outputs: false,
+            logs: false,
         }
     }
 }
@@ -83,7 +86,7 @@ impl<'a, M: Model> Core<'a, M> {
             has_panicked: AtomicBool::new(false),
             lease: Pool::lease(arena, pool_bytes)?,
         };
-        core.table.fill_storage(&core.lease.pool);
+        core.table.fill_storage(&core.lease.pool, is_roomy)?;
         Ok((core, reserved))
     }
 

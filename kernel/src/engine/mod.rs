@@ -45,6 +45,7 @@ pub struct Engine<'a, M: Model, G> {
     pub(crate) until: CachePadded<AtomicTime>,
     pub(crate) ending: SpinLock<EarlyEnd>,
     outputs: bool,
+    logs: bool,
     /// The work of earlier arrangements.
     pub(crate) counts: Counts,
     /// Last, since the rest lives in its pool.
@@ -96,6 +97,7 @@ impl<'a, M: Model, G: Attachment<M>> Engine<'a, M, G> {
             until: CachePadded::new(AtomicTime::new(Time::ZERO)),
             ending: SpinLock::new(EarlyEnd::NONE),
             outputs: setup.outputs,
+            logs: setup.logs,
             counts: Counts::default(),
             core,
         })
@@ -108,7 +110,8 @@ impl<'a, M: Model, G: Attachment<M>> Engine<'a, M, G> {
         let mut scratch = self.scratch(self.core.table.processes() as usize, 1, 1)?;
         let mut executor = self.core.executor(&mut timeline, &mut scratch);
         executor.start_all(host, |executor, host| {
-            executor.scratch.deliver_outputs(host)
+            executor.scratch.deliver_outputs(host);
+            executor.scratch.deliver_log(host);
         });
         executor.scratch.ending.verdict()?;
         let pending = self.pending.get_mut();

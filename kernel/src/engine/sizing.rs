@@ -7,7 +7,7 @@ use super::core::ROOMY;
 use super::{Attachment, Engine};
 use crate::base::{Event, ProcessId};
 use crate::execute::Scratch;
-use crate::memory::{BlockCache, Full};
+use crate::memory::{BlockCache, Buffer, Full};
 use crate::model::Model;
 use crate::protocol::Plan;
 
@@ -29,7 +29,9 @@ impl<M: Model, G: Attachment<M>> Engine<'_, M, G> {
     ) -> Result<Scratch<M>, Full> {
         let (pool, block) = (self.core.pool(), self.block_bytes(events, timelines));
         let keep = (pool.size() / 64 / workers).min(256 * block);
-        Scratch::new(pool, block, keep, timelines, self.outputs)
+        let mut scratch = Scratch::new(pool, block, keep, timelines, self.outputs)?;
+        scratch.log = self.logs.then(|| Buffer::new(pool));
+        Ok(scratch)
     }
 
     /// The size of a block that suits this many events on this many timelines.
@@ -61,6 +63,8 @@ impl<M: Model, G: Attachment<M>> Engine<'_, M, G> {
         self.require_idle("").ok()?;
         self.take_apart().ok()?;
         let mut cache = BlockCache::new::<Event<M::Message>, M::Message>(self.core.pool(), 0, 0);
+        let mut release = |event: &_| self.core.table.release_payloads(event);
+        self.pending.get_mut().for_each(&mut release);
         self.pending.get_mut().clear(&mut cache);
         self.booked.get_mut().release();
         for id in (0..self.core.table.processes()).map(ProcessId::new) {

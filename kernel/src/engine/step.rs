@@ -239,6 +239,7 @@ impl<M: Model, G: Attachment<M>> Engine<'_, M, G> {
         turn.budget = run.plan.turn * u32::from(purpose == Purpose::Events);
         let progress = all.protocol.turn(&mut turn, state, &mut own.state, host);
         own.scratch.deliver_outputs(host);
+        own.scratch.deliver_log(host);
         let Ok(progress) = own.scratch.had_room().and(progress) else {
             let cause = own
                 .scratch

@@ -158,6 +158,7 @@ impl<'a, M: Model> Executor<'a, M> {
         if !returned {
             self.scratch.fail_by_panic(host.panic_note());
         }
+        self.close_payloads();
         if self.scratch.alert {
             self.scratch.end_early(Key::first_at(Moment::default()), id);
         }
@@ -171,6 +172,7 @@ impl<'a, M: Model> Executor<'a, M> {
         outlet: Outlet<'_, M>,
         host: &mut impl Host<M>,
     ) -> bool {
+        self.open_payloads(event);
         let (Process { header, state }, storage, executor) = self.open(event.target);
         let mut counts = true;
         host.around(
@@ -225,6 +227,8 @@ impl<'a, M: Model> Executor<'a, M> {
         } else {
             host.dropped(event);
         }
+        self.close_payloads();
+        self.table.release_payloads(event);
         if self.scratch.alert {
             self.reborrow().end_early(event.key(), event.target);
         }
@@ -234,6 +238,7 @@ impl<'a, M: Model> Executor<'a, M> {
     #[cold]
     pub(super) fn end_by_panic(&mut self, event: &Event<M::Message>, host: &mut impl Host<M>) {
         self.scratch.fail_by_panic(host.panic_note());
+        self.close_payloads();
         self.end_early(event.key(), event.target);
     }
 

@@ -1,5 +1,6 @@
 //! What the engine asks of a platform, beyond what a user's listener hears.
 
+use super::LogLine;
 use crate::base::{Committed, Note, ProcessId, Time};
 use crate::model::{Listener, Model};
 
@@ -36,6 +37,11 @@ pub trait Host<M: Model>: Listener<M> {
     #[inline(always)]
     fn dropped(&mut self, event: &Committed<M::Message>) {
         let _ = event;
+    }
+
+    /// Shows a line that a committed event has logged. One process's lines come in order.
+    fn logged(&mut self, line: &LogLine) {
+        let _ = line;
     }
 }
 

@@ -18,7 +18,7 @@ mod timers;
 mod ways;
 mod window;
 
-pub use context::{Context, Line};
+pub use context::{Context, Line, LogLine, Unpack};
 pub(crate) use direct::{DirectDispatch, DirectInput, DirectSlot};
 pub(crate) use downstream::Downstream;
 pub(crate) use executor::Executor;

@@ -1,7 +1,7 @@
 //! Where the effects of the running event go. Each event loop has one kind of outlet, so once the
 //! handler is inlined there, nothing of the others is left in it.
 
-use super::{DirectSlot, Executor};
+use super::{DirectSlot, Executor, LogLine};
 use crate::base::{Event, Observed, Store};
 use crate::memory::{Full, Ring};
 use crate::model::Model;
@@ -12,6 +12,10 @@ pub(crate) struct Log<M: Model> {
     pub sent: Ring<Event<M::Message>>,
     pub journal: Journal<M>,
     pub observed: Ring<Observed<M::Observation>>,
+    /// The lines of the model's log, each with the number of its event's entry in the history.
+    pub lines: Ring<(u32, LogLine)>,
+    /// That number for the running event.
+    pub entry: u32,
 }
 
 pub(crate) enum Outlet<'a, M: Model> {

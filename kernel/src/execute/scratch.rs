@@ -1,7 +1,8 @@
 //! Worker scratch: what a worker lends to whichever timeline it runs, so that many timelines need
 //! little memory.
 
-use super::Outbox;
+use super::context::Usable;
+use super::{LogLine, Outbox};
 use crate::base::{
     Cause, Counts, Delay, Event, Failure, Key, Note, Observed, ProcessId, Store, Time,
 };
@@ -42,6 +43,10 @@ pub(crate) struct Scratch<M: Model> {
     pub latest: Time,
     /// Folded observations, if the host wants them.
     pub outputs: Option<Buffer<Observed<M::Observation>>>,
+    /// The lines that safe events have logged, if the host wants them.
+    pub log: Option<Buffer<LogLine>>,
+    /// The payloads that the running event has packed or received.
+    pub usable: Buffer<Usable>,
     pub counts: Counts,
 }
 
@@ -72,6 +77,8 @@ impl<M: Model> Scratch<M> {
             fold_before: Time::ZERO,
             latest: Time::ZERO,
             outputs: outputs.then(|| Buffer::new(pool)),
+            log: None,
+            usable: Buffer::new(pool),
             counts: Counts::default(),
         })
     }

@@ -22,6 +22,8 @@ pub(crate) struct Timeline<M: Model> {
     pub direct: DirectDispatch,
     /// Events sent to other timelines, less those received, plus items in waiting lines.
     pub balance: i64,
+    /// The events that would take as much room as all the payloads that it has packed.
+    pub packed: i64,
     /// About how many pending events are cancelled timers or anti-messages.
     pub cancelled: usize,
 
@@ -42,6 +44,7 @@ impl<M: Model> Timeline<M> {
             downstream: None,
             direct: DirectDispatch::new(Buffer::new(pool)),
             balance: 0,
+            packed: 0,
             cancelled: 0,
 
             clock: Time::ZERO,
@@ -51,7 +54,7 @@ impl<M: Model> Timeline<M> {
 
     /// How much its events have added to all that the run holds, give or take a constant.
     pub fn footprint(&self) -> i64 {
-        self.balance + (self.queue.len() + self.booked.items().len()) as i64
+        self.balance + self.packed + (self.queue.len() + self.booked.items().len()) as i64
     }
 
     /// Whether so many pending events are cancelled that removing them pays.

@@ -31,7 +31,7 @@ impl<M: Model> Executor<'_, M> {
         } = self.timeline;
         if *cancelled > 0 {
             for _ in 0..events.saturating_mul(SWEEP) {
-                let was_dead = queue.sweep(|event| self.processes.is_cancelled(event));
+                let was_dead = queue.sweep(|event| self.processes.drops(event));
                 *cancelled = cancelled.saturating_sub(was_dead.into());
             }
         }
@@ -55,7 +55,7 @@ impl<M: Model> Executor<'_, M> {
     ) -> Result<(), Full> {
         self.timeline.cancelled = 0;
         core::mem::take(events).drain(&mut self.scratch.memory.cache, |event, cache| {
-            match self.processes.is_cancelled(&event) {
+            match self.processes.drops(&event) {
                 true => Ok(()),
                 false => events.push(event, cache),
             }

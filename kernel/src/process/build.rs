@@ -205,6 +205,7 @@ impl<M: Model> ProcessTable<M> {
             tallies: arena.table(tallies.next as usize, |_| UnsafeCell::default())?,
             owners: arena.table(count, |_| 0)?,
             assignments: 0,
+            payloads: None,
             uniform: sizes.uniform,
             seed,
             depth_limit: depth_limit.min(u16::MAX - 1),

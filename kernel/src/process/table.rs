@@ -11,8 +11,8 @@ use core::marker::PhantomData;
 use core::ops::Range;
 
 use super::residence::Residence;
-use super::{Process, Route, Shape, span};
-use crate::base::{Delay, Event, Kind, ProcessId};
+use super::{Payloads, Process, Route, Shape, span};
+use crate::base::{Delay, Event, Kind, Portable, ProcessId};
 use crate::memory::{Buffer, Full, List, Pool, Table, prefetch};
 use crate::model::{Model, Site};
 use crate::storage::{Area, Directory};
@@ -34,6 +34,7 @@ pub(crate) struct ProcessTable<M: Model> {
     pub(super) lines: Table<UnsafeCell<List<M::Message>>>,
     pub(super) tallies: Table<UnsafeCell<M::Tally>>,
     pub(super) area: Area,
+    pub(super) payloads: Option<Payloads>,
     /// Each process's timeline, and how often they have been assigned.
     pub(super) owners: Table<u32>,
     pub(super) assignments: u64,
@@ -161,14 +162,41 @@ impl<M: Model> ProcessTable<M> {
         }
     }
 
-    /// Makes the containers of typed storage, which could not be done before there was a pool.
-    pub fn fill_storage(&mut self, pool: &Pool) {
+    /// Makes the containers of typed storage and the table of payloads, which could not be done
+    /// before there was a pool.
+    pub fn fill_storage(&mut self, pool: &Pool, is_roomy: bool) -> Result<(), Full> {
         self.area.fill(pool);
+        if M::Message::HAS_PAYLOADS {
+            self.payloads = Some(Payloads::new(pool, is_roomy)?);
+        }
+        Ok(())
+    }
+
+    /// The compiler knows that there are none if no message can hold one.
+    #[inline(always)]
+    pub fn payloads(&self) -> Option<&Payloads> {
+        self.payloads.as_ref().filter(|_| M::Message::HAS_PAYLOADS)
+    }
+
+    /// Follows an event that is committed, dropped or annihilated.
+    #[inline(always)]
+    pub fn release_payloads(&self, event: &Event<M::Message>) {
+        event.message.each_payload(&mut |id| {
+            // An injected message has no references.
+            if let Some(payloads) = self
+                .payloads()
+                .filter(|_| event.sender != ProcessId::OUTSIDE)
+            {
+                payloads.release(id);
+            }
+        });
     }
 
     /// Drops them. No process may run afterwards.
     pub fn release_storage(&mut self) {
         self.area.release();
+        // A payload that is left keeps its room, and so shows as a leak.
+        self.payloads.take_if(|payloads| payloads.is_empty());
     }
 
     pub fn read_only(&mut self) -> ReadOnly<'_, M> {
@@ -234,6 +262,16 @@ impl<'a, M: Model> Processes<'a, M> {
     /// Whether the event is a timer that its process has cancelled or superseded.
     pub fn is_cancelled(&mut self, event: &Event<M::Message>) -> bool {
         event.tag.kind() == Kind::Timer && self.open(event.target).1.has_cancelled(event)
+    }
+
+    /// The same for an event that the caller then drops.
+    #[inline]
+    pub fn drops(&mut self, event: &Event<M::Message>) -> bool {
+        let is_cancelled = self.is_cancelled(event);
+        if is_cancelled {
+            self.table.release_payloads(event);
+        }
+        is_cancelled
     }
 
     /// Starts to load a process into the processor's cache.

@@ -28,14 +28,17 @@ pub fn doublings_to_reach(index: u64, batches: u32) -> u32 {
 
 /// Doubles the length of batches of so many `words`, so many `times`. `merge` adds its second
 /// argument to its first.
-#[inline]
+#[inline(always)]
 pub fn double_batches(
     batches: &mut [u64],
     words: usize,
     times: u32,
     merge: impl Fn(&mut [u64], &[u64]),
 ) {
-    for index in (1..batches.len() / words).filter(|_| times > 0) {
+    if times == 0 {
+        return;
+    }
+    for index in 1..batches.len() / words {
         let (earlier, later) = batches.split_at_mut(index * words);
         let into = (index as u64 >> times) as usize * words;
         merge(&mut earlier[into..][..words], &later[..words]);

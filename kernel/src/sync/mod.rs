@@ -7,7 +7,7 @@ mod lock;
 
 pub(crate) use barrier::{Arrival, Barrier, Ticket};
 pub(crate) use crossbeam_utils::CachePadded;
-pub(crate) use lock::SpinLock;
+pub(crate) use lock::{Guard, SpinLock};
 
 pub(crate) use atomic::{
     AtomicBool, AtomicPtr, AtomicU32, AtomicU64, AtomicUsize, Ordering, fence,

@@ -407,7 +407,7 @@ pub(super) fn parts_of_visit(
     ]
 }
 
-#[inline]
+#[inline(always)]
 fn merge(into: &mut [u64], other: &[u64]) {
     for count in [ARRIVED, STARTED, LEFT, DROPPED, BAULKED, RENEGED] {
         into[count] = into[count].wrapping_add(other[count]);

@@ -147,15 +147,8 @@ impl<'a, 'b, 'c, M: Model> EpochLoop<'a, 'b, 'c, M> {
 
     /// How long the next epoch should take; `None` for the rest of the run.
     fn wanted(&self) -> Option<Duration> {
-        let Listeners {
-            trace,
-            output,
-            watch,
-            ..
-        } = &self.listeners;
-        let is_followed = trace.is_some()
-            || output.is_some()
-            || watch.is_some()
+        let is_followed = self.listeners.hear_events()
+            || self.listeners.watch.is_some()
             || self.listeners.saver.is_some()
             || self.run.settings.interleave.is_some();
         // Virtual time says nothing of how long a listener waits, so that driver cuts by itself.
@@ -249,6 +242,7 @@ impl<'a, 'b, 'c, M: Model> EpochLoop<'a, 'b, 'c, M> {
         for worker in 1..self.shared.workers() {
             let mut other = self.shared.host(worker);
             first.outputs.append(&mut other.outputs);
+            first.log.append(&mut other.log);
             if let (Some(all), Some(part)) = (&mut first.trace, &mut other.trace) {
                 all.append(part);
             }
@@ -259,6 +253,13 @@ impl<'a, 'b, 'c, M: Model> EpochLoop<'a, 'b, 'c, M> {
                 .drain(..)
                 .filter(|event| event.time < end)
                 .for_each(|event| listener(&event));
+        }
+        if let Some(listener) = &mut self.listeners.log {
+            first.log.sort_unstable();
+            // A run that fails at `end` has gone on to the end of that tick.
+            for line in first.log.drain(..).filter(|line| line.time <= end) {
+                listener(line.process, line.time, &line.text);
+            }
         }
         if let Some(listener) = &mut self.listeners.output {
             let outputs = &mut first.outputs;

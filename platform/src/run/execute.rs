@@ -59,12 +59,7 @@ impl<M: Model> Run<'_, M> {
         let guardian_thread = mappings.iter().any(|mapping| mapping.plan.guardian_thread);
         let mut hosts = WorkerHost::for_workers(workers, listeners.trace.is_some());
         hosts[0].traces_dropped = listeners.traces_dropped;
-        let mut engine = self.start(
-            arena.storage(),
-            listeners.output.is_some(),
-            None,
-            &mut hosts[0],
-        )?;
+        let mut engine = self.start(arena.storage(), listeners.wanted(), None, &mut hosts[0])?;
         engine.follow(awaited);
         let resumed_events = self.origin.map(|_| engine.counts().events);
         let shared = Shared::new(engine, hosts);

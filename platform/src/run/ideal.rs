@@ -48,6 +48,7 @@ impl<M: Model> Run<'_, M> {
             trace: Some(Box::new(record)),
             traces_dropped: true,
             output: None,
+            log: None,
             watch: Some(Box::new(watch)),
             saver: listeners.saver.take(),
             started: listeners.started,
@@ -68,7 +69,7 @@ impl<M: Model> Run<'_, M> {
             recording,
         ) {
             Ok(first) => first,
-            Err(error) if listeners.trace.is_none() && listeners.output.is_none() => {
+            Err(error) if !listeners.hear_events() => {
                 return Err(error);
             }
             // There is nothing to replay, but the listeners are owed what came before the failure.

@@ -9,7 +9,7 @@ use crate::cost::{Profile, Weights};
 use crate::drive::Shared;
 use crate::epoch::EpochSizer;
 use crate::host::WorkerHost;
-use crate::listeners::Listeners;
+use crate::listeners::{Listeners, Wanted};
 use crate::mapping::Mapping;
 use crate::panics::quietly;
 use crate::partition::Graph;
@@ -105,7 +105,9 @@ impl<M: Model> Run<'_, M> {
         let mut arena = Arena::new(self.settings.memory).ok()?;
         let memory = arena.size();
         let mut host = WorkerHost::alone();
-        let mut engine = self.start(arena.storage(), false, None, &mut host).ok()?;
+        let mut engine = self
+            .start(arena.storage(), Wanted::default(), None, &mut host)
+            .ok()?;
         let plan = Mapping::alone(Protocol::Null).plan;
         engine.arrange(&plan, &|_| 0).ok()?;
         host.sampler.samples.reserve_exact(SAMPLES);

@@ -2,12 +2,13 @@
 
 use std::mem::MaybeUninit;
 
-use causeway_kernel::internal::{Engine, Part};
+use causeway_kernel::internal::{Engine, Part, set_log};
 use causeway_kernel::{Failure, Model, ProcessId, Protocol, Setup, Time};
 
 use crate::checkpoint::Origin;
 use crate::explain::{Diagnosis, explain};
 use crate::host::WorkerHost;
+use crate::listeners::Wanted;
 use crate::mapping::Mapping;
 use crate::panics::{quietly, stray_panic};
 use crate::partition::{Graph, Request};
@@ -58,7 +59,7 @@ impl<'a, M: Model> Run<'a, M> {
     pub(super) fn start<'b>(
         &self,
         storage: &'b mut [MaybeUninit<u8>],
-        outputs: bool,
+        wanted: Wanted,
         part: Option<Part<'_>>,
         host: &mut WorkerHost<M>,
     ) -> Result<Engine<'b, M>, Error>
@@ -67,7 +68,8 @@ impl<'a, M: Model> Run<'a, M> {
     {
         let mut setup = Setup::new(self.seed);
         setup.depth_limit = self.settings.depth_limit;
-        setup.outputs = outputs;
+        setup.outputs = wanted.outputs;
+        set_log(&mut setup, wanted.log);
         let memory = storage.len();
         quietly(|| match (self.origin, part) {
             (Some(origin), _) => origin.restore(self.model, storage, &setup),
@@ -85,7 +87,12 @@ impl<'a, M: Model> Run<'a, M> {
         let mapping = &mappings[1.min(mappings.len() - 1)];
         let mut arena = Arena::new(self.settings.memory)?;
         let memory = arena.size();
-        let mut engine = self.start(arena.storage(), false, None, &mut WorkerHost::alone())?;
+        let mut engine = self.start(
+            arena.storage(),
+            Wanted::default(),
+            None,
+            &mut WorkerHost::alone(),
+        )?;
         if let Err(failure) =
             engine.arrange(&mapping.plan, &|process| mapping.partition_of(process))
         {

@@ -66,7 +66,8 @@ impl Case {
     ) -> Result<Option<Execution>, String> {
         // Listening changes the engine's path, so some runs go unheard.
         let [traces, listens, extends] = [2, 3, 4].map(|rarity| choices.one_in(rarity));
-        let (mut trace, mut output) = (Vec::new(), Vec::new());
+        let (mut trace, mut output, mut log) = (Vec::new(), Vec::new(), Vec::new());
+        let logs = traces != listens;
         let until = Time::from_ticks(self.model.until);
         let simulation = Simulation::borrowing(&self.model).settings(settings.clone());
         let mut simulation = simulation.seed(self.model.seed).until(until);
@@ -85,6 +86,11 @@ impl Case {
         if listens {
             simulation = simulation.output(|process, time, observation| {
                 output.push((time.ticks(), process.number(), observation));
+            });
+        }
+        if logs {
+            simulation = simulation.log(|process, time, text| {
+                log.push((time.ticks(), process.number(), text.to_owned()));
             });
         }
         let first_end = Time::from_ticks(until.ticks() / if extends { 3 } else { 1 });
@@ -109,6 +115,11 @@ impl Case {
                 }
                 if listens {
                     verdict = verdict.and(same_output(&output, &self.expected.output));
+                }
+                if logs {
+                    let lines = self.expected.log.iter().cloned();
+                    let lines: Vec<_> = lines.map(|(time, _, id, text)| (time, id, text)).collect();
+                    verdict = verdict.and(same_items("log", &log, &lines));
                 }
                 verdict
                     .and_then(|()| self.compare_outcome(&outcome))

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use causeway_kernel::{Address, Portable};
+use causeway_kernel::{Address, Payload, Portable};
 
 use crate::chaos::storage::{Reading, StorageStep};
 use crate::chaos::{
@@ -38,6 +38,8 @@ pub struct FirstError {
 pub struct Expected {
     pub trace: Vec<(Key, u32, Token)>,
     pub output: Vec<(u64, u32, Observation)>,
+    /// Each line's time, the depth of its event's sends, its process and its text.
+    pub log: Vec<(u64, u16, u32, String)>,
     pub states: Vec<State>,
     pub tallies: Vec<[Tally; TALLIES as usize]>,
     pub end: u64,
@@ -91,6 +93,8 @@ struct Reference<'a> {
     next_depth: u16,
     /// Whether the handler has asked to end its process, which happens when it returns.
     is_ending: bool,
+    /// Every payload that was packed, by its checksum.
+    payloads: BTreeMap<String, Vec<u16>>,
     expected: Expected,
 }
 
@@ -111,6 +115,7 @@ pub fn simulate(model: &Chaos) -> Expected {
         id: 0,
         next_depth: 0,
         is_ending: false,
+        payloads: BTreeMap::new(),
         expected: Expected::default(),
     };
     simulator.expected.end = model.until;
@@ -135,6 +140,9 @@ pub fn simulate(model: &Chaos) -> Expected {
     }
     let mut expected = simulator.expected;
     expected.output.retain(|&(time, ..)| time < expected.end);
+    expected
+        .log
+        .sort_by_key(|&(time, depth, id, _)| (time, depth, id));
     expected.tallies = vec![Default::default(); states.len()];
     for &(time, id, observation) in &expected.output {
         observation.add_to(&mut expected.tallies[id as usize], time);
@@ -269,6 +277,22 @@ impl Simulator for Reference<'_> {
             time,
             Event::Message(generation, token),
         );
+    }
+
+    fn pack(&mut self, items: &[u16]) -> Payload<u16> {
+        let payload = Payload::of(items);
+        let known = self.payloads.insert(format!("{payload:?}"), items.to_vec());
+        assert!(known.is_none_or(|known| known == items));
+        payload
+    }
+
+    fn unpack(&mut self, payload: Payload<u16>) -> Vec<u16> {
+        self.payloads[&format!("{payload:?}")].clone()
+    }
+
+    fn log(&mut self, code: u64) {
+        let line = (self.key.time, self.next_depth, self.id, code.to_string());
+        self.expected.log.push(line);
     }
 
     fn observe(&mut self, observation: Observation) {

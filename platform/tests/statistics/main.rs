@@ -6,4 +6,5 @@
 extern crate core as causeway_kernel;
 
 mod figures;
+mod log;
 mod queues;

@@ -27,15 +27,16 @@ struct Station {
 }
 
 /// Poisson arrivals, and at each station exponential services of one unit.
-pub struct Row {
-    pub stations: u32,
-    pub load: f64,
-    pub warmup: Warmup,
+#[derive(Resumable)]
+struct Row {
+    stations: u32,
+    load: f64,
+    warmup: Warmup,
     /// The jobs that wait at the first station at the start.
-    pub backlog: u32,
+    backlog: u32,
 }
 
-pub const ONE: Row = Row {
+const ONE: Row = Row {
     stations: 1,
     load: 0.5,
     warmup: Warmup::None,
@@ -43,7 +44,7 @@ pub const ONE: Row = Row {
 };
 
 #[derive(Clone, Copy, Portable)]
-pub enum Event {
+enum Event {
     Source,
     Arrive,
     Depart,
@@ -55,7 +56,7 @@ impl Row {
         cx.send(cx.id(), service, Event::Depart);
     }
 
-    pub fn simulation(&self, units: u64) -> Simulation<'_, Self> {
+    fn simulation(&self, units: u64) -> Simulation<'_, Self> {
         let simulation = Simulation::borrowing(self).protocol(Protocol::Sequential);
         simulation.until(Time::from_ticks(units * UNIT))
     }
@@ -162,12 +163,6 @@ impl Measured for Row {
 
     fn warmup(&self) -> Warmup {
         self.warmup
-    }
-}
-
-impl Resumable for Row {
-    fn fingerprint(&self, put: &mut impl FnMut(u64)) {
-        (self.stations, self.load, self.warmup, self.backlog).encode(put);
     }
 }
 

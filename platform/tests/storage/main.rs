@@ -9,6 +9,7 @@ mod bank;
 mod capacities;
 mod declarations;
 mod migration;
+mod payloads;
 mod speculation;
 
 use causeway_platform::{Context, Delay, Model, Needs, ProcessId};

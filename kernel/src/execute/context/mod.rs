@@ -2,6 +2,8 @@
 
 mod life;
 mod line;
+mod log;
+mod payload;
 mod promise;
 mod send;
 mod storage;
@@ -10,6 +12,9 @@ mod timer;
 use core::fmt;
 
 pub use line::Line;
+pub use log::LogLine;
+pub use payload::Unpack;
+pub(crate) use payload::Usable;
 
 use super::{Executor, Outlet};
 use crate::base::{Address, Cause, Note, Observed, ProcessId, Store, Time};

@@ -113,6 +113,9 @@ impl<M: Model> Context<'_, M> {
             self.aside(|cx| cx.refuse(target, time));
             return None;
         }
+        if !self.admit_payloads(&message) {
+            return None;
+        }
         self.header.sent = now;
         self.header.sends = index + 1;
         let event = Event {

@@ -126,6 +126,7 @@ impl<M: Model> Speculator<'_, M> {
             let place =
                 find(&self.executor.scratch.window).expect("an anti-message follows its message");
             self.executor.scratch.window.remove(place);
+            self.executor.table.release_payloads(&message);
             let cancelled = &mut self.executor.timeline.cancelled;
             *cancelled = cancelled.saturating_sub(2);
         }

@@ -45,8 +45,8 @@ impl<M: Model> Speculator<'_, M> {
             let Some(entry) = history.entries.get(history.entries.front()) else {
                 break;
             };
-            let (event, ends) = (entry.event, entry.ends);
-            if !entry.undone {
+            let (event, ends, undone) = (entry.event, entry.ends, entry.undone);
+            if !undone {
                 if event.time >= certain.moment.time && event.key() >= certain {
                     break;
                 }
@@ -56,6 +56,7 @@ impl<M: Model> Speculator<'_, M> {
                 } else {
                     host.dropped(&event);
                 }
+                self.executor.table.release_payloads(&event);
                 let (history, executor) = (&mut *self.history, &mut self.executor);
                 history.committed = history.committed.max(event.time);
                 executor.scratch.latest = executor.scratch.latest.max(event.time);
@@ -65,6 +66,9 @@ impl<M: Model> Speculator<'_, M> {
                     }
                 }
             }
+            if self.history.log.lines.len() > 0 {
+                self.take_oldest_lines(undone, host);
+            }
             let history = &mut self.history;
             history.entries.pop();
             history.log.sent.skip_to(ends.sent);
@@ -73,5 +77,17 @@ impl<M: Model> Speculator<'_, M> {
             history.log.observed.skip_to(ends.observed);
         }
         self.executor.scratch.had_room()
+    }
+
+    /// Shows the host what the oldest entry has logged, unless it was `undone`.
+    #[cold]
+    fn take_oldest_lines(&mut self, undone: bool, host: &mut impl Host<M>) {
+        let (oldest, lines) = (self.history.entries.front(), &mut self.history.log.lines);
+        while let Some((_, line)) = lines.get(lines.front()).filter(|line| line.0 == oldest) {
+            if !undone {
+                host.logged(line);
+            }
+            lines.pop();
+        }
     }
 }

@@ -72,6 +72,8 @@ impl<M: Model> ProtocolState for History<M> {
                 sent: Ring::new(pool),
                 journal: Journal::new(pool),
                 observed: Ring::new(pool),
+                lines: Ring::new(pool),
+                entry: 0,
             },
             awaiting: Buffer::new(pool),
             optimism: match plan.optimism {
@@ -139,6 +141,7 @@ impl<M: Model> History<M> {
         self.log.sent.shrink();
         self.log.journal.shrink();
         self.log.observed.shrink();
+        self.log.lines.shrink();
         if self.awaiting.is_empty() {
             self.awaiting.release();
         }

@@ -299,6 +299,7 @@ impl<M: Model> Speculator<'_, M> {
         self.latest_entries[event.target.index()].store(history.entries.end(), Ordering::Relaxed);
         let first_sent = history.log.sent.end();
         history.log.journal.begin_event();
+        history.log.entry = history.entries.end();
 
         let (mut counts, outlet) = (true, Outlet::Speculative(&mut history.log));
         if !host.guard(|host| counts = self.executor.reborrow().handle(&event, outlet, host)) {
@@ -319,15 +320,18 @@ impl<M: Model> Speculator<'_, M> {
 
         let is_alert = self.executor.scratch.alert;
         if is_alert && !self.accept_alert(key, event.target, is_safe)? {
+            self.executor.close_payloads();
             return Ok(false);
         }
         let mut number = first_sent;
         while let Some(&sent) = self.history.log.sent.get(number) {
             if !(lazy && self.is_sent_already(&sent)?) {
+                self.executor.retain_payloads(&sent);
                 self.executor.dispatch(sent);
             }
             number = number.wrapping_add(1);
         }
+        self.executor.close_payloads();
         self.executor.scratch.had_room().map(|()| !is_alert)
     }
 

@@ -59,18 +59,21 @@ impl Batches {
     #[inline]
     pub fn length(&self, batch: usize) -> f64 {
         let ticks = self.ticks(batch);
-        self.units(ticks.end - ticks.start)
+        self.units(ticks.end.saturating_sub(ticks.start))
     }
 
     /// Each batch's value, by the time of its middle.
     pub fn over_time(&self, values: impl Iterator<Item = f64>) -> Vec<(f64, f64)> {
-        let point = |(batch, value)| {
-            let length = self.length(batch);
-            let middle = self.units(self.ticks(batch).start) + length / 2.0;
+        let (mut points, whole) = (Vec::with_capacity(self.count), self.length(0));
+        for (batch, value) in values.enumerate() {
+            let Range { start, end } = self.ticks(batch);
+            let length = self.units(end.saturating_sub(start));
             // A last batch that has only begun would plot as a spike.
-            (2.0 * length >= self.length(0)).then_some((middle, value))
-        };
-        values.enumerate().filter_map(point).collect()
+            if 2.0 * length >= whole {
+                points.push((self.units(start) + length / 2.0, value));
+            }
+        }
+        points
     }
 
     /// Adds up the histograms of a cell that has had so many doublings, from `first_epoch` on.
@@ -81,16 +84,16 @@ impl Batches {
         first_epoch: usize,
     ) -> Vec<u64> {
         let behind = self.doublings.saturating_sub(doublings) as usize;
-        let mut counts = Vec::new();
+        let (mut counts, mut buckets) = (Vec::new(), 0);
         for (number, epoch) in epochs.enumerate() {
-            counts.resize(epoch.len(), 0);
-            if number.saturating_sub(behind) >= first_epoch {
-                counts
-                    .iter_mut()
-                    .zip(epoch)
-                    .for_each(|(count, more)| *count += more);
+            buckets = epoch.len();
+            match number.saturating_sub(behind) >= first_epoch {
+                true if counts.is_empty() => counts.extend_from_slice(epoch),
+                true => (counts.iter_mut().zip(epoch)).for_each(|(count, more)| *count += more),
+                false => {}
             }
         }
+        counts.resize(buckets, 0);
         counts
     }
 }

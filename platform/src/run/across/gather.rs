@@ -5,7 +5,7 @@ use causeway_kernel::{Model, Portable, ProcessId, View};
 
 use super::all_ranks::AllRanks;
 use crate::cluster::{Words, put};
-use crate::host::Output;
+use crate::host::{Line, Output};
 use crate::outcome::Tallies;
 use crate::{Execution, Outcome};
 
@@ -65,13 +65,22 @@ impl<M: Model<Tally: Portable, Observation: Portable>> AllRanks<'_, '_, M> {
         all
     }
 
-    /// Moves the epoch's events and output to the first host of rank 0.
+    /// Moves the epoch's events, output and log to the first host of rank 0.
     pub fn gather_output(&self) {
-        let (mut events, mut outputs) = (Vec::new(), Vec::new());
+        let (mut events, mut outputs, mut log) = (Vec::new(), Vec::new(), Vec::new());
         for worker in (0..self.shared.workers()).filter(|_| self.cluster.rank() != 0) {
             let host = &mut *self.shared.host(worker);
             for event in host.trace.iter_mut().flat_map(|trace| trace.drain(..)) {
                 put(&mut events, &event);
+            }
+            for line in host.log.drain(..) {
+                put(
+                    &mut log,
+                    &(
+                        (line.time, line.depth, line.process, line.number),
+                        line.text,
+                    ),
+                );
             }
             for output in host.outputs.drain(..) {
                 put(&mut outputs, &(output.time, output.process, output.number));
@@ -83,6 +92,19 @@ impl<M: Model<Tally: Portable, Observation: Portable>> AllRanks<'_, '_, M> {
             let mut words = Words::new(&words);
             while let Some(trace) = host.trace.as_mut().filter(|_| !words.is_empty()) {
                 trace.push(words.take());
+            }
+        }
+        for words in self.cluster.gather(log) {
+            let mut words = Words::new(&words);
+            while !words.is_empty() {
+                let ((time, depth, process, number), text) = words.take();
+                host.log.push(Line {
+                    time,
+                    depth,
+                    process,
+                    number,
+                    text,
+                });
             }
         }
         for words in self.cluster.gather(outputs) {

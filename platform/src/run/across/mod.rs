@@ -17,7 +17,7 @@ use super::setup::Run;
 use crate::cluster::{Cluster, Words, put};
 use crate::drive::{Driver, Interleaver, Shared, with_threads};
 use crate::host::WorkerHost;
-use crate::listeners::Listeners;
+use crate::listeners::{Listeners, Wanted};
 use crate::system::Arena;
 use crate::wording::{Setting, Wording};
 use crate::{Error, Outcome, Simulation};
@@ -95,8 +95,13 @@ impl<M: Model<Tally: Portable, Observation: Portable>> Run<'_, M> {
         if cluster.rank() != 0 {
             listeners = Listeners::default();
         }
-        let heard = [listeners.trace.is_some(), listeners.output.is_some()];
-        let [traces, outputs] = cluster.poll_many(heard.map(u64::from))[0].map(|word| word != 0);
+        let heard = [
+            listeners.trace.is_some(),
+            listeners.output.is_some(),
+            listeners.log.is_some(),
+        ];
+        let [traces, outputs, log] =
+            cluster.poll_many(heard.map(u64::from))[0].map(|word| word != 0);
         let resources = cluster.resources(self.settings.cores.as_deref());
         let (placement, mapping) = Placement::agree(self, cluster, resources.cores.len())?;
 
@@ -109,7 +114,12 @@ impl<M: Model<Tally: Portable, Observation: Portable>> Run<'_, M> {
             ranks: cluster.ranks() as u32,
             rank_of: &|process| placement.rank_of(process) as u32,
         };
-        let engine = self.start(arena.storage(), outputs, Some(part), &mut hosts[0]);
+        let engine = self.start(
+            arena.storage(),
+            Wanted { outputs, log },
+            Some(part),
+            &mut hosts[0],
+        );
         let shared = Shared::new(cluster.all_succeed(engine)?, hosts);
 
         let plan = mapping.plan.clone();
@@ -122,7 +132,7 @@ impl<M: Model<Tally: Portable, Observation: Portable>> Run<'_, M> {
             placement: &placement,
             plan,
             memory,
-            has_listeners: traces || outputs,
+            has_listeners: traces || outputs || log,
         };
         // The first events that are for other ranks go there now.
         all_ranks.close_epoch(None, Ok(()))?;

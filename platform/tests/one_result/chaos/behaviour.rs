@@ -3,7 +3,7 @@
 
 use std::sync::atomic::Ordering;
 
-use causeway_kernel::{Address, ProcessId, Stream};
+use causeway_kernel::{Address, Payload, ProcessId, Stream};
 
 use super::storage::{Action, Container, StorageStep};
 use super::{
@@ -30,6 +30,8 @@ struct Turn<'a> {
     simulator: &'a mut dyn Simulator,
     dice: Stream,
     now: u64,
+    /// The last payload that the event has received or packed.
+    cargo: Option<Payload<u16>>,
 }
 
 impl Chaos {
@@ -98,6 +100,7 @@ impl Chaos {
             state,
             simulator,
             dice,
+            cargo: None,
         }
     }
 }
@@ -124,6 +127,29 @@ impl Turn<'_> {
             // Few values, so that after a rollback one payload can come with another key or target.
             value: self.dice.below(16),
             reply: self.simulator.address(),
+            cargo: None,
+        }
+    }
+
+    /// A token to send. In every other model it may have a payload: a new one, or one that is shared.
+    fn laden_token(&mut self, fuel: u16) -> Token {
+        let token = self.token(Purpose::Wander, fuel);
+        // A process that forgets may so send the same again after a rollback, but for its payload.
+        let mut dice = Stream::new(self.dice.to_words()[0], self.state.hash % 2);
+        if self.chaos.seed.is_multiple_of(2) || dice.below(3) > 0 {
+            return token;
+        }
+        if self.cargo.is_none() || dice.below(2) == 0 {
+            // Few values, so that equal payloads meet, and some that span pages and packets.
+            let longest = if dice.below(30) == 0 { 300 } else { 6 };
+            let items: Vec<_> = (0..dice.below(longest))
+                .map(|_| 0x5555 * dice.below(4) as u16)
+                .collect();
+            self.cargo = Some(self.simulator.pack(&items));
+        }
+        Token {
+            cargo: self.cargo,
+            ..token
         }
     }
 
@@ -172,6 +198,12 @@ impl Turn<'_> {
     }
 
     fn respond(&mut self, token: Token) {
+        self.cargo = token.cargo;
+        if let Some(cargo) = token.cargo {
+            assert_eq!(Payload::of(&self.simulator.unpack(cargo)), cargo);
+        }
+        (0..self.state.hash % 8 / 3)
+            .for_each(|line| self.simulator.log(self.state.hash / 2 + line));
         match token.purpose {
             Purpose::Wander => self.spend(token.fuel, token.reply),
             Purpose::Heartbeat => self.beat(),
@@ -223,7 +255,7 @@ impl Turn<'_> {
         };
         let count = wanted.min(fuel);
         for _ in 0..count {
-            let token = self.token(Purpose::Wander, fuel / count - 1);
+            let token = self.laden_token(fuel / count - 1);
             let delay = self.delay();
             match self.dice.below(10) {
                 0 | 1 if self.role.has_timers => {
@@ -245,7 +277,7 @@ impl Turn<'_> {
 
     /// Sends one token, and nothing earlier after it.
     fn pass_on(&mut self, fuel: u16) {
-        let (token, to) = (self.token(Purpose::Wander, fuel), self.neighbour());
+        let (token, to) = (self.laden_token(fuel), self.neighbour());
         let promises = self.role.promises && self.role.parent.is_none();
         let extra = if promises { self.delay() / 2 } else { 0 };
         let Some(time) = self.earliest(to).map(|earliest| earliest + extra) else {
@@ -276,7 +308,7 @@ impl Turn<'_> {
         if let Some(child) = self.simulator.create(earliest - self.now + extra, token) {
             self.note(child.process().number().into());
             // This may come before the child's birth or after its end, and is then dropped.
-            let (greeting, delay) = (self.token(Purpose::Wander, 0), self.delay());
+            let (greeting, delay) = (self.laden_token(0), self.delay());
             self.send(child, delay, greeting);
         }
     }

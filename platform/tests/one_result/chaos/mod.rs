@@ -12,7 +12,7 @@ pub mod storage;
 use std::collections::BTreeSet;
 use std::sync::atomic::AtomicU64;
 
-use causeway_kernel::{Address, Portable};
+use causeway_kernel::{Address, Payload, Portable};
 
 pub use shape::{Fault, Role};
 pub use simulator::{LineStep, Simulator};
@@ -44,6 +44,7 @@ pub struct Token {
     fuel: u16,
     value: u32,
     reply: Address,
+    cargo: Option<Payload<u16>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Portable)]
@@ -104,9 +105,11 @@ fn mix(hash: u64, word: u64) -> u64 {
 }
 
 impl Token {
+    /// The cargo steers nothing. The trace and the digest show a wrong one.
     fn hash(&self) -> u64 {
         let mut hash = 0;
-        self.encode(&mut |word| hash = mix(hash, word));
+        (self.purpose, self.fuel, self.value, self.reply)
+            .encode(&mut |word| hash = mix(hash, word));
         hash
     }
 }

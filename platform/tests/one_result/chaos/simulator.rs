@@ -1,6 +1,8 @@
 //! What the generated model may ask of a simulator, and the kernel as one such simulator.
 
-use causeway_kernel::{Address, Context, Delay, Link, Links, Model, Needs, ProcessId, Time};
+use causeway_kernel::{
+    Address, Context, Delay, Link, Links, Model, Needs, Payload, ProcessId, Time,
+};
 
 use super::storage::{self, Reading, StorageStep};
 use super::{Chaos, LINES, Observation, State, TALLIES, TIMERS, Tally, Token, WORDS};
@@ -27,6 +29,9 @@ pub trait Simulator {
     fn sender(&self) -> u32;
     fn address(&self) -> Address;
     fn send_at(&mut self, to: Address, time: u64, token: Token);
+    fn pack(&mut self, items: &[u16]) -> Payload<u16>;
+    fn unpack(&mut self, payload: Payload<u16>) -> Vec<u16>;
+    fn log(&mut self, code: u64);
     fn observe(&mut self, observation: Observation);
     fn observe_at(&mut self, time: u64, observation: Observation);
     fn promise(&mut self, to: Option<u32>, not_before: u64, lookahead: u64);
@@ -81,6 +86,18 @@ impl Simulator for Kernel<'_, '_> {
             Some(delay) if token.value % 2 == 1 => self.0.send(to, Delay::from_ticks(delay), token),
             _ => self.0.send_at(to, Time::from_ticks(time), token),
         }
+    }
+
+    fn pack(&mut self, items: &[u16]) -> Payload<u16> {
+        self.0.pack(items)
+    }
+
+    fn unpack(&mut self, payload: Payload<u16>) -> Vec<u16> {
+        self.0.unpack(payload).collect()
+    }
+
+    fn log(&mut self, code: u64) {
+        self.0.log(format_args!("{code}"));
     }
 
     fn observe(&mut self, observation: Observation) {

@@ -120,7 +120,7 @@ pub fn on_ranks<T, U: Send>(
             rank,
             ranks,
             network: Arc::clone(&network),
-            packet_words: [13, 40, 4096][stream.below(3) as usize],
+            packet_words: [16, 40, 4096][stream.below(3) as usize],
             buffers: [1, 3, 64][stream.below(3) as usize],
             slowness: [1, 1, 3][stream.below(3) as usize],
             stream,
