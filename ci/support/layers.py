@@ -29,8 +29,8 @@ LAYERS = [
     "interleavings",
     "internal",
 ]
-# A handler is given a context, which calls the model in turn.
-EXCEPTION = ("model/mod.rs", "execute::Context")
+# A handler is given a context, or a batch that lends one, which calls the model in turn.
+EXCEPTION = {("model/mod.rs", f"execute::{name}") for name in ("Context", "Batch")}
 MOST_UNSAFE_FILES = 14
 
 Sources = dict[str, str]
@@ -65,7 +65,7 @@ def upward_imports(sources: Sources) -> Iterator[str]:
             layer = path.split("::")[0]
             if layer not in LAYERS:
                 yield f"{file}:{line}: `crate::{path}` does not name the layer that defines it"
-            elif layer not in allowed and (file, path) != EXCEPTION:
+            elif layer not in allowed and (file, path) not in EXCEPTION:
                 yield f"{file}:{line}: `{path}` lies above the layer `{allowed[-1]}`"
 
 

@@ -93,7 +93,7 @@ pub use embedded::{
     Stepper,
 };
 pub use engine::{Setup, Step, View};
-pub use execute::{Context, Line, Unpack};
+pub use execute::{Batch, Context, Forward, Line, Unpack};
 pub use model::{Link, Links, Listener, Model, Needs};
 pub use protocol::{Cancellation, Grain, Nulls, Protocol};
 pub use schedule::Scheduler;

@@ -129,6 +129,18 @@ impl<M: Model> Host<M> for WorkerHost<M> {
         });
     }
 
+    fn unwatched(&self) -> usize {
+        self.sampler.unwatched()
+    }
+
+    fn skip(&mut self, events: usize) {
+        self.sampler.skip(events);
+    }
+
+    fn listener(&mut self) -> Option<&mut dyn Listener<M>> {
+        self.follows_commits.then_some(self)
+    }
+
     fn panic_note(&mut self) -> Note {
         last_panic()
     }

@@ -103,6 +103,16 @@ impl Sampler {
         self.countdown == 0
     }
 
+    /// How many events come before the next that is due.
+    pub fn unwatched(&self) -> usize {
+        self.countdown as usize - 1
+    }
+
+    /// Counts some of the [`unwatched`](Self::unwatched) events.
+    pub fn skip(&mut self, events: usize) {
+        self.countdown -= events as u32;
+    }
+
     #[cold]
     pub fn start(&mut self, process: ProcessId, sender: ProcessId, time: Time) {
         let mut nanoseconds = 0.0;

@@ -39,6 +39,8 @@ counts! {
     events,
     /// Events that their sender handed straight to their target, past the queue.
     relayed,
+    /// Events that their model took in batches.
+    batched,
     /// Events that were run speculatively, whether or not they were undone.
     speculative_events,
     /// Events and anti-messages sent from one timeline to another.

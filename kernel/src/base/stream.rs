@@ -91,11 +91,14 @@ impl Stream {
     #[inline]
     #[track_caller]
     pub fn chance(&mut self, probability: f64) -> bool {
-        assert!(
-            (0.0..=1.0).contains(&probability),
-            "a probability must be from 0 to 1"
-        );
-        self.unit() < probability
+        // Each outcome rules out one way of being wrong, which spares a comparison.
+        let unit = self.unit();
+        if unit < probability {
+            assert!(probability <= 1.0, "a probability must be from 0 to 1");
+            return true;
+        }
+        assert!(probability >= 0.0, "a probability must be from 0 to 1");
+        false
     }
 
     /// Draws a position in `weights`, each with a chance in proportion to its weight.

@@ -105,7 +105,7 @@ impl Delay {
         let rounded = (ticks + WHOLE).to_bits().wrapping_sub(WHOLE.to_bits());
         Self(match rounded >> 52 {
             0 => rounded,
-            _ => rarely(|| libm::rint(ticks) as u64),
+            _ => rarely(move || libm::rint(ticks) as u64),
         })
     }
 
@@ -113,7 +113,7 @@ impl Delay {
     #[inline(always)]
     pub(crate) fn to_f64(self) -> f64 {
         // x86-64 has an instruction only for signed numbers.
-        i64::try_from(self.0).map_or_else(|_| rarely(|| self.0 as f64), |ticks| ticks as f64)
+        i64::try_from(self.0).map_or_else(|_| rarely(move || self.0 as f64), |ticks| ticks as f64)
     }
 }
 

@@ -199,6 +199,7 @@ impl<M: Model, G: Attachment<M>> Engine<'_, M, G> {
         let tuning = Tuning::new(plan.bounded_queue.is_some(), window, processes);
         let mut timeline = Timeline::new(&run.pool, id, topology.ids(id), tuning);
         timeline.has_peers = run.ports.len() > 1;
+        timeline.unbroken *= u32::from(timeline.unbroken == processes);
         timeline.downstream = downstream;
         timeline.clock = run.start;
         let room = plan.bounded_queue.unwrap_or(0) as usize;

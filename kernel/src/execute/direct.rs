@@ -6,7 +6,7 @@
 
 use core::cmp::Reverse;
 
-use super::{Executor, Host};
+use super::{Downstream, Executor, Host, Timeline};
 use crate::base::{Delay, Event, Moment, ProcessId, Store, Time};
 use crate::memory::{Buffer, Full};
 use crate::model::Model;
@@ -178,12 +178,18 @@ impl<M: Model> Executor<'_, M> {
     /// Whether [`open_inputs`](Self::open_inputs) is due. The end of each epoch shuts them.
     #[inline]
     pub fn should_open_inputs(&mut self, until: Time) -> bool {
-        let (direct, queue) = (&self.timeline.direct, &mut self.timeline.queue);
+        let Timeline {
+            direct,
+            queue,
+            downstream,
+            ..
+        } = self.timeline;
         !direct.table.is_empty()
             && (direct.is_half_open
                 || (direct.end < until && self.timeline.events >= direct.pause.0))
             && queue.len() <= MOST_PENDING
             && queue.next_time() >= direct.pause.1
+            && (direct.is_in_use() || downstream.as_mut().is_none_or(Downstream::gives_way))
     }
 
     /// Runs what waits in the queue for single-input processes, so that their inputs can open. It

@@ -5,13 +5,21 @@
 
 use core::ops::Range;
 
+use super::batches::LEAST_BATCH;
 use super::{Executor, Host};
 use crate::base::{Delay, Event, Moment, Time};
 use crate::memory::{Buffer, Full};
 use crate::model::Model;
+use crate::queue::merge_runs;
 
-/// A window aims at this many events: enough to pay for it, few enough to stay in the cache.
-const EVENTS: u32 = 4096;
+/// A window aims at so many events for each process, within bounds for all of them: enough to pay
+/// for it, few enough to stay in the cache.
+const EVENTS_EACH: u32 = 256;
+const LEAST_EVENTS: u32 = 4096;
+const MOST_EVENTS: u32 = 16_384;
+
+/// After this many events in windows that have run few in batches, direct dispatch is tried.
+const THIN: u32 = 256;
 
 pub(crate) struct Downstream {
     /// Each process's place in the order, by its id less the timeline's first.
@@ -19,6 +27,8 @@ pub(crate) struct Downstream {
     /// The processes in that order, by the same numbers.
     order: Buffer<u16>,
     width: u64,
+    /// The events of the latest windows, as far back as they have run few in batches.
+    thin: u32,
 }
 
 impl Downstream {
@@ -30,7 +40,16 @@ impl Downstream {
             ranks,
             order,
             width: 1,
+            thin: 0,
         }
+    }
+
+    /// Whether it has lately run few events in batches, so that direct dispatch should be
+    /// tried. The count then starts again.
+    pub(super) fn gives_way(&mut self) -> bool {
+        let is_thin = self.thin >= THIN;
+        self.thin *= u32::from(!is_thin);
+        is_thin
     }
 }
 
@@ -38,8 +57,8 @@ impl<M: Model, P> Executor<'_, M, P> {
     #[inline(always)]
     pub(super) fn push_downstream(&mut self, event: Event<M::Message>) -> Result<(), Full> {
         let place = (event.target.number() - self.timeline.ids.start) as usize;
-        let bucket = &mut self.scratch.buckets[place];
-        if bucket.is_empty() {
+        let bucket = &mut self.scratch.buckets[place].events;
+        if bucket.is_full() && bucket.is_empty() {
             let downstream = self.timeline.downstream.as_ref();
             let rank = downstream
                 .expect("other windows are no wider than the lookahead")
@@ -57,6 +76,7 @@ impl<M: Model> Executor<'_, M> {
             return Ok(0);
         };
         let (processes, width) = (order.len(), *width);
+        let goal = (EVENTS_EACH * processes as u32).clamp(LEAST_EVENTS, MOST_EVENTS);
         self.scratch.reserve_buckets(self.timeline.ids.len())?;
         while self.scratch.filled.len() * 64 < processes {
             self.scratch.filled.push(0)?;
@@ -70,23 +90,28 @@ impl<M: Model> Executor<'_, M> {
         {
             self.push_downstream(event)?;
             taken += 1;
-            if taken == 2 * EVENTS {
+            if taken == 2 * goal {
                 end = event.time.after(Delay::TICK);
             }
         }
 
         self.scratch.window_end = end;
+        let batched = self.scratch.counts.batched;
         let count = self.run_buckets(processes, first..end, host);
         let covered = core::mem::take(&mut self.scratch.window_end)
             .since(first)
             .ticks()
             .max(1);
-        let count = count?;
+        let (count, batched) = (count?, self.scratch.counts.batched - batched);
         if let Some(downstream) = &mut self.timeline.downstream {
-            downstream.width = if count > 2 * EVENTS {
+            downstream.thin = match batched < u64::from(count / 4).max(1) {
+                true => downstream.thin.saturating_add(count),
+                false => 0,
+            };
+            downstream.width = if count > 2 * goal {
                 covered.div_ceil(2)
-            } else if count < EVENTS && covered == width {
-                width.saturating_mul(2)
+            } else if count < goal && covered == width {
+                width.saturating_mul(if count < goal / 16 { 8 } else { 2 })
             } else if end == limit {
                 width
             } else {
@@ -111,15 +136,19 @@ impl<M: Model> Executor<'_, M> {
                 scratch.filled[word] &= !(1 << bit);
                 let downstream = self.timeline.downstream.as_ref();
                 let order = downstream.map_or(&[][..], |downstream| &downstream.order);
-                let bucket = &mut scratch.buckets[usize::from(order[word * 64 + bit as usize])];
+                let bucket =
+                    &mut scratch.buckets[usize::from(order[word * 64 + bit as usize])].events;
                 bucket.copy_to(&mut scratch.window)?;
-                if (scratch.window).is_sorted_by(|left, right| left.precedes(right)) {
+                if merge_runs(&mut scratch.window, &mut scratch.spare)? {
                     bucket.clear(&mut scratch.memory.cache);
                 } else {
                     let span = end.since(first).ticks() - 1;
                     (scratch.memory).sort_by_time(bucket, first, span, &mut scratch.window)?;
                 }
-                count += self.run_by_process(host)?;
+                // A source has one event, and sends itself the others.
+                let is_long = scratch.window.len() >= LEAST_BATCH
+                    || (scratch.window.first()).is_some_and(|first| first.sender == first.target);
+                count += self.run_by_process(is_long, host)?;
             }
         }
         Ok(count)

@@ -30,18 +30,21 @@ impl<M: Model, P> Executor<'_, M, P> {
         }
     }
 
+    pub(super) fn is_local(&self, process: ProcessId) -> bool {
+        self.table.owners().get(process.index()) == Some(&self.timeline.id)
+    }
+
     /// Puts an event where its target will find it.
     #[inline(always)]
     pub fn dispatch(&mut self, event: Event<M::Message>) {
         let Self {
             timeline, scratch, ..
         } = self;
-        let owner = if timeline.has_peers {
-            self.table.owners()[event.target.index()]
-        } else {
-            timeline.id
-        };
-        let placed = if owner != timeline.id {
+        let is_near = event.target.number().wrapping_sub(timeline.ids.start) < timeline.unbroken;
+        let placed = if !is_near
+            && let owner = self.table.owners()[event.target.index()]
+            && owner != timeline.id
+        {
             scratch.outbox.push(owner, event, &mut scratch.memory.cache)
         } else if event.time < scratch.window_end {
             self.push_within_window(event)
@@ -174,7 +177,8 @@ impl<'a, M: Model> Executor<'a, M> {
     ) -> bool {
         self.open_payloads(event);
         let (Process { header, state }, storage, executor) = self.open(event.target);
-        let mut counts = true;
+        // A handler that is not inlined would hide from the compiler which outlet this is.
+        let (mut counts, is_direct) = (true, matches!(outlet, Outlet::Direct(_)));
         host.around(
             event.target,
             event.sender,
@@ -201,13 +205,16 @@ impl<'a, M: Model> Executor<'a, M> {
                         return;
                     }
                 }
-                cx.header.digest = digest::fold(cx.header.digest, event);
-                cx.header.last_sender = event.sender;
+                let header = &mut *cx.header;
+                (header.digest, header.last_sender) =
+                    (digest::fold(header.digest, event), event.sender);
                 cx.executor.model.handle(state, event.message, &mut cx);
                 if cx.ending {
                     cx.aside(|cx| cx.finish_life(Some(event.message)));
                 }
-                cx.outlet.close(cx.header, cx.executor);
+                if is_direct {
+                    cx.outlet.close(cx.header, cx.executor);
+                }
             },
         );
         counts
@@ -245,9 +252,18 @@ impl<'a, M: Model> Executor<'a, M> {
     /// Acts on the failure or stop of an event that is safe.
     #[cold]
     pub fn end_early(&mut self, key: Key, process: ProcessId) {
+        let (Process { header, .. }, _, executor) = self.open(process);
+        executor.end_early_in(key, process, header);
+    }
+}
+
+impl<M: Model> Executor<'_, M, ()> {
+    /// The same, for the process that is open.
+    #[cold]
+    pub(super) fn end_early_in(self, key: Key, process: ProcessId, header: &mut ProcessHeader) {
         if self.scratch.cause.is_some() {
             // Its state may be half changed, so it handles nothing more.
-            self.open(process).0.header.life = ProcessHeader::ENDED;
+            header.life = ProcessHeader::ENDED;
         }
         self.scratch.end_early(key, process);
         self.timeline.direct.end_at(self.scratch.ending.until);

@@ -27,6 +27,21 @@ pub trait Host<M: Model>: Listener<M> {
         handler();
     }
 
+    /// How many events may run in batches, without [`around`](Self::around), from now on.
+    #[inline(always)]
+    fn unwatched(&self) -> usize {
+        usize::MAX
+    }
+
+    /// Counts events that have run in a batch.
+    #[inline(always)]
+    fn skip(&mut self, events: usize) {
+        let _ = events;
+    }
+
+    /// Who must be shown the committed events of a batch, if anyone.
+    fn listener(&mut self) -> Option<&mut dyn Listener<M>>;
+
     /// The message of the panic that [`guard`](Self::guard) has just caught.
     fn panic_note(&mut self) -> Note {
         Note::default()
@@ -45,12 +60,20 @@ pub trait Host<M: Model>: Listener<M> {
     }
 }
 
-impl<M: Model> Host<M> for () {}
+impl<M: Model> Host<M> for () {
+    fn listener(&mut self) -> Option<&mut dyn Listener<M>> {
+        None
+    }
+}
 
 /// A user's listener as a host, which catches no panic and times nothing.
 pub(crate) struct Bare<'a, L>(pub &'a mut L);
 
-impl<M: Model, L: Listener<M>> Host<M> for Bare<'_, L> {}
+impl<M: Model, L: Listener<M>> Host<M> for Bare<'_, L> {
+    fn listener(&mut self) -> Option<&mut dyn Listener<M>> {
+        Some(self.0)
+    }
+}
 
 impl<M: Model, L: Listener<M>> Listener<M> for Bare<'_, L> {
     #[inline(always)]

@@ -3,7 +3,9 @@
 //! An [`Executor`] is a [`Timeline`] in the hands of a worker. It is told which events are safe,
 //! or where to log one that is not, and knows nothing of how that was decided.
 
+mod batches;
 mod context;
+mod cursor;
 mod direct;
 mod downstream;
 mod executor;
@@ -18,7 +20,8 @@ mod timers;
 mod ways;
 mod window;
 
-pub use context::{Context, Line, LogLine, Unpack};
+pub use context::{Batch, Context, Forward, Line, LogLine, Unpack};
+use cursor::Cursor;
 pub(crate) use direct::{DirectDispatch, DirectInput, DirectSlot};
 pub(crate) use downstream::Downstream;
 pub(crate) use executor::Executor;
@@ -26,5 +29,5 @@ pub(crate) use host::Bare;
 pub use host::Host;
 pub(crate) use outbox::Outbox;
 pub(crate) use outlet::{Log, Outlet};
-pub(crate) use scratch::{EarlyEnd, Scratch};
+pub(crate) use scratch::{Bucket, EarlyEnd, Scratch};
 pub(crate) use timeline::Timeline;

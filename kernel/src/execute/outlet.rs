@@ -19,12 +19,12 @@ pub(crate) struct Log<M: Model> {
 }
 
 pub(crate) enum Outlet<'a, M: Model> {
-    /// The event is safe, and its sends are dispatched at once.
-    Queue,
-    /// The same, but one send may skip the queue and wait here to be run next.
+    /// The event is safe, and one send may skip the queue and wait here to be run next.
     Direct(&'a mut DirectSlot<M::Message>),
     /// The event may be rolled back, so its effects are logged.
     Speculative(&'a mut Log<M>),
+    /// The event is safe, and its sends are dispatched at once.
+    Queue,
 }
 
 impl<M: Model> Outlet<'_, M> {

@@ -16,17 +16,25 @@ pub(crate) struct EarlyEnd {
     pub failure: Option<(Key, Failure)>,
 }
 
+pub(crate) struct Bucket<T> {
+    pub events: Chain<Event<T>>,
+    /// The last process whose batch has sent here, and the lookahead of its link, which is fixed.
+    pub link: (ProcessId, Delay),
+}
+
 pub(crate) struct Scratch<M: Model> {
     pub memory: QueueMemory,
     pub outbox: Outbox<M::Message>,
     /// Local events before this go to `own_sends` or `buckets`. It is zero while no window runs.
     pub window_end: Time,
     pub window: Buffer<Event<M::Message>>,
+    /// Room for a part of it, while that is merged with the rest.
+    pub spare: Buffer<Event<M::Message>>,
     /// What the running process has sent itself within the window.
     pub own_sends: Heap<Event<M::Message>>,
     /// What waits for each group of a window, or for each process further downstream; and for the
     /// latter a bit for each bucket that is not empty.
-    pub buckets: Buffer<Chain<Event<M::Message>>>,
+    pub buckets: Buffer<Bucket<M::Message>>,
     pub filled: Buffer<u64>,
     /// Whether the running event has set `cause` or `stop`.
     pub alert: bool,
@@ -65,6 +73,7 @@ impl<M: Model> Scratch<M> {
             outbox: Outbox::new(pool, timelines)?,
             window_end: Time::ZERO,
             window: Buffer::new(pool),
+            spare: Buffer::new(pool),
             own_sends: Heap::new(pool),
             buckets: Buffer::new(pool),
             filled: Buffer::new(pool),
@@ -84,7 +93,12 @@ impl<M: Model> Scratch<M> {
     }
 
     pub fn reserve_buckets(&mut self, count: usize) -> Result<(), Full> {
-        (self.buckets.len()..count).try_for_each(|_| self.buckets.push(Chain::default()))
+        (self.buckets.len()..count).try_for_each(|_| {
+            self.buckets.push(Bucket {
+                events: Chain::default(),
+                link: (ProcessId::OUTSIDE, Delay::FOREVER),
+            })
+        })
     }
 
     /// Fails the running event. The first cause stands.

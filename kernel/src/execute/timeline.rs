@@ -14,6 +14,8 @@ pub(crate) struct Timeline<M: Model> {
     pub has_peers: bool,
     /// The least range of ids that holds its processes.
     pub ids: Range<u32>,
+    /// How many ids from the first on are known to be its own: all in that range, or none.
+    pub unbroken: u32,
     pub queue: Queue<M::Message>,
     /// Observations that are not yet due.
     pub booked: Heap<Observed<M::Observation>>,
@@ -37,6 +39,7 @@ impl<M: Model> Timeline<M> {
         Self {
             id,
             has_peers: true,
+            unbroken: ids.len() as u32,
             ids,
             queue: Queue::new(pool, tuning),
             booked: Heap::new(pool),

@@ -5,14 +5,13 @@
 
 use core::ops::Range;
 
-use super::{Executor, Host, Outlet};
-use crate::base::{Delay, Event, Time};
+use super::batches::LEAST_BATCH;
+use super::{Cursor, Executor, Host, Outlet};
+use crate::base::{Delay, Event, Portable, Time};
 use crate::memory::{Buffer, Chain, Full};
 use crate::model::Model;
 use crate::queue::bits;
 
-/// After this many sends of processes to themselves, the window is closed early.
-const OWN_SENDS: usize = 1024;
 /// A group of about this many events is sorted within the cache.
 const GROUP: usize = 4096;
 /// Splitting into more groups than this would itself miss the cache.
@@ -57,10 +56,11 @@ impl<M: Model> Executor<'_, M> {
         times: &Range<Time>,
         host: &mut impl Host<M>,
     ) -> Result<u32, Full> {
+        let in_batches = events.len() >= LEAST_BATCH * ids.len();
         self.scratch
             .memory
             .sort_by_target(events, ids, times, &mut self.scratch.window)?;
-        self.run_by_process(host)
+        self.run_by_process(in_batches, host)
     }
 
     /// Splits a large window into groups of neighbouring processes, then sorts and runs each
@@ -79,33 +79,37 @@ impl<M: Model> Executor<'_, M> {
         self.scratch.reserve_buckets(groups)?;
         let (buckets, first) = (&mut *self.scratch.buckets, ids.start);
         events.drain(&mut self.scratch.memory.cache, |event, cache| {
-            buckets[((event.target.number() - first) >> shift) as usize].push(event, cache)
+            buckets[((event.target.number() - first) >> shift) as usize]
+                .events
+                .push(event, cache)
         })?;
         let mut count = 0;
         for group in 0..groups {
             let start = ids.start + ((group as u32) << shift);
             let members = start..ids.end.min(start.saturating_add(1 << shift));
-            let mut events = core::mem::take(&mut self.scratch.buckets[group]);
+            let mut events = core::mem::take(&mut self.scratch.buckets[group].events);
             count += self.run_group(&mut events, members, times, host)?;
         }
         Ok(count)
     }
 
     /// Runs the window in the scratch, which is sorted by target and then by key.
-    pub(super) fn run_by_process(&mut self, host: &mut impl Host<M>) -> Result<u32, Full> {
+    pub(super) fn run_by_process(
+        &mut self,
+        in_batches: bool,
+        host: &mut impl Host<M>,
+    ) -> Result<u32, Full> {
         let empty = Buffer::new(self.scratch.window.pool());
         let window = core::mem::replace(&mut self.scratch.window, empty);
-        let mut cursor = Cursor {
-            next: 0,
-            own: None,
-            own_sends: 0,
-            put_back: 0,
-            latest: Time::ZERO,
-        };
-        let mut result = Ok(());
-        while !host.guard(|host| result = self.reborrow().run_events(&window, &mut cursor, host)) {
-            let running = cursor.own.take().unwrap_or_else(|| window[cursor.next - 1]);
-            self.end_by_panic(&running, host);
+        let (mut cursor, mut result) = (Cursor::START, Ok(()));
+        let run = |host: &mut _| result = self.reborrow().run_batches(&window, &mut cursor, host);
+        if in_batches && !M::Message::HAS_PAYLOADS && !host.guard(run) {
+            self.end_by_panic(&cursor.running(&window), host);
+        }
+        while result.is_ok()
+            && !host.guard(|host| result = self.reborrow().run_events(&window, &mut cursor, host))
+        {
+            self.end_by_panic(&cursor.running(&window), host);
         }
         self.advance_clock(cursor.latest);
         self.scratch.window = window;
@@ -120,7 +124,7 @@ impl<M: Model> Executor<'_, M> {
         host: &mut impl Host<M>,
     ) -> Result<(), Full> {
         let fetch_until = if self.timeline.ids.len() > CACHED_PROCESSES {
-            window.len()
+            window.len().saturating_sub(FETCH_AHEAD)
         } else {
             0
         };
@@ -132,7 +136,7 @@ impl<M: Model> Executor<'_, M> {
                 (Some(own), _) => own,
                 (None, Some(next)) => {
                     cursor.next += 1;
-                    if cursor.next + FETCH_AHEAD < fetch_until {
+                    if cursor.next < fetch_until {
                         self.processes
                             .prefetch(window[cursor.next + FETCH_AHEAD].target);
                     }
@@ -153,31 +157,15 @@ impl<M: Model> Executor<'_, M> {
     /// Makes the running process's first send to itself the next event, if it is due.
     #[inline(always)]
     fn take_own_send(&mut self, window: &[Event<M::Message>], cursor: &mut Cursor<M::Message>) {
-        let is_due = |own: &Event<M::Message>| {
-            window
-                .get(cursor.next)
-                .is_none_or(|next| next.target != own.target || own.precedes(next))
-        };
-        cursor.own = if self.scratch.own_sends.first().is_some_and(is_due) {
-            self.scratch.own_sends.pop()
-        } else {
-            None
+        cursor.own = match cursor.due(window, &self.scratch.own_sends) {
+            Some(_) => self.scratch.own_sends.pop(),
+            None => None,
         };
         if let Some(own) = &cursor.own {
             cursor.own_sends += 1;
-            if cursor.own_sends >= OWN_SENDS + window.len() {
+            if cursor.own_sends_left(window) == 0 {
                 self.scratch.window_end = self.scratch.window_end.min(own.time.after(Delay::TICK));
             }
         }
     }
-}
-
-/// How far a window has been run. It outlives a panic, after which the rest is run.
-struct Cursor<T> {
-    next: usize,
-    /// The running event, if it is not the one before `next` but a process's send to itself.
-    own: Option<Event<T>>,
-    own_sends: usize,
-    put_back: usize,
-    latest: Time,
 }

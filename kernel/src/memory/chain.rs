@@ -79,6 +79,12 @@ impl<T: Copy> Chain<T> {
         self.newest.is_null()
     }
 
+    /// Whether the next push takes a new block, as the first does.
+    #[inline(always)]
+    pub fn is_full(&self) -> bool {
+        self.next == self.end
+    }
+
     fn in_newest(&self) -> usize {
         (self.next.addr() - items::<T>(self.newest).addr()) / size_of::<T>()
     }
@@ -90,7 +96,7 @@ impl<T: Copy> Chain<T> {
 
     #[inline(always)]
     pub fn push(&mut self, item: T, cache: &mut BlockCache) -> Result<(), Full> {
-        if self.next == self.end {
+        if self.is_full() {
             self.grow(cache)?;
         }
         // SAFETY: `next` is below `end`, in the newest block.
@@ -108,6 +114,7 @@ impl<T: Copy> Chain<T> {
         }
     }
 
+    #[cold]
     #[inline(never)]
     fn grow(&mut self, cache: &mut BlockCache) -> Result<(), Full> {
         let order = cache.blocks.order;

@@ -1,7 +1,7 @@
 //! What a model's author writes. Nothing here knows a protocol.
 //!
-//! A handler is given a [`Context`], which calls the model in turn. That is the one import of the
-//! kernel that goes to a higher layer.
+//! A handler is given a [`Context`], or a [`Batch`] that lends one, which calls the model in turn.
+//! That is the one import of the kernel that goes to a higher layer.
 
 mod links;
 mod listener;
@@ -16,6 +16,7 @@ pub use needs::Needs;
 pub use site::Site;
 
 use crate::base::{Delay, Portable, ProcessId, Time};
+use crate::execute::Batch;
 use crate::execute::Context;
 use crate::storage::Storage;
 
@@ -45,6 +46,16 @@ pub trait Model: Sync + Sized {
 
     /// Handles one event.
     fn handle(&self, state: &mut Self::State, message: Self::Message, cx: &mut Context<Self>);
+
+    /// Handles some of a process's next events, to the same effect as [`handle`](Self::handle) on
+    /// each in turn. The kernel offers a batch where it has one, and gives `handle` the events that
+    /// are left. By default that is all of them.
+    ///
+    /// It buys speed where handlers are so short that the kernel's own work counts.
+    #[inline(always)]
+    fn handle_batch(&self, state: &mut Self::State, batch: &mut Batch<Self>) {
+        let _ = (state, batch);
+    }
 
     /// Declares where a process sends. By default it may send anywhere with no delay, which is
     /// always correct; lookahead only buys speed. A process needs no link to itself.

@@ -136,6 +136,12 @@ impl<M: Model> ProcessStorage<'_, M> {
         }
     }
 
+    /// The lookahead of the single link to `to`, if there is one and it can never change.
+    pub fn fixed_lookahead(&self, to: ProcessId) -> Option<Delay> {
+        let route = Route::find(self.routes(), to)?;
+        route.adjustable.is_none().then_some(route.lookahead)
+    }
+
     #[inline(never)]
     pub fn has_link_for(self, to: ProcessId, now: Time, arrival: Time) -> bool {
         self.link_arrival(to, now)

@@ -6,6 +6,7 @@
 mod bounded;
 mod calendar;
 mod heap;
+mod merge;
 mod run;
 mod sort;
 #[cfg(test)]
@@ -16,6 +17,7 @@ use core::ops::Range;
 
 use calendar::Calendar;
 pub(crate) use heap::{Heap, Ranked};
+pub(crate) use merge::merge_runs;
 use run::Run;
 pub(crate) use sort::{QueueMemory, sort_slice};
 pub(crate) use tuning::Tuning;
@@ -72,7 +74,7 @@ impl<T: Copy> Queue<T> {
     #[inline(always)]
     fn push_near(&mut self, event: Event<T>) -> Result<(), Full> {
         if self.tuning.is_bounded() {
-            return self.push_bounded(event);
+            return self.push_bounded(event.detached());
         }
         match self.run.insert(event)? {
             true => Ok(()),

@@ -11,6 +11,8 @@ use crate::memory::{BlockCache, Chain, Full};
 const FEW: usize = 32;
 /// A bucket holds about this share of the pending events.
 const SHARE: u64 = 32;
+/// A window of this many events is sorted and run within the cache.
+const CACHED: u64 = 4096;
 
 pub(crate) struct Tuning {
     /// Whether the calendar stays off, so that no operation is worse than logarithmic.
@@ -64,9 +66,11 @@ impl Tuning {
         if let Some(window) = bits(self.lookahead.ticks()).checked_sub(1)
             && window + 1 >= shift
         {
-            // A window pays when a process has several events in it.
-            shift = gap_bits((3 * u64::from(self.processes)).clamp(natural, len.max(natural)))
-                .min(window);
+            // A window pays when a process has several events in it, and more with enough for a
+            // batch, as long as they stay in the cache.
+            let processes = u64::from(self.processes);
+            let wanted = (3 * processes).max((24 * processes).min(CACHED));
+            shift = gap_bits(wanted.clamp(natural, len.max(natural))).min(window);
         }
         // By Little's law the mean event waits for `len` others, and the ring spans many such
         // waits.

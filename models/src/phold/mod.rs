@@ -9,7 +9,8 @@ mod hotspot;
 
 use causeway_kernel::internal::samplers::exponential;
 use causeway_kernel::{
-    Context, Delay, Link, Links, Model, Portable, ProcessId, Resumable, Stream, Time,
+    Batch, Context, Delay, Forward, Link, Links, Model, Portable, ProcessId, Resumable, Stream,
+    Time,
 };
 
 #[cfg(feature = "std")]
@@ -97,15 +98,25 @@ impl Phold {
 
     #[inline(always)]
     fn send_next<M: Model<Message = ()>>(&self, stream: &mut Stream, cx: &mut Context<M>) {
+        let Forward { to, at, message } = self.successor(cx.id(), cx.now(), stream);
+        cx.send_at(to, at, message);
+    }
+
+    #[inline(always)]
+    fn successor(&self, process: ProcessId, now: Time, stream: &mut Stream) -> Forward<()> {
         let bits = stream.bits();
         let drawn = ((bits >> 32) * u64::from(self.processes)) >> 32;
         // The choice is random by design, so a branch would often be mispredicted.
-        let target = core::hint::select_unpredictable(
+        let to = core::hint::select_unpredictable(
             u64::from(bits as u32) < self.remote_below,
             ProcessId::new(drawn as u32),
-            cx.id(),
+            process,
         );
-        cx.send(target, self.delay(stream), ());
+        Forward {
+            to,
+            at: now.after(self.delay(stream)),
+            message: (),
+        }
     }
 }
 
@@ -131,6 +142,17 @@ impl Model for Phold {
     fn handle(&self, stream: &mut Stream, (): (), cx: &mut Context<Self>) {
         self.work.spend();
         self.send_next(stream, cx);
+    }
+
+    fn handle_batch(&self, stream: &mut Stream, batch: &mut Batch<Self>) {
+        batch.forward(
+            usize::MAX,
+            #[inline(always)]
+            |_, event| {
+                self.work.spend();
+                self.successor(event.target, event.time, stream)
+            },
+        );
     }
 
     fn links(&self, _: ProcessId, links: &mut Links) {

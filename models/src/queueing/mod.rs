@@ -4,6 +4,7 @@
 //! tables. The model, [`Queueing`], only borrows them and needs no allocator. After a run,
 //! [`Compiled::results`] turns its tallies into means, intervals and percentiles.
 
+mod batches;
 mod central_server;
 mod choice;
 mod draw;
@@ -18,6 +19,7 @@ mod tables;
 mod tally;
 mod timetable;
 mod version_0;
+mod visits;
 
 #[cfg(feature = "std")]
 mod analysis;

@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use causeway_kernel::{self as kernel, Context, Delay, Links, Model, Needs};
+use causeway_kernel::{self as kernel, Batch, Context, Delay, Links, Model, Needs};
 use causeway_kernel::{Portable, ProcessId, Stream, Time};
 
 use super::choice::Choice;
@@ -146,6 +146,10 @@ impl<const FULL: bool> Model for Queueing<'_, FULL> {
             let job = job.at(core::hint::black_box(job.place));
             cx.aside(|cx| self.handle_aside(place, state, job, cx));
         }
+    }
+
+    fn handle_batch(&self, state: &mut State, batch: &mut Batch<Self>) {
+        self.take_batch(state, batch);
     }
 
     fn links(&self, from: ProcessId, links: &mut Links) {

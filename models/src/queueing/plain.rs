@@ -63,6 +63,11 @@ impl<const FULL: bool> Queueing<'_, FULL> {
     #[inline(always)]
     fn draw_ahead(&self, place: &Place, state: &mut State, cx: &mut Context<Self>) {
         state.next_service = self.draw(&place.service, &mut state.stream, cx);
+        self.promise_single(state, cx);
+    }
+
+    #[inline(always)]
+    pub(super) fn promise_single(&self, state: &State, cx: &mut Context<Self>) {
         if self.precompute {
             let service = Delay::from_ticks(state.next_service);
             cx.promise(Time::from_ticks(state.free_at).after(service), service);
@@ -136,8 +141,7 @@ impl<const FULL: bool> Queueing<'_, FULL> {
         self.book_whole_job(place, job, Time::from_ticks(end), cx);
     }
 
-    /// The words are a binary heap of the times at which the servers fall free. Returns when the
-    /// job will leave.
+    /// Returns when the job will leave.
     #[inline(never)]
     pub(super) fn serve_many(
         &self,
@@ -148,6 +152,15 @@ impl<const FULL: bool> Queueing<'_, FULL> {
     ) -> u64 {
         let start = cx.word(0).max(cx.now().ticks());
         let end = start.saturating_add(self.draw(&place.service, &mut state.stream, cx));
+        Self::occupy_first_server(place, end, cx);
+        self.book(place, job, start, end, state, cx);
+        self.promise_many(state, cx);
+        end
+    }
+
+    /// The words are a binary heap of the times at which the servers fall free.
+    #[inline(always)]
+    pub(super) fn occupy_first_server(place: &Place, end: u64, cx: &mut Context<Self>) {
         let mut hole = 0;
         while hole < place.servers / 2 {
             let left = 2 * hole + 1;
@@ -165,13 +178,15 @@ impl<const FULL: bool> Queueing<'_, FULL> {
             hole = child;
         }
         cx.set_word(hole, end);
-        self.book(place, job, start, end, state, cx);
+    }
+
+    #[inline(always)]
+    pub(super) fn promise_many(&self, state: &State, cx: &mut Context<Self>) {
         if self.precompute {
             let least = Delay::from_ticks(state.next_service);
             let first_free = Time::from_ticks(cx.word(0));
             cx.promise(first_free.after(least), least);
         }
-        end
     }
 
     /// Sends the next arrival, and a reminder to send another when that one has happened.

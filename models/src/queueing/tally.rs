@@ -8,6 +8,8 @@
 //! moment, and the two give the exact area under the curve up to any end. A visit that lies
 //! within one batch cancels out of the moments, so it costs little.
 
+use core::ops::Range;
+
 use causeway_kernel::internal::statistics::{
     Buckets, FINER, USUAL_BATCHES, USUAL_PRECISION, add_wide as add, double_batches, double_epochs,
     epoch_of, wide,
@@ -269,7 +271,7 @@ impl Layout {
 
     /// Does nothing and returns false if `time` is past the batches, or a visit spans several.
     #[inline(always)]
-    pub(super) fn try_fold(&self, cell: &mut [u64], time: u64, change: Change) -> bool {
+    fn try_fold(&self, cell: &mut [u64], time: u64, change: Change) -> bool {
         let (mut position, mut room) = (0, time);
         if let Some(elapsed) = time.checked_sub(self.warmup) {
             let index = elapsed >> self.shift(cell);
@@ -326,20 +328,49 @@ impl Layout {
         true
     }
 
+    /// The same layout, if it has the usual precision, in a form that lets the compiler know that.
+    #[inline(always)]
+    pub(super) fn with_usual_precision(&self) -> Option<Self> {
+        let Self {
+            warmup,
+            batches,
+            first_shift,
+            epochs,
+            precision,
+            ..
+        } = *self;
+        (precision == USUAL_PRECISION)
+            .then(|| Self::new(warmup, batches, first_shift, epochs, USUAL_PRECISION))
+    }
+
+    /// The position of the batch that holds `time`, and its times.
+    pub(super) fn batch_at(&self, cell: &[u64], time: u64) -> (usize, Range<u64>) {
+        let Some(elapsed) = time.checked_sub(self.warmup) else {
+            return (0, 0..self.warmup);
+        };
+        let (index, shift) = (elapsed >> self.shift(cell), self.shift(cell));
+        let start = self.warmup + (index << shift);
+        (index as usize + 1, start..start.saturating_add(1 << shift))
+    }
+
+    /// Where a batch's pair of histograms starts among those of its cell, if it has any.
+    #[inline(always)]
+    pub(super) fn histograms_of(&self, position: usize) -> Option<usize> {
+        match (position, self.epochs) {
+            (0, _) | (_, 0) => None,
+            (_, 1) => Some(0),
+            _ => Some(epoch_of(position - 1) * 2 * self.buckets()),
+        }
+    }
+
     /// A cell's batches are 2 to this power ticks long.
     #[inline(always)]
-    pub(super) fn shift(&self, cell: &[u64]) -> u32 {
+    fn shift(&self, cell: &[u64]) -> u32 {
         self.first_shift + cell[0] as u32
     }
 
     #[inline(always)]
-    pub(super) fn count_departure(
-        &self,
-        cell: &mut [u64],
-        position: usize,
-        response: u64,
-        wait: u64,
-    ) {
+    fn count_departure(&self, cell: &mut [u64], position: usize, response: u64, wait: u64) {
         let batch = batch_of(cell, position);
         batch[LEFT] += 1;
         add(batch, RESPONSE_TOTAL, response.into());
@@ -348,19 +379,11 @@ impl Layout {
     }
 
     #[inline(always)]
-    pub(super) fn count<const N: usize>(
-        &self,
-        cell: &mut [u64],
-        position: usize,
-        values: [u64; N],
-    ) {
-        if position == 0 || self.epochs == 0 {
+    fn count<const N: usize>(&self, cell: &mut [u64], position: usize, values: [u64; N]) {
+        let Some(offset) = self.histograms_of(position) else {
             return;
-        }
-        let (mut first, buckets) = (self.short_cell(), self.buckets());
-        if self.epochs > 1 {
-            first += epoch_of(position - 1) * 2 * buckets;
-        }
+        };
+        let (mut first, buckets) = (self.short_cell() + offset, self.buckets());
         for value in values {
             cell[first + self.bucket(value)] += 1;
             first += buckets;

@@ -1,6 +1,7 @@
 //! Queueing networks against exact results, and against themselves under every protocol.
 
 mod backlogs;
+mod batches;
 mod closed;
 mod compiler;
 mod conservation;

@@ -1,6 +1,7 @@
 //! Balancing, scheduling and projection, on models small enough to reason about.
 
 mod balancing;
+mod batches;
 mod output;
 mod projection;
 mod ring;

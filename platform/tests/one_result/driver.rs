@@ -124,6 +124,10 @@ impl<M: Model> Host<M> for CommitLog<M> {
         returned
     }
 
+    fn listener(&mut self) -> Option<&mut dyn Listener<M>> {
+        Some(self)
+    }
+
     fn panic_note(&mut self) -> Note {
         LAST_PANIC.take()
     }

@@ -54,20 +54,38 @@ fn open_unit(bits: u64) -> f64 {
 /// Draws from the exponential distribution of mean 1.
 #[inline(always)]
 pub fn exponential(stream: &mut Stream) -> f64 {
-    loop {
-        let bits = stream.bits();
-        let layer = bits as usize % LAYERS;
-        let value = open_unit(bits) * EXPONENTIAL.widths[layer];
-        if EXPONENTIAL.is_covered(layer, value) {
-            return value;
-        }
+    let (layer, value) = exponential_point(stream);
+    if EXPONENTIAL.is_covered(layer, value) {
+        return value;
+    }
+    // A copy, so that the caller's stream can stay in registers.
+    let mut copy = *stream;
+    let value = exponential_at_edge(layer, value, &mut copy);
+    *stream = copy;
+    value
+}
+
+/// A layer, and a distance within its width.
+#[inline(always)]
+fn exponential_point(stream: &mut Stream) -> (usize, f64) {
+    let bits = stream.bits();
+    let layer = bits as usize % LAYERS;
+    (layer, open_unit(bits) * EXPONENTIAL.widths[layer])
+}
+
+/// Goes on from a point that may lie above the density, as one in fifty does.
+#[cold]
+fn exponential_at_edge(mut layer: usize, mut value: f64, stream: &mut Stream) -> f64 {
+    while !EXPONENTIAL.is_covered(layer, value) {
         if layer == 0 {
             return EXPONENTIAL.start_of_tail() - libm::log(stream.unit());
         }
         if EXPONENTIAL.random_height(layer, stream) < libm::exp(-value) {
-            return value;
+            break;
         }
+        (layer, value) = exponential_point(stream);
     }
+    value
 }
 
 /// Draws from the normal distribution of mean 0 and deviation 1.

@@ -1,16 +1,19 @@
 //! What a handler may do. Every change made here is either saved with the state or journalled.
 
+mod batch;
 mod life;
 mod line;
 mod log;
 mod payload;
 mod promise;
 mod send;
+mod sender;
 mod storage;
 mod timer;
 
 use core::fmt;
 
+pub use batch::{Batch, Forward};
 pub use line::Line;
 pub use log::LogLine;
 pub use payload::Unpack;
