@@ -4,91 +4,53 @@
 
 use std::path::PathBuf;
 
-use causeway_experiment::{Error, Experiment, Vary};
-use causeway_platform::distributions::Exponential;
-use causeway_platform::statistics::{
-    Counter, Histogram, Mean, Measured, Names, Sample, Statistics, Warmup,
-};
-use causeway_platform::{Context, Delay, Model, Needs, ProcessId, Stream, Time};
+use causeway_experiment::{Error, Experiment, Runnable, Vary};
+use causeway_platform::component::prelude::*;
 
-const MINUTE: Delay = Delay::from_ticks(60_000);
-
-/// Customers come at `rate` a minute, and take a minute each.
+#[derive(Clone, Default, Portable, Component)]
 struct Bank {
-    tellers: usize,
     rate: f64,
-}
-
-#[derive(Statistics)]
-struct Figures {
-    arrivals: Counter,
+    tellers: Resource,
+    stream: Stream,
+    served: Counter,
     waits: Histogram,
-    delayed: Mean<bool>,
 }
 
-impl Model for Bank {
-    /// The random numbers, and when each teller falls free.
-    type State = (Stream, Vec<Time>);
-    type Message = ();
-    type Observation = Sample;
-    type Tally = u64;
-
-    fn processes(&self) -> u32 {
-        1
+#[activities]
+impl Bank {
+    #[start]
+    async fn door(&mut self, cx: &mut impl Cx<Self>) {
+        loop {
+            hold(self.stream.draw(Exponential::new(units(1.0 / self.rate)))).await;
+            cx.spawn(self.customer(cx));
+        }
     }
 
-    fn state(&self, _: ProcessId, seed: u64) -> Self::State {
-        (Stream::new(seed, 0), vec![Time::ZERO; self.tellers])
-    }
-
-    fn start(&self, (stream, _): &mut Self::State, cx: &mut Context<Self>) {
-        let gap = Exponential::new(MINUTE.mul_f64(1.0 / self.rate));
-        cx.send(cx.id(), stream.draw(gap), ());
-    }
-
-    fn handle(&self, state: &mut Self::State, (): (), cx: &mut Context<Self>) {
-        let free = state.1.iter_mut().min().expect("a bank has a teller");
-        let start = cx.now().max(*free);
-        *free = start + state.0.draw(Exponential::new(MINUTE));
-        let figures = Figures::at(0);
-        figures.arrivals.add(1, cx);
-        figures.waits.record(start - cx.now(), cx);
-        figures.delayed.record(start > cx.now(), cx);
-        self.start(state, cx);
-    }
-
-    fn needs(&self, process: ProcessId) -> Needs {
-        Needs::NOTHING.statistics(self, process)
-    }
-
-    fn fold(&self, _: ProcessId, tallies: &mut [u64], time: Time, sample: Sample) {
-        sample.fold(self.warmup(), tallies, time);
-    }
-
-    fn ticks_per_unit(&self) -> f64 {
-        MINUTE.ticks() as f64
+    async fn customer(&mut self, cx: &mut impl Cx<Self>) {
+        let arrived: Time = cx.now();
+        let _teller = self.tellers.acquire().await;
+        self.waits.record(cx.now() - arrived, cx);
+        hold(self.stream.draw(Exponential::new(units(1.0)))).await;
+        self.served.add(1, cx);
     }
 }
 
-impl Measured for Bank {
-    fn statistics(&self, _: ProcessId, names: &mut Names<'_>) {
-        names.add("", &Figures::at(0));
-    }
-
-    fn warmup(&self) -> Warmup {
-        Warmup::Until(Time::ZERO + 100 * MINUTE)
-    }
+fn bank(tellers: u32, rate: f64) -> impl Runnable {
+    let bank = Bank {
+        rate,
+        tellers: Resource::new(tellers),
+        ..Bank::default()
+    };
+    bank.with_warmup(Warmup::Until(Time::ZERO + units(100.0)))
 }
 
 fn main() -> Result<(), Error> {
-    let bank = |(tellers, rate)| Bank { tellers, rate };
-
-    let experiment = Experiment::new(bank((3, 2.5))).until(10_000);
+    let experiment = Experiment::new(bank(3, 2.5)).until(10_000);
     let results = experiment.replications(20).progress_bar().run()?;
     println!("{results}\n");
 
-    let vary = Vary::new("tellers", 3..=6).and("rate", [2.0, 2.5]);
-    let experiment = Experiment::sweep(vary, bank).until(10_000);
+    let vary = Vary::new("tellers", 3..=6).and("arrival rate", [2.0, 2.5]);
+    let experiment = Experiment::sweep(vary, |(tellers, rate)| bank(tellers, rate)).until(10_000);
     let sweep = experiment.replications(20).progress_bar().run()?;
     println!("{sweep}");
 
@@ -97,4 +59,19 @@ fn main() -> Result<(), Error> {
         sweep.save(folder.join("tellers.html"))?;
     }
     Ok(())
+}
+
+/// By Erlang's C formula, the mean wait at a load of 2 is 4/9 with three tellers and 2/23 with four.
+#[test]
+fn the_waits_are_those_of_erlang_c() {
+    let experiment = Experiment::sweep(Vary::new("tellers", 3..=4), |tellers| bank(tellers, 2.0));
+    let sweep = experiment.until(10_000).replications(10).run().unwrap();
+    assert!(sweep.to_string().starts_with("Bank: 10 replications"));
+    assert_eq!(sweep.rows().len(), 2);
+    for (row, truth) in sweep.rows().iter().zip([4.0 / 9.0, 2.0 / 23.0]) {
+        let waits = row.estimate("waits").unwrap();
+        let reach = 2.0 * waits.half_width.unwrap();
+        assert!((waits.mean.unwrap() - truth).abs() < reach, "{waits:?}");
+        assert!(reach < 0.15 * truth, "{waits:?}");
+    }
 }

@@ -21,7 +21,7 @@ use crate::subject::{Family, Subject};
 /// with the feature `load` a `ModelFile`. It cannot be implemented for anything else.
 #[diagnostic::on_unimplemented(
     message = "an experiment cannot run `{Self}`",
-    note = "implement `Model` for it, and `Measured` to name its statistics"
+    note = "make it of components, or implement `Model` for it and `Measured` to name its statistics"
 )]
 pub trait Runnable: Load {}
 
@@ -74,9 +74,8 @@ fn subject<'m>(
         return Err(failure.help("set `Experiment::until`, or ask for two replications or more"));
     }
     let unit = Unit::of(ticks_per_unit);
-    let path = type_name.split('<').next().unwrap_or_default();
     Ok(Subject {
-        name: path.rsplit("::").next().unwrap_or_default().to_owned(),
+        name: short_name(type_name).to_owned(),
         seed: options.seed.unwrap_or(1),
         until: options
             .until
@@ -85,6 +84,14 @@ fn subject<'m>(
         warnings: Vec::new(),
         family,
     })
+}
+
+/// A type's name without its path and arguments, and without the kernel's wrappers around it.
+fn short_name(type_name: &str) -> &str {
+    let mut paths = type_name.split(['<', '>', ',']);
+    let own = paths.find(|path| !path.starts_with("causeway_kernel::"));
+    let path = own.unwrap_or(type_name);
+    path.rsplit("::").next().unwrap_or(path)
 }
 
 /// A user's own model.
