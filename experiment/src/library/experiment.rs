@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use causeway_platform::internal::catching_panics;
 use causeway_platform::{Protocol, Settings};
 
 use super::error::Error;
@@ -150,10 +151,8 @@ impl<'a, R> Experiment<'a, R> {
         self.options.validate()?;
         let (interrupt, watcher) = (AtomicBool::new(false), self.watch.map(Watcher::new));
         let watch = |progress| {
-            if watcher
-                .as_ref()
-                .is_some_and(|it| it.wants_to_stop(progress))
-            {
+            let wants_to_stop = |watcher: &Watcher| watcher.wants_to_stop(progress);
+            if !interrupt.load(Ordering::Relaxed) && watcher.as_ref().is_some_and(wants_to_stop) {
                 interrupt.store(true, Ordering::Relaxed);
             }
         };
@@ -164,7 +163,11 @@ impl<'a, R> Experiment<'a, R> {
             has_bar: self.has_bar,
             watch: Some(&watch),
         };
-        (self.work)(&self.options, front)
+        let done = catching_panics(|| (self.work)(&self.options, front));
+        let panic = watcher.and_then(|watcher| watcher.panic.into_inner());
+        panic
+            .map_or(done, Err)
+            .map_err(|error| Terms::Rust.failure(&error))?
     }
 }
 

@@ -1,9 +1,11 @@
 //! Calls a user's watcher on the user's own thread, and no more often than is of use.
 
 use std::ops::ControlFlow;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
+
+use causeway_platform::internal::catching_panics;
 
 use crate::front::Progress;
 
@@ -16,6 +18,8 @@ pub(super) struct Watcher<'a> {
     thread: ThreadId,
     /// The function, and the time at which it last returned.
     watch: Mutex<(Watch<'a>, Option<Instant>)>,
+    /// A panic of the function. Unwinding would have to wait for the other threads' runs to end.
+    pub panic: OnceLock<causeway_platform::Error>,
 }
 
 impl<'a> Watcher<'a> {
@@ -24,6 +28,7 @@ impl<'a> Watcher<'a> {
         Self {
             thread: thread::current().id(),
             watch: Mutex::new((watch, None)),
+            panic: OnceLock::new(),
         }
     }
 
@@ -36,8 +41,14 @@ impl<'a> Watcher<'a> {
         if last.is_some_and(|last| last.elapsed() < LEAST_INTERVAL) {
             return false;
         }
-        let next = watch(progress);
+        let next = catching_panics(|| watch(progress));
         *last = Some(Instant::now());
-        next.is_break()
+        match next {
+            Ok(next) => next.is_break(),
+            Err(panic) => {
+                self.panic.get_or_init(|| panic);
+                true
+            }
+        }
     }
 }

@@ -145,6 +145,19 @@ fn an_interruption_names_its_replication_and_keeps_those_that_had_ended() {
 }
 
 #[test]
+fn a_watcher_that_panics_stops_the_runs_and_is_not_called_again() {
+    let (crowded, _) = faulty(Fault::Crowd);
+    let mut calls = 0;
+    let experiment = Experiment::new(crowded).replications(3).watch(|_| {
+        calls += 1;
+        panic!("the screen went dark")
+    });
+    let error = experiment.run().unwrap_err();
+    assert_says(&error.to_string(), &["the screen went dark"]);
+    assert_eq!((calls, error.is_interrupted()), (1, false));
+}
+
+#[test]
 fn an_interruption_reaches_no_other_experiment() {
     let (crowded, _) = faulty(Fault::Crowd);
     interrupted(Experiment::new(crowded));
