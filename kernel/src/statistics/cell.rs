@@ -83,6 +83,18 @@ impl Format {
         (header::WORDS + batches + self.buckets()) as u32
     }
 
+    #[inline(always)]
+    fn double(self, batches: &mut [u64], times: u32) {
+        double_batches(
+            batches,
+            self.batch_words(),
+            times,
+            #[inline(always)]
+            |into, other| self.merge(into, other),
+        );
+    }
+
+    #[inline(always)]
     fn merge(self, into: &mut [u64], other: &[u64]) {
         match self {
             Self::Whole | Self::WholeHistogram | Self::WholeLevel => {
@@ -220,8 +232,12 @@ impl Cell {
         words[header::DOUBLINGS] += u64::from(times);
         let (size, buckets) = (self.format.batch_words(), self.format.buckets());
         let (batches, histograms) = words.split_at_mut(self.histograms());
-        let merge = |into: &mut [u64], other: &[u64]| self.format.merge(into, other);
-        double_batches(&mut batches[header::WORDS + size..], size, times, merge);
+        let batches = &mut batches[header::WORDS + size..];
+        // In a model of many processes, doubling is much of the work. Known sizes make it cheap.
+        match size == Format::Whole.batch_words() && cfg!(not(target_os = "none")) {
+            true => Format::Whole.double(batches, times),
+            false => self.format.double(batches, times),
+        }
         if let Some(epochs) = histograms.get_mut(..self.scale * buckets) {
             (1..self.scale)
                 .take(times as usize)

@@ -52,6 +52,7 @@
 //!         Needs::NOTHING.statistics(self, process)
 //!     }
 //!
+//!     #[inline(always)]
 //!     fn fold(&self, _: ProcessId, tallies: &mut [u64], time: Time, sample: Sample) {
 //!         sample.fold(self.warmup(), tallies, time);
 //!     }

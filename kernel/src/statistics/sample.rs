@@ -35,7 +35,8 @@ impl<M: Model<Observation: From<Sample>>> Observer for Context<'_, M> {
 
 impl Sample {
     /// Adds it to its process's tallies. Call this in [`Model::fold`], with the model's
-    /// [`warmup`](super::Measured::warmup).
+    /// [`warmup`](super::Measured::warmup). Mark that method `#[inline(always)]`, and each
+    /// recording is compiled for its own kind of statistic.
     ///
     /// # Panics
     /// If the process has no such statistic.

@@ -43,10 +43,17 @@ impl<M: Model> Context<'_, M> {
     /// shown once the event is committed. Without a log, nothing is formatted.
     #[inline(always)]
     pub fn log(&mut self, text: fmt::Arguments<'_>) {
-        // Only a platform can turn the log on.
-        if cfg!(not(target_os = "none")) && self.executor.scratch.log.is_some() {
+        if self.is_logging() {
             self.aside(|cx| cx.write_line(text));
         }
+    }
+
+    /// Whether the run has a log. Asking first spares a busy handler the work of gathering a line's
+    /// arguments. Nothing but the log may depend on the answer.
+    #[inline(always)]
+    pub fn is_logging(&self) -> bool {
+        // Only a platform can turn the log on.
+        cfg!(not(target_os = "none")) && self.executor.scratch.log.is_some()
     }
 
     #[cold]

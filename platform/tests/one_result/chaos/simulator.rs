@@ -97,7 +97,9 @@ impl Simulator for Kernel<'_, '_> {
     }
 
     fn log(&mut self, code: u64) {
-        self.0.log(format_args!("{code}"));
+        if code.is_multiple_of(2) || self.0.is_logging() {
+            self.0.log(format_args!("{code}"));
+        }
     }
 
     fn observe(&mut self, observation: Observation) {
