@@ -3,6 +3,7 @@
 use crate::base::{Portable, encode_text};
 
 /// A field of a model. It is only ever written, so it need not be all that `Portable` asks.
+#[doc(hidden)]
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be part of a fingerprint",
     note = "derive `Portable` for it, or mark the field `#[resumable(skip)]` if it changes no result"
