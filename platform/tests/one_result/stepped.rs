@@ -71,11 +71,18 @@ fn step_through(case: &Case, choices: &mut Choices) -> Result<(), Failure> {
 #[test]
 fn a_stepper_gives_the_reference_result_or_error() {
     let faults = [Fault::Fail, Fault::Lookahead, Fault::ZeroDelayLoop];
-    let mut failures = 0;
+    let (mut failures, mut laden, mut lines) = (0, 0, 0);
     for number in 0..250 {
         let choices = &mut Choices::new(number, &[]);
         let case = Case::new(choices, faults.get(number as usize % 10).copied());
         let failure = step_through(&case, choices).err();
+        laden += case
+            .expected
+            .trace
+            .iter()
+            .filter(|(.., token)| token.cargo.is_some())
+            .count();
+        lines += case.expected.log.len();
         failures += u32::from(failure.is_some());
         assert_eq!(
             failure.map(|failure| first_error(&failure)),
@@ -84,4 +91,8 @@ fn a_stepper_gives_the_reference_result_or_error() {
         );
     }
     assert!(failures > 0);
+    assert!(
+        laden > 1_000 && lines > 1_000,
+        "the models hardly use payloads or the log"
+    );
 }

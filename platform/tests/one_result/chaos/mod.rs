@@ -44,7 +44,7 @@ pub struct Token {
     fuel: u16,
     value: u32,
     reply: Address,
-    cargo: Option<Payload<u16>>,
+    pub cargo: Option<Payload<u16>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Portable)]
