@@ -40,6 +40,7 @@ fn table() {
         "| Workload | Heap, million events/s | One worker | Two workers |\n| --- | --- | --- | --- |"
     );
     let network = |arguments: &str| format!("{arguments} --warmup 0");
+    let file = |name: &str| format!("cli/benches/speed/networks/{name}.toml");
     for (name, baseline, arguments) in [
         ("PHOLD standard", STANDARD, STANDARD.arguments()),
         ("PHOLD tight", TIGHT, TIGHT.arguments()),
@@ -49,6 +50,7 @@ fn table() {
             STANDARD,
             network("tandem --set stations=16 --until 1000000"),
         ),
+        ("M/M/1 at load 0.9", STANDARD, file("mm1")),
         (
             "`cqn`, 32 switches",
             STANDARD,
@@ -59,6 +61,12 @@ fn table() {
             STANDARD,
             network("central-server --set jobs=10 --until 4000000"),
         ),
+        (
+            "terminals: 4 stations, 10 jobs",
+            STANDARD,
+            file("terminals"),
+        ),
+        ("mesh: 4 stations, 10 jobs", STANDARD, file("mesh")),
     ] {
         let (heap, [one, two]) = ratios(
             &|| baseline.rate(),

@@ -40,36 +40,72 @@ impl Shape {
     }
 }
 
-/// A process's widest plain link, against which a send is checked before any search.
+/// A process's widest plain link, against which a send is checked before any search. Where it can,
+/// it stands for all the plain links, with the greatest of their lookaheads.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct WidestLink {
     first: u32,
     count: u32,
     lookahead: Delay,
+    /// Which of the ids from `first` on it reaches, in a pattern that repeats after 64.
+    pattern: u64,
 }
 
 impl WidestLink {
     pub(super) fn among(routes: &[Route], others: Option<Delay>, processes: u32) -> Self {
         if let (Some(lookahead), []) = (others, routes) {
-            return Self {
-                first: 0,
-                count: processes,
-                lookahead,
-            };
+            return Self::unbroken(0, processes, lookahead);
         }
         let plain = routes.iter().filter(|route| route.adjustable.is_none());
-        plain
-            .max_by_key(|route| route.last - route.first)
-            .map_or(Self::default(), |route| Self {
-                first: route.first,
-                count: route.last - route.first + 1,
-                lookahead: route.lookahead,
-            })
+        // Bare metal lacks the flash.
+        if cfg!(not(target_os = "none"))
+            && let Some(all) = Self::for_all(plain.clone())
+        {
+            return all;
+        }
+        let widest = plain.max_by_key(|route| route.last - route.first);
+        widest.map_or(Self::default(), |route| {
+            Self::unbroken(route.first, route.last - route.first + 1, route.lookahead)
+        })
+    }
+
+    fn unbroken(first: u32, count: u32, lookahead: Delay) -> Self {
+        Self {
+            first,
+            count,
+            lookahead,
+            pattern: u64::MAX,
+        }
+    }
+
+    /// The link that reaches just the ids of these sorted routes, if they form a pattern.
+    fn for_all<'a>(routes: impl Iterator<Item = &'a Route> + Clone) -> Option<Self> {
+        let first = routes.clone().next()?.first;
+        let (mut all, mut reached) = (
+            Self {
+                first,
+                ..Self::default()
+            },
+            0,
+        );
+        for route in routes {
+            let width = route.last - route.first + 1;
+            all.pattern |= (u64::MAX >> (64 - width.min(64))).rotate_left(route.first - first);
+            all.count = route.last - first + 1;
+            all.lookahead = all.lookahead.max(route.lookahead);
+            reached += width;
+        }
+        let in_last = all.pattern & !(u64::MAX << (all.count % 64));
+        let marked = all.count / 64 * all.pattern.count_ones() + in_last.count_ones();
+        (marked == reached).then_some(all)
     }
 
     #[inline(always)]
     pub fn allows(&self, to: ProcessId, delay: Delay) -> bool {
-        to.number().wrapping_sub(self.first) < self.count && delay >= self.lookahead
+        let offset = to.number().wrapping_sub(self.first);
+        offset < self.count
+            && (cfg!(target_os = "none") || self.pattern >> (offset % 64) & 1 == 1)
+            && delay >= self.lookahead
     }
 }
 
@@ -181,4 +217,42 @@ impl<M: Model> ProcessStorage<'_, M> {
 #[inline]
 pub(crate) fn span(range: &Range<u32>) -> Range<usize> {
     range.start as usize..range.end as usize
+}
+
+#[cfg(test)]
+mod tests {
+    use std::vec::Vec;
+
+    use super::*;
+    use crate::base::Stream;
+
+    #[test]
+    fn the_widest_link_allows_only_what_a_route_does_and_all_of_a_pattern() {
+        let random = &mut Stream::new(1, 0);
+        for _ in 0..2_000 {
+            let (step, width) = (2 + random.below(9), 1 + random.below(2));
+            let has_gaps = random.chance(0.5);
+            let starts = (0..random.below(40)).map(|index| 5 + index * step);
+            let routes: Vec<_> = starts
+                .filter(|start| !has_gaps || start % 7 != 0)
+                .map(|first| Route {
+                    first,
+                    last: first + width - 1,
+                    lookahead: Delay::from_ticks(u64::from(first % 3)),
+                    adjustable: None,
+                })
+                .collect();
+            let link = WidestLink::among(&routes, None, 500);
+            let is_pattern = routes.last().is_some_and(|last| last.last < 64)
+                || (step.is_power_of_two() && !has_gaps);
+            for to in (0..500).map(ProcessId::new) {
+                let route = routes.iter().find(|route| route.leads_to(to));
+                for delay in (0..3).map(Delay::from_ticks) {
+                    let is_allowed = route.is_some_and(|route| delay >= route.lookahead);
+                    assert!(is_allowed || !link.allows(to, delay));
+                }
+                assert!(!is_pattern || link.allows(to, Delay::FOREVER) == route.is_some());
+            }
+        }
+    }
 }

@@ -155,22 +155,8 @@ impl<'a, M: Model> Batch<'a, M> {
         mut send: impl FnMut(usize, &Committed<M::Message>) -> Forward<M::Message>,
     ) -> usize {
         let (events, first) = (self.events(count), self.cursor.next);
-        let mut done = 0;
-        if self.executor.timeline.downstream.is_none() {
-            // In any other window, sends go to the queue.
-            while let Some(event) = events.get(done).filter(|_| self.left > 0) {
-                self.header.digest = digest::fold(self.header.digest, event);
-                self.cursor.next += 1;
-                let Forward { to, at, message } = send(done, event);
-                self.context_of(
-                    event,
-                    #[inline(always)]
-                    |cx| cx.send_at(to, at, message),
-                );
-                done += 1;
-            }
-        }
-        while done < events.len() && self.left > 0 {
+        let (mut done, mut goes_to_buckets) = (0, self.executor.timeline.downstream.is_some());
+        while goes_to_buckets && done < events.len() && self.left > 0 {
             let mut sender = Sender::of(&mut self.executor, self.storage.id(), self.header);
             let refused = loop {
                 let Some(event) = events.get(done) else {
@@ -188,7 +174,21 @@ impl<'a, M: Model> Batch<'a, M> {
             (*self.header, self.cursor.next) = (sender.header, first + done);
             if let Some(forward) = refused {
                 self.send_slowly(&events[done - 1], forward);
+                goes_to_buckets =
+                    forward.at < self.window_end() && self.executor.is_local(forward.to);
             }
+        }
+        // Sends to the queue and to other timelines.
+        while let Some(event) = events.get(done).filter(|_| self.left > 0) {
+            self.header.digest = digest::fold(self.header.digest, event);
+            self.cursor.next += 1;
+            let Forward { to, at, message } = send(done, event);
+            self.context_of(
+                event,
+                #[inline(always)]
+                |cx| cx.send_at(to, at, message),
+            );
+            done += 1;
         }
         self.commit(&events[..done]);
         done
