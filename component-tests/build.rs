@@ -79,7 +79,10 @@ impl Writer {
     fn call(&mut self, scope: &Scope) -> (String, Output) {
         let argument = self.atom(scope);
         match self.below(self.callees + 1).checked_sub(1) {
-            Some(callee) => (format!("self.body_{callee}({argument}, cx)"), self.outputs[callee]),
+            Some(callee) => (
+                format!("self.body_{callee}({argument}, cx)"),
+                self.outputs[callee],
+            ),
             None => (format!("self.pause({argument})"), Output::Plain),
         }
     }
@@ -108,7 +111,10 @@ impl Writer {
                 "(match first(({call}, hold(ticks({delay})))).await {{ Winner::A(won) => {won}, \
                  Winner::B(()) => 4 }})"
             ),
-            3 => self.unwrap(&format!("all((hold(ticks({delay})), {call})).await.1"), output),
+            3 => self.unwrap(
+                &format!("all((hold(ticks({delay})), {call})).await.1"),
+                output,
+            ),
             _ => self.unwrap(&format!("{call}.await"), output),
         }
     }
@@ -128,7 +134,10 @@ impl Writer {
         match self.below(14) {
             0 => format!("({left} ^ {right})"),
             1 => format!("mix({left}, {right})"),
-            2 => format!("[{left}, 5, {right}][{} as usize % 3]", self.value(scope, 0)),
+            2 => format!(
+                "[{left}, 5, {right}][{} as usize % 3]",
+                self.value(scope, 0)
+            ),
             3 => format!("(Pair {{ second: {left}, first: {right} }}).mixed()"),
             4 => format!("u32::from({})", self.test(scope, depth)),
             5 => format!("({})", self.block(inner, depth, true)),
@@ -165,7 +174,10 @@ impl Writer {
             0 => format!("let Some({}) = some({value})", self.bind(&mut inner)),
             1 => {
                 let pattern = self.bind(&mut inner);
-                format!("let Some({pattern}) = some({value}) && {}", self.test(&inner, 0))
+                format!(
+                    "let Some({pattern}) = some({value}) && {}",
+                    self.test(&inner, 0)
+                )
             }
             2 => "let Some(_claim) = self.pool.acquire().timeout(ticks(1)).await".to_owned(),
             3 => {
@@ -205,7 +217,10 @@ impl Writer {
             }
             2 => format!("for {} in ({value} % 3..=2).rev()", self.bind(&mut inner)),
             3 => format!("for {} in [{value}, 8]", self.bind(&mut inner)),
-            4 => format!("for (_, {}) in (1..6_u32).step_by(3).enumerate()", self.bind(&mut inner)),
+            4 => format!(
+                "for (_, {}) in (1..6_u32).step_by(3).enumerate()",
+                self.bind(&mut inner)
+            ),
             _ => format!("for {} in 0..{value} % 4", self.bind(&mut inner)),
         };
         let label = self.enter(&mut inner, false, true);
@@ -251,7 +266,12 @@ impl Writer {
     }
 
     fn statement(&mut self, scope: &mut Scope, depth: u32) -> String {
-        let mutable: Vec<_> = scope.variables.iter().filter(|v| v.1).map(|v| v.0).collect();
+        let mutable: Vec<_> = scope
+            .variables
+            .iter()
+            .filter(|v| v.1)
+            .map(|v| v.0)
+            .collect();
         let (atom, target) = (self.atom(scope), self.any(&mutable).unwrap_or("self.total"));
         let kind = self.below(if depth == 0 { 12 } else { 18 });
         let value = self.value(scope, depth.min(2));
@@ -259,12 +279,22 @@ impl Writer {
             0 | 1 => format!("let {} = {value};", self.bind(scope)),
             2 => format!("{target} = {value};"),
             3 => format!("{target} ^= {value};"),
-            4 => format!("self.table[{} as usize % 4] = {value};", self.value(scope, 0)),
+            4 => format!(
+                "self.table[{} as usize % 4] = {value};",
+                self.value(scope, 0)
+            ),
             5 => format!("hold(ticks({value})).await;"),
-            6 => format!("if {} % 3 == 0 {{ {} }}", self.value(scope, 0), self.jump(scope)),
+            6 => format!(
+                "if {} % 3 == 0 {{ {} }}",
+                self.value(scope, 0),
+                self.jump(scope)
+            ),
             7 => {
                 let jump = self.jump(scope);
-                format!("let Some({}) = some({value}) else {{ {jump} }};", self.bind(scope))
+                format!(
+                    "let Some({}) = some({value}) else {{ {jump} }};",
+                    self.bind(scope)
+                )
             }
             // References, closures and strings are free to come and go between waits.
             8 => format!(
@@ -328,7 +358,11 @@ fn main() -> std::io::Result<()> {
     };
     let bodies: String = (0..count).map(|number| writer.activity(number)).collect();
     let calls = writer.outputs.iter().enumerate().map(|(number, output)| {
-        let unwrap = if *output == Output::Plain { "" } else { ".unwrap_or(1)" };
+        let unwrap = if *output == Output::Plain {
+            ""
+        } else {
+            ".unwrap_or(1)"
+        };
         format!("{number} => self.body_{number}(argument, cx).await{unwrap},\n")
     });
     let methods = format!(
@@ -353,5 +387,8 @@ fn main() -> std::io::Result<()> {
         }";
     let lowered = format!("#[activities] {}", methods.replace("LAUNCH", launch));
     fs::write(Path::new(&folder).join("lowered.rs"), lowered)?;
-    fs::write(Path::new(&folder).join("ordinary.rs"), methods.replace("LAUNCH", ""))
+    fs::write(
+        Path::new(&folder).join("ordinary.rs"),
+        methods.replace("LAUNCH", ""),
+    )
 }

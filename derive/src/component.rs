@@ -172,6 +172,7 @@ impl<'a> Ports<'a> {
         let (inputs, replies) = self.variants();
         let messages = self.inputs.iter().map(|(_, _, message)| message);
         let answers = self.requests.iter().map(|(_, reply)| reply);
+        let choice = quote!(__Choice<#(#messages,)* #(#rt::Reply<#answers>,)*>);
         let labels = self.inputs.iter().map(|(_, name, _)| name.to_string());
         let outputs = self.inputs.iter().map(|(field, name, message)| {
             let visibility = &field.vis;
@@ -195,10 +196,7 @@ impl<'a> Ports<'a> {
                 #(#replies(#replies),)*
             }
 
-            pub struct __Mail #generics (
-                __Choice<#(#messages,)* #(#rt::Reply<#answers>,)*>,
-                #rt::Marker<#name #arguments>,
-            ) #bounds;
+            pub struct __Mail #generics (#choice, #rt::Marker<#name #arguments>) #bounds;
 
             pub struct Inputs #generics #bounds {
                 #(#outputs,)*
@@ -208,6 +206,13 @@ impl<'a> Ports<'a> {
             #(#copies)*
 
             impl #parameters #root::Portable for __Mail #arguments #bounds {
+                const HAS_PAYLOADS: bool = <#choice as #root::Portable>::HAS_PAYLOADS;
+
+                #[inline(always)]
+                fn each_payload(&self, each: &mut impl ::core::ops::FnMut([u32; 3])) {
+                    #root::Portable::each_payload(&self.0, each);
+                }
+
                 #[inline]
                 fn encode(&self, put: &mut impl ::core::ops::FnMut(u64)) {
                     #root::Portable::encode(&self.0, put);

@@ -3,6 +3,7 @@
 //! `cargo bench -p causeway` prints every section, and `cargo bench -p causeway -- table` one.
 //! Paths of model files among the arguments replace the models of the `second-core` section.
 
+mod components;
 mod crowds;
 mod heap;
 mod run;
@@ -224,13 +225,14 @@ fn main() {
         .skip(1)
         .filter(|argument| !argument.starts_with('-'));
     let (files, chosen): (Vec<_>, Vec<_>) = arguments.partition(|argument| argument.contains('.'));
-    let sections: [(&str, &dyn Fn()); 8] = [
+    let sections: [(&str, &dyn Fn()); 9] = [
         ("heap", &|| {
             println!("{:.1} million events/s", STANDARD.rate() / 1e6)
         }),
         ("table", &table),
         ("examples", &examples),
         ("crowds", &crowds::table),
+        ("components", &|| components::table(&|| STANDARD.rate())),
         ("protocols", &protocols),
         ("second-core", &|| {
             second_core(if files.is_empty() {

@@ -45,17 +45,9 @@ fn every_command_in_a_code_block_works() {
 
 #[test]
 fn the_readme_has_no_code_block_that_is_not_tested() {
+    // `component-tests` runs the one in Rust.
     let tested = blocks(README, "sh").len() + ["text", "rust"].len();
     assert_eq!(README.matches("```").count(), 2 * tested);
-}
-
-#[test]
-fn the_rust_model_is_the_example_that_the_tests_run() {
-    let example = include_str!("../../../platform/examples/ring.rs");
-    assert_eq!(
-        blocks(README, "rust"),
-        [example.split_once("\n\n").unwrap().1]
-    );
 }
 
 #[test]

@@ -26,6 +26,10 @@ use syn::{Error, ImplItem, ItemImpl, Result, parse_quote};
 
 use method::Method;
 
+/// A block of at most so many tokens is compiled into the kernel's event loops, as a handler is.
+/// For a longer one, that would cost more time in the compiler than it saves in a run.
+const MOST_INLINED: usize = 300;
+
 /// `root` is the path of the crate that re-exports the macro.
 pub fn expand(arguments: TokenStream, item: TokenStream, root: &TokenStream) -> TokenStream {
     let (code, errors) = match parse(arguments, item) {
@@ -51,10 +55,15 @@ fn parse(arguments: TokenStream, item: TokenStream) -> Result<ItemImpl> {
 /// Gives what code it can in spite of errors, so that those are not lost among their consequences.
 fn expand_block(mut block: ItemImpl, root: &TokenStream) -> (TokenStream, Vec<Error>) {
     let (mut methods, mut errors) = (Vec::new(), Vec::new());
+    let is_small = text::length(block.to_token_stream()) <= MOST_INLINED;
     block.items.retain_mut(|item| {
         let ImplItem::Fn(function) = item else {
             return true;
         };
+        let has_mark = |name| function.attrs.iter().any(|mark| mark.path().is_ident(name));
+        if is_small && (function.sig.asyncness.is_some() || has_mark("on")) && !has_mark("inline") {
+            (function.attrs).push(parse_quote!(#[cfg_attr(not(debug_assertions), inline(always))]));
+        }
         match Method::take(function) {
             Ok(method) => methods.push(method),
             Err(error) => errors.push(error),
@@ -63,7 +72,9 @@ fn expand_block(mut block: ItemImpl, root: &TokenStream) -> (TokenStream, Vec<Er
     });
     errors.extend(refuse::second_handlers(&mut methods));
     let mut activities: Vec<Method> = methods.iter().filter(|m| m.is_async()).cloned().collect();
-    let code = text::checksum(activities.iter().map(|m| m.function.to_token_stream()));
+    let code: TokenStream = (activities.iter().map(|m| &m.function))
+        .map(|syn::ImplItemFn { sig, block, .. }| quote!(#sig #block))
+        .collect();
     let names: Vec<_> = activities.iter().map(|m| m.name().clone()).collect();
     let recursions = refuse::recursions(&activities);
 
@@ -82,7 +93,7 @@ fn expand_block(mut block: ItemImpl, root: &TokenStream) -> (TokenStream, Vec<Er
         }
     }
     members.extend(methods.iter().map(|method| roots::handlers(method, root)));
-    let activities = roots::activities(&methods, code, &block, root);
+    let activities = roots::activities(&methods, &code, &block, root);
     block.items.push(ImplItem::Verbatim(members));
     (quote!(#block #bodies #activities), errors)
 }

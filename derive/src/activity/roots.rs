@@ -5,6 +5,7 @@ use quote::{format_ident, quote, quote_spanned};
 use syn::ItemImpl;
 
 use super::method::Method;
+use super::text;
 use crate::component::handler_of;
 use crate::local;
 
@@ -29,7 +30,7 @@ pub fn handlers(method: &Method, root: &TokenStream) -> TokenStream {
         let field = quote_spanned!(port.span()=> &#receiver.#port);
         quote! {
             #[doc(hidden)]
-            #[inline]
+            #[inline(always)]
             #[allow(private_interfaces)]
             pub fn #handler(&mut self, #message: #kind, #cx: &mut impl #root::component::Cx<Self>) {
                 let _: &#root::component::Input<#expected> = #field;
@@ -42,7 +43,7 @@ pub fn handlers(method: &Method, root: &TokenStream) -> TokenStream {
 
 pub fn activities(
     methods: &[Method],
-    code: u64,
+    code: &TokenStream,
     block: &ItemImpl,
     root: &TokenStream,
 ) -> TokenStream {
@@ -62,10 +63,13 @@ pub fn activities(
     let starts = starts.map(|method| launch(method, root));
     let (parameters, _, bounds) = block.generics.split_for_impl();
     let owner = &block.self_ty;
+    let checksum = text::checksum(code.clone());
+    let has_deadlines = text::find_word(code.clone(), &["timeout", "first"]).is_some();
     quote! {
         #[automatically_derived]
         impl #parameters #rt::Activities for #owner #bounds {
-            const CODE: u64 = #code;
+            const CODE: u64 = #checksum;
+            const HAS_DEADLINES: bool = #has_deadlines;
 
             #[inline(always)]
             #[allow(unused_variables, unused_mut, clippy::too_many_arguments)]
@@ -93,7 +97,7 @@ pub fn activities(
                         cx: &mut impl #module::Cx<__C>,
                     ) -> bool {
                         match *self {
-                            #(Self::#kinds(ref mut it) => #rt::resume_root(it, signal, component, cx),)*
+                            #(Self::#kinds(ref mut it) => it.__run(signal, component, cx),)*
                         }
                     }
 

@@ -88,7 +88,6 @@ pub fn methods(
             clippy::type_complexity, clippy::unit_arg
         )]
         #(#other_attributes)*
-        #[inline]
         fn #step<__X: #module::Cx<Self>>(
             &mut #receiver,
             #progress: &mut dyn #rt::Any,

@@ -64,14 +64,18 @@ fn leaves(code: TokenStream) -> Vec<TokenTree> {
 }
 
 /// FNV-1a of the words and operators. Layout does not count, nor do commas, which come with it.
-pub fn checksum(code: impl Iterator<Item = TokenStream>) -> u64 {
-    let words = code.flat_map(leaves).map(|leaf| format!("{leaf} "));
+pub fn checksum(code: TokenStream) -> u64 {
+    let words = leaves(code).into_iter().map(|leaf| format!("{leaf} "));
     let bytes = words
         .filter(|word| word != ", ")
         .flat_map(String::into_bytes);
     bytes.fold(0xcbf2_9ce4_8422_2325, |sum, byte| {
         (sum ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
     })
+}
+
+pub fn length(code: TokenStream) -> usize {
+    leaves(code).len()
 }
 
 pub fn find_word(code: TokenStream, words: &[&str]) -> Option<Ident> {

@@ -21,7 +21,11 @@ use crate::storage::{Handle, Item};
     note = "make it an `async fn` in the `#[activities]` block of `{C}`, and spawn a call of that"
 )]
 #[must_use = "an activity does nothing until it is awaited or spawned"]
-pub trait Activity<C: Component>: Drive<C> + Wait<Held = ()> {}
+pub trait Activity<C: Component>: Drive<C> + Wait<Held = ()> {
+    /// Runs it as one that was spawned. Returns whether it has ended.
+    #[doc(hidden)]
+    fn __run(&mut self, signal: Signal, component: &mut C, cx: &mut impl Cx<C>) -> bool;
+}
 
 /// Names an activity that has been spawned. It means something only in that activity's component.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Portable)]
@@ -83,6 +87,9 @@ impl ActivityId {
 pub trait Activities: Sized {
     /// A checksum of the activities' source, which gives their frames their meaning.
     const CODE: u64;
+
+    /// Whether any of them seems to have a timeout.
+    const HAS_DEADLINES: bool;
 
     fn roots() -> PhantomData<impl Roots<Self>>
     where
@@ -157,6 +164,8 @@ impl<C: 'static, const K: usize, A: Item, R: 'static, F: Frame> Wait for Call<C,
     type Output = R;
     type Held = ();
 
+    const __HEARS: bool = true;
+
     fn __site(&self) -> Option<&'static Site> {
         match &self.0 {
             Progress::Fresh(_) => None,
@@ -176,11 +185,23 @@ impl<C: Body<K, A, R>, const K: usize, A: Item, R: 'static, F: Frame> Drive<C>
     #[inline(always)]
     fn resume(&mut self, signal: Signal, turn: &mut impl Turn<C>) -> Poll<R> {
         let (component, cx) = turn.split();
-        component.step(&mut self.0, signal, cx)
+        self.step_apart(signal, component, cx)
     }
 }
 
 impl<C: Body<K, A, R>, const K: usize, A: Item, R: 'static, F: Frame> Activity<C>
     for Call<C, K, A, R, F>
 {
+    #[inline(always)]
+    fn __run(&mut self, signal: Signal, component: &mut C, cx: &mut impl Cx<C>) -> bool {
+        !matches!(component.step(&mut self.0, signal, cx), Poll::Pending)
+    }
+}
+
+impl<C: Body<K, A, R>, const K: usize, A: Item, R, F: Frame> Call<C, K, A, R, F> {
+    /// Each call is begun and resumed, so copies of the step would double with each level of calls.
+    #[inline(never)]
+    fn step_apart(&mut self, signal: Signal, component: &mut C, cx: &mut impl Cx<C>) -> Poll<R> {
+        component.step(&mut self.0, signal, cx)
+    }
 }

@@ -3,9 +3,10 @@
 use core::fmt;
 
 use super::activity::{Activity, ActivityId};
-use super::scope::{Inside, Kernel, Scope};
+use super::kernel::Kernel;
+use super::scope::{Inside, Scope};
 use super::{Component, run};
-use crate::base::{Delay, Time};
+use crate::base::{Delay, Payload, Portable, Time};
 
 /// The running event, as the methods of the component `C` see it. Take it as
 /// `cx: &mut impl Cx<Self>`, and pass it to ports, resources and statistics.
@@ -42,6 +43,24 @@ pub trait Cx<C: Component>: Inside {
         scope.agenda.lookahead = delay;
         let not_before = scope.kernel.now().after(delay);
         scope.kernel.promise(not_before, Delay::ZERO);
+    }
+
+    /// Writes a line to the run's log, if it has one: `cx.log(format_args!("{car} leaves"))`. It is
+    /// shown once the event is committed.
+    #[inline(always)]
+    fn log(&mut self, text: fmt::Arguments<'_>) {
+        self.__scope().kernel.log(text);
+    }
+
+    /// Makes a [`Payload`] of any length for messages that are sent before the next wait.
+    fn pack<T: Portable>(&mut self, items: &[T]) -> Payload<T> {
+        self.__scope().kernel.pack(items)
+    }
+
+    /// The items of a payload that has arrived in this event. So take its message with an `#[on]`
+    /// method, and unpack it before any wait.
+    fn unpack<T: Portable>(&mut self, payload: Payload<T>) -> impl ExactSizeIterator<Item = T> {
+        self.__scope().kernel.unpack(payload)
     }
 
     /// Ends the run after the assembly's [stop delay](super::Assembly::stop_delay). That of a lone

@@ -4,7 +4,8 @@
 //! slot, how many have joined it, and under the slot and a number each one that still waits.
 
 use super::activity::ActivityId;
-use super::scope::{Joiner, Kernel, Scope};
+use super::kernel::Kernel;
+use super::scope::{Joiner, Scope};
 use super::wait::{Drive, Poll, Signal, Turn, Wait};
 use super::{Component, run};
 use crate::base::Portable;

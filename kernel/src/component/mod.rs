@@ -44,9 +44,11 @@
 mod activity;
 mod assembly;
 mod cx;
+mod deadline;
 #[doc(hidden)]
 pub mod generated;
 mod join;
+mod kernel;
 mod part;
 mod port;
 mod request;
@@ -111,9 +113,7 @@ pub trait Component:
 
 /// All that a model of components usually needs.
 pub mod prelude {
-    pub use causeway_derive::Portable;
-
-    pub use crate::base::{Delay, Stream, Time};
+    pub use crate::base::{Delay, Portable, Stream, Time};
     pub use crate::component::{
         ActivityId, Assembly, Claim, Component, Condition, Cx, InUnits, Input, Interrupted, Level,
         Output, Part, Request, Resource, Store, Wait, Winner, Wiring, activities, all, first, hold,

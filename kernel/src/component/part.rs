@@ -3,8 +3,9 @@
 use core::any::TypeId;
 use core::fmt;
 
+use super::kernel::Kernel;
 use super::port::Connection;
-use super::scope::{Kernel, Scope};
+use super::scope::Scope;
 use crate::base::{Stream, scramble};
 use crate::statistics::{Counter, Histogram, Mean, Names, Statistics, TimeAverage};
 use crate::storage::{StorageNeeds, Stored};
@@ -79,7 +80,7 @@ pub trait Start {
     fn start(&self, scope: &mut Scope<'_, impl Kernel>);
 }
 
-/// The place of a part's storage among that of its type.
+/// Where a part's storage is: the position of its type in the low byte, and its index above.
 #[derive(Clone, Copy, Debug, crate::base::Portable)]
 pub struct Index(u32);
 
@@ -89,7 +90,7 @@ impl Index {
     #[inline(always)]
     #[track_caller]
     pub(super) fn open<'a, S: Stored, K>(self, scope: &Scope<'a, K>) -> &'a S {
-        match scope.storage.all().get(self.0 as usize) {
+        match (scope.storage).at(self.0 as usize & 0xff, self.0 as usize >> 8) {
             Some(stored) => stored,
             None => astray(),
         }
@@ -128,7 +129,12 @@ impl Visitor for Setup {
     }
 
     fn storage<S: Stored>(&mut self, index: &mut Index) {
-        *index = Index(self.storage.add_another::<S>());
+        let (position, number) = self.storage.add_another::<S>();
+        assert!(
+            number < 1 << 24,
+            "a component has too many parts of one type"
+        );
+        *index = Index(number << 8 | position & 0xff);
     }
 
     fn common_storage<S: Stored>(&mut self) {

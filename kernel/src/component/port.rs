@@ -5,8 +5,9 @@ use core::fmt;
 use core::ops::Range;
 
 use super::generated::Marker;
+use super::kernel::Kernel;
 use super::part::{Index, Name, Part, Visitor};
-use super::scope::{Inside, Kernel, Scope};
+use super::scope::{Inside, Scope};
 use super::shared::{Shelf, Take};
 use super::wait::IsGuard;
 use super::{Component, Cx};
@@ -120,20 +121,21 @@ impl Connection {
 
     #[inline(always)]
     pub(super) fn send(&self, extra: Delay, value: impl Item, scope: &mut Scope<'_, impl Kernel>) {
-        let (mut to, delay) = (self.first, self.delay + extra);
-        if self.count == 0 && self.port != NO_PORT {
-            return;
+        let (to, delay) = (ProcessId::new(self.first), self.delay + extra);
+        if !(self.count == 1 && scope.kernel.send(to, self.port, delay, value)) {
+            self.send_to_all(delay, value, scope.kernel);
         }
-        while (scope.kernel).send(ProcessId::new(to), self.port, delay, value) {
-            to += 1;
-            if to - self.first >= self.count {
-                return;
-            }
+    }
+
+    #[inline(never)]
+    fn send_to_all(self, delay: Delay, value: impl Item, kernel: &mut impl Kernel) {
+        let mut receivers = self.receivers().map(ProcessId::new);
+        if self.port == NO_PORT || !receivers.all(|to| kernel.send(to, self.port, delay, value)) {
+            kernel.fail(format_args!(
+                "it sends on an output that is not connected; give that field a group's input in \
+                 `Assembly::assemble`"
+            ));
         }
-        scope.kernel.fail(format_args!(
-            "it sends on an output that is not connected; give that field a group's input in \
-             `Assembly::assemble`"
-        ));
     }
 }
 

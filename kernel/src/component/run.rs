@@ -4,7 +4,8 @@ use core::marker::PhantomData;
 
 use super::activity::{Activity, ActivityId, Roots};
 use super::assembly::{Assembly, Message};
-use super::scope::{Agenda, Kernel, Runtime, Scope};
+use super::kernel::Kernel;
+use super::scope::{Agenda, Runtime, Scope};
 use super::wait::Signal;
 use super::{Component, join, part};
 use crate::base::{Delay, Time};
@@ -22,7 +23,7 @@ struct Core<R: Item> {
 /// The type of a component's activities has no name, so it is passed as a value.
 #[inline(always)]
 fn core<'a, R: Item>(_: PhantomData<R>, storage: &'a Storage<'_>) -> &'a Core<R> {
-    storage.one()
+    storage.at(0, 0).expect("it was declared first")
 }
 
 pub(super) fn declare<C: Component>(needs: &mut StorageNeeds) {
@@ -51,7 +52,8 @@ pub(super) fn start<C: Component>(
     run_ready(component, &core.activities, &mut scope);
 }
 
-#[inline(always)]
+// A copy in each of the kernel's event loops is not worth its time in a build for testing.
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn handle<C: Component>(
     component: &mut C,
     message: Message<C::Mail>,

@@ -410,6 +410,16 @@ impl Storage<'_> {
         }
     }
 
+    /// One value, by the position of its type among those declared and its own among that type's.
+    #[inline(always)]
+    pub(crate) fn at<S: Stored>(&self, position: usize, index: usize) -> Option<&S> {
+        let id = const { TypeId::of::<S>() };
+        let entry = self.0.get(position)?;
+        // SAFETY: the entry holds that value, of this type, and the storage is open.
+        (entry.id == id && index < entry.count)
+            .then(|| unsafe { entry.first.cast::<S>().add(index).as_ref() })
+    }
+
     /// The first value of this type.
     ///
     /// # Panics

@@ -67,14 +67,14 @@ impl StorageNeeds {
         self.position::<S>().is_some()
     }
 
-    /// Adds one value, and returns its index among those of its type.
-    pub fn add_another<S: Stored>(&mut self) -> u32 {
+    /// Adds one value. Returns the position of its type, and its index among that type's.
+    pub fn add_another<S: Stored>(&mut self) -> (u32, u32) {
         let Some(position) = self.position::<S>() else {
             self.add::<S>(1);
-            return 0;
+            return (self.len as u32 - 1, 0);
         };
         self.counts[position] += 1;
-        self.counts[position] - 1
+        (position as u32, self.counts[position] - 1)
     }
 
     fn iter(self) -> impl Iterator<Item = (&'static StoredType, u32)> + Clone {

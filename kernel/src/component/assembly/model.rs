@@ -2,9 +2,9 @@
 
 use core::fmt;
 
-use super::wiring::{each_group, member};
+use super::wiring::{Member, each_group, member};
 use super::{Assembly, Kinds, Message, links};
-use crate::base::{Delay, Portable, ProcessId, Time};
+use crate::base::{Delay, Portable, ProcessId, Stream, Time};
 use crate::checkpoint::Resumable;
 use crate::component::part::checksum;
 use crate::component::units::TICKS_PER_UNIT;
@@ -27,7 +27,17 @@ impl<A: Assembly> Model for A {
     }
 
     fn state(&self, process: ProcessId, seed: u64) -> Self::State {
-        member(self, process, seed).state
+        let Member { state, place, .. } = member(self, process, seed);
+        // It would draw the same numbers in every run, and nothing else would show that.
+        let [unseeded, _] = Stream::default().to_words();
+        state.encode(&mut |word| {
+            assert!(
+                word != unseeded,
+                "`{place}` has a stream that it cannot find to seed; put `#[derive(Part)]` on the \
+                 struct that it lies in"
+            );
+        });
+        state
     }
 
     fn start(&self, state: &mut Self::State, cx: &mut Context<Self>) {
@@ -45,8 +55,11 @@ impl<A: Assembly> Model for A {
     }
 
     fn needs(&self, process: ProcessId) -> Needs {
-        let mut needs = Needs::NOTHING.timers(1).statistics(self, process);
-        needs.storage = member(self, process, 0).storage;
+        let member = member(self, process, 0);
+        let mut needs = Needs::NOTHING
+            .timers(member.place.about.timers)
+            .statistics(self, process);
+        needs.storage = member.storage;
         needs
     }
 

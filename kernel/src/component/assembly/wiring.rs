@@ -6,6 +6,7 @@ use core::ops::{Deref, Range};
 
 use super::{Assembly, Kinds};
 use crate::base::{Delay, ProcessId};
+use crate::component::deadline::TIMERS;
 use crate::component::part::{Name, Setup, checksum};
 use crate::component::{Component, run};
 use crate::storage::StorageNeeds;
@@ -37,6 +38,7 @@ pub(super) struct About {
     pub is_apart: bool,
     pub reply_delay: Delay,
     pub code: u64,
+    pub timers: u32,
     /// Whether its members send requests of this type.
     pub asks: fn(TypeId) -> bool,
 }
@@ -158,6 +160,7 @@ impl<A: Assembly> Wiring<'_, A> {
             is_apart: false,
             reply_delay: Delay::ZERO,
             code: C::CODE,
+            timers: if C::HAS_DEADLINES { TIMERS } else { 1 },
             asks: C::asks,
         };
         search.processes = (about.first.checked_add(count)).expect("there are too many components");

@@ -91,18 +91,6 @@ pub fn hand_over<H: Held>(from: &mut H, to: &mut H) {
     *to = core::mem::take(from);
 }
 
-/// Returns whether the activity has ended.
-#[inline(always)]
-pub fn resume_root<C: Component>(
-    activity: &mut impl Drive<C>,
-    signal: Signal,
-    component: &mut C,
-    cx: &mut impl Cx<C>,
-) -> bool {
-    let poll = activity.resume(signal, &mut turn(component, cx, |_, _, _, _| false));
-    !matches!(poll, Poll::Pending)
-}
-
 /// Counts a turn of a loop. Returns whether the event has failed, so that the loop must end.
 #[inline(always)]
 pub fn is_stuck(cx: &mut impl Inside) -> bool {

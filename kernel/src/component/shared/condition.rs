@@ -2,8 +2,9 @@
 
 use super::LineStatistics;
 use crate::base::{Portable, Time};
+use crate::component::kernel::Kernel;
 use crate::component::part::{Index, Name, Part, Visitor};
-use crate::component::scope::{Kernel, Scope};
+use crate::component::scope::Scope;
 use crate::component::wait::{Drive, IsGuard, Poll, Signal, Turn, Wait};
 use crate::component::{ActivityId, Component, Cx};
 use crate::storage::{Handle, Queue, Stored};

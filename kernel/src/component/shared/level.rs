@@ -2,8 +2,9 @@
 
 use super::{LineStatistics, wake_head};
 use crate::base::{Portable, Time};
+use crate::component::kernel::Kernel;
 use crate::component::part::{Index, Name, Part, Start, Visitor};
-use crate::component::scope::{Kernel, Scope};
+use crate::component::scope::Scope;
 use crate::component::wait::{Drive, Poll, Signal, Turn, Wait};
 use crate::component::{ActivityId, Component, Cx};
 use crate::statistics::TimeAverage;

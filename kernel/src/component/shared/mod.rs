@@ -20,8 +20,9 @@ pub use shelf::Take;
 pub use store::Store;
 
 use super::ActivityId;
+use super::kernel::Kernel;
 use super::part::{Name, Part, Visitor};
-use super::scope::{Kernel, Scope};
+use super::scope::Scope;
 use crate::base::{Delay, Portable};
 use crate::statistics::{Mean, TimeAverage};
 use crate::storage::Queue;

@@ -3,8 +3,9 @@
 use super::LineStatistics;
 use crate::base::Portable;
 use crate::component::ActivityId;
+use crate::component::kernel::Kernel;
 use crate::component::part::Index;
-use crate::component::scope::{Kernel, Scope};
+use crate::component::scope::{Runtime, Scope};
 use crate::component::wait::Signal;
 use crate::statistics::TimeAverage;
 use crate::storage::{Block, Handle, Heap, Queue, Stored};
@@ -59,15 +60,19 @@ impl Pool {
         self.plain.len() + self.ranked.len()
     }
 
-    /// The activity whose turn is next, and its priority.
+    /// Whether a newcomer of this priority would be at the head of the line.
     #[inline(always)]
-    pub fn head(&self) -> Option<(i32, ActivityId)> {
-        let plain = self.plain.front().map(|activity| (0, activity));
+    pub fn lets_pass(&self, priority: i32) -> bool {
+        (priority > 0 || self.plain.is_empty())
+            && (self.ranked.first_key()).is_none_or(|first| rank(priority) < first)
+    }
+
+    /// The activity whose turn is next.
+    #[inline(always)]
+    fn head(&self) -> Option<ActivityId> {
         match self.ranked.first() {
-            Some((first, activity)) if plain.is_none() || first < rank(0) => {
-                Some((rank(first), activity))
-            }
-            _ => plain,
+            Some((first, activity)) if first < rank(0) || self.plain.is_empty() => Some(activity),
+            _ => self.plain.front(),
         }
     }
 
@@ -112,7 +117,7 @@ impl Pool {
     pub fn wake_head(&self, scope: &mut Scope<'_, impl Kernel>) {
         let account = self.account.read();
         if (account.free > 0 || account.is_preemptive)
-            && let Some((_, head)) = self.head()
+            && let Some(head) = self.head()
         {
             scope.wake(head);
         }
@@ -135,7 +140,7 @@ impl Pool {
         if free < units && !(is_preemptive && self.preempt(units - free, priority, scope)) {
             return None;
         }
-        self.change_use(units.into(), scope);
+        self.change_use(units.into(), scope.kernel);
         let holder = Holder {
             pool: index,
             units,
@@ -146,7 +151,12 @@ impl Pool {
         if is_preemptive {
             let mut account = self.account.write(scope.kernel);
             account.claims += 1;
-            self.expose((priority, !account.claims), claim, scope);
+            self.expose(
+                (priority, !account.claims),
+                claim,
+                scope.runtime,
+                scope.kernel,
+            );
         }
         Some(claim)
     }
@@ -155,8 +165,10 @@ impl Pool {
     #[inline(always)]
     pub fn take_back(&self, holder: Holder, scope: &mut Scope<'_, impl Kernel>) {
         self.shield(holder, scope.kernel);
-        self.change_use(-i64::from(holder.units), scope);
-        self.wake_head(scope);
+        self.change_use(-i64::from(holder.units), scope.kernel);
+        if let Some(head) = self.head() {
+            scope.wake(head);
+        }
     }
 
     /// Puts a holder beyond preemption.
@@ -172,45 +184,66 @@ impl Pool {
     }
 
     #[inline(always)]
-    fn change_use(&self, change: i64, scope: &mut Scope<'_, impl Kernel>) {
-        let mut account = self.account.write(scope.kernel);
+    fn change_use(&self, change: i64, kernel: &mut impl Kernel) {
+        let mut account = self.account.write(kernel);
         account.free = (i64::from(account.free) - change) as u32;
-        account.in_use.add(change, scope);
+        account.in_use.add(change, kernel);
     }
 
-    #[inline]
-    fn expose(&self, key: Exposure, claim: Handle<Holder>, scope: &mut Scope<'_, impl Kernel>) {
-        let holders = &scope.runtime.holders;
-        let exposure = self.exposed.push(key, claim, scope.kernel);
-        if let Some(holder) = holders.get(claim) {
-            holders.replace(claim, Holder { exposure, ..holder }, scope.kernel);
+    #[inline(never)]
+    fn expose(
+        &self,
+        key: Exposure,
+        claim: Handle<Holder>,
+        runtime: &Runtime,
+        kernel: &mut impl Kernel,
+    ) {
+        let exposure = self.exposed.push(key, claim, kernel);
+        if let Some(holder) = runtime.holders.get(claim) {
+            (runtime.holders).replace(claim, Holder { exposure, ..holder }, kernel);
         }
     }
 
     /// Frees at least `lacking` units that are held at a lower priority, or else none.
-    #[inline]
-    fn preempt(&self, mut lacking: u32, priority: i32, scope: &mut Scope<'_, impl Kernel>) -> bool {
-        let holders = &scope.runtime.holders;
+    #[inline(always)]
+    fn preempt(&self, lacking: u32, priority: i32, scope: &mut Scope<'_, impl Kernel>) -> bool {
+        let has_evicted = self.evict(lacking, priority, scope.runtime, scope.kernel);
+        scope.agenda.has_ready |= has_evicted;
+        has_evicted
+    }
+
+    #[inline(never)]
+    fn evict(
+        &self,
+        mut lacking: u32,
+        priority: i32,
+        runtime: &Runtime,
+        kernel: &mut impl Kernel,
+    ) -> bool {
+        let holders = &runtime.holders;
         while lacking > 0
             && self.exposed.first_key().is_some_and(|key| key.0 < priority)
-            && let Some((key, claim)) = self.exposed.pop(scope.kernel)
+            && let Some((key, claim)) = self.exposed.pop(kernel)
         {
             lacking = lacking.saturating_sub(holders.get(claim).map_or(0, |holder| holder.units));
-            self.doomed.push_back((key, claim), scope.kernel);
+            self.doomed.push_back((key, claim), kernel);
         }
-        while let Some((key, claim)) = self.doomed.pop_front(scope.kernel) {
+        while let Some((key, claim)) = self.doomed.pop_front(kernel) {
             if lacking > 0 {
-                self.expose(key, claim, scope);
+                self.expose(key, claim, runtime, kernel);
             } else if let Some(holder) = holders.get(claim) {
                 let (units, exposure) = (0, Handle::NONE);
-                let emptied = Holder {
-                    units,
-                    exposure,
-                    ..holder
-                };
-                holders.replace(claim, emptied, scope.kernel);
-                self.change_use(-i64::from(holder.units), scope);
-                scope.signal(holder.activity, Signal::Preempt(claim));
+                holders.replace(
+                    claim,
+                    Holder {
+                        units,
+                        exposure,
+                        ..holder
+                    },
+                    kernel,
+                );
+                self.change_use(-i64::from(holder.units), kernel);
+                (runtime.ready).push_back((holder.activity, Signal::Preempt(claim)), kernel);
             }
         }
         lacking == 0

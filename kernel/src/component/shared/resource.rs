@@ -4,8 +4,9 @@ use core::fmt;
 
 use super::pool::{Account, Holder, Pool};
 use crate::base::{Portable, Time};
+use crate::component::kernel::Kernel;
 use crate::component::part::{Index, Name, Part, Start, Visitor};
-use crate::component::scope::{Kernel, Scope};
+use crate::component::scope::Scope;
 use crate::component::wait::{Drive, Held, Poll, Signal, Turn, Wait};
 use crate::component::{ActivityId, Component, Cx};
 use crate::storage::Handle;
@@ -163,12 +164,11 @@ impl<C: Component> Drive<C> for Acquire {
         let scope = &mut turn.scope();
         let pool: &Pool = self.pool.open(scope);
         self.since = scope.kernel.now();
-        let head = pool.head();
-        if head.is_none_or(|(priority, _)| priority < self.priority)
+        if pool.lets_pass(self.priority)
             && let Some(claim) = self.claim(pool, scope)
         {
             // A preemption may have freed more than was needed.
-            if head.is_some() {
+            if pool.account.read().is_preemptive {
                 pool.wake_head(scope);
             }
             return Poll::Ready(claim);
@@ -259,15 +259,6 @@ fn refuse_stale(scope: &mut Scope<'_, impl Kernel>) {
 impl Held for Claim {
     #[inline(always)]
     fn release(self, scope: &mut Scope<'_, impl Kernel>) {
-        if self.0 != Handle::NONE {
-            self.end_of_block(scope);
-        }
-    }
-}
-
-impl Claim {
-    #[inline]
-    fn end_of_block(self, scope: &mut Scope<'_, impl Kernel>) {
         let holder = scope.runtime.holders.get(self.0);
         if let Some(holder) = holder.filter(|holder| !holder.activity.is_none()) {
             self.take_back(holder, scope);

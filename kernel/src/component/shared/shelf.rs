@@ -6,8 +6,9 @@
 
 use crate::base::{Delay, Portable, Time};
 use crate::component::generated::Marker;
+use crate::component::kernel::Kernel;
 use crate::component::part::Index;
-use crate::component::scope::{Kernel, Scope};
+use crate::component::scope::Scope;
 use crate::component::wait::{Drive, Poll, Signal, Turn, Wait};
 use crate::component::{ActivityId, Component};
 use crate::storage::{Block, Handle, Item, Queue, Stored};

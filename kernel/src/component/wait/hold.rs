@@ -3,9 +3,10 @@
 use super::{Drive, Poll, Signal, Turn, Wait};
 use crate::base::{Delay, Portable, Time};
 use crate::component::assembly::Message;
-use crate::component::scope::Kernel;
-use crate::component::{ActivityId, Component};
-use crate::storage::Handle;
+use crate::component::kernel::Kernel;
+
+use crate::component::Component;
+use crate::component::deadline::Deadline;
 
 /// Waits for `delay`.
 ///
@@ -15,7 +16,7 @@ use crate::storage::Handle;
 pub fn hold(delay: Delay) -> Hold {
     Hold {
         ticks: delay.ticks(),
-        deadline: Handle::NONE,
+        deadline: Deadline::None,
     }
 }
 
@@ -26,7 +27,7 @@ pub struct Hold {
     /// The delay until it begins, and then the time of its end.
     ticks: u64,
     /// Only a hold in a race has one. Any other is an event of the kernel.
-    deadline: Handle<ActivityId>,
+    deadline: Deadline,
 }
 
 impl Hold {
@@ -58,8 +59,8 @@ impl<C: Component> Drive<C> for Hold {
     #[inline(always)]
     fn begin_race(&mut self, turn: &mut impl Turn<C>) -> Poll<()> {
         let mut scope = turn.scope();
-        if self.count_from(scope.kernel.now()).is_some() {
-            self.deadline = scope.set_deadline(Time::from_ticks(self.ticks));
+        if let Some(delay) = self.count_from(scope.kernel.now()) {
+            self.deadline = scope.set_deadline(delay);
         }
         Poll::Pending
     }
@@ -70,7 +71,7 @@ impl<C: Component> Drive<C> for Hold {
         if signal.is_wake() && scope.kernel.now().ticks() < self.ticks {
             return Poll::Pending;
         }
-        scope.cancel_deadline(self.deadline);
+        scope.cancel_deadline(self.deadline, Time::from_ticks(self.ticks));
         match signal.is_wake() {
             true => Poll::Ready(()),
             false => Poll::Unwound,

@@ -5,7 +5,8 @@ use core::fmt;
 use super::{Drive, Poll, Signal, Turn, Wait};
 use crate::base::{Delay, Portable, Time};
 use crate::component::Component;
-use crate::component::scope::Kernel;
+use crate::component::kernel::Kernel;
+
 use crate::model::Site;
 
 /// Why an [interruptible](Wait::interruptible) wait has ended early.
@@ -48,6 +49,8 @@ impl<W> Interruptible<W> {
 impl<W: Wait> Wait for Interruptible<W> {
     type Output = Result<W::Output, Interrupted>;
     type Held = W::Held;
+
+    const __HEARS: bool = true;
 
     #[inline(always)]
     fn __held(output: &Self::Output) -> W::Held {

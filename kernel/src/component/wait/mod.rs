@@ -17,7 +17,8 @@ pub use interruptible::{Interrupted, Interruptible};
 pub use several::{Winner, all, first};
 pub use timeout::Timeout;
 
-use super::scope::{Inside, Kernel, Scope};
+use super::kernel::Kernel;
+use super::scope::{Inside, Scope};
 use super::shared::Holder;
 use super::{Component, Cx};
 use crate::base::{Delay, Portable};
@@ -33,6 +34,10 @@ pub trait Wait: Item {
     /// The claims that are among its output.
     #[doc(hidden)]
     type Held: Held;
+
+    /// Whether it may catch an interrupt.
+    #[doc(hidden)]
+    const __HEARS: bool = false;
 
     /// Gives up after `delay`, with `None`. An activity that was called is then cancelled, and
     /// releases what it holds.

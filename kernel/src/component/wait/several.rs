@@ -1,7 +1,7 @@
 //! Waiting for the first of several things, or for all of them.
 //!
-//! A part is `None` once it has ended or been broken off. An interrupt goes to each part in turn.
-//! If it breaks one off, it breaks off the whole, unless another part catches it and wins.
+//! A part is `None` once it has ended or been broken off. An interrupt goes to each part that may
+//! catch it, or to all if there is none. If it breaks one part off, it breaks off the whole.
 
 use core::convert::Infallible;
 
@@ -9,7 +9,8 @@ use super::{Drive, Held, Poll, Signal, Turn, Wait};
 use crate::base::Portable;
 use crate::component::Component;
 use crate::component::generated::{Kept, Local};
-use crate::component::scope::{Kernel, Scope};
+use crate::component::kernel::Kernel;
+use crate::component::scope::Scope;
 use crate::model::Site;
 
 /// Waits for the first of a tuple of two to four waits, which gives a [`Winner`], or of an array,
@@ -89,6 +90,17 @@ fn advance<C: Component, W: Drive<C>>(
     }
 }
 
+/// What a part gets of a signal, given whether any part that still waits may catch an interrupt.
+#[inline(always)]
+fn share<W: Wait>(signal: Option<Signal>, is_heard: bool) -> Option<Signal> {
+    match signal {
+        Some(Signal::Interrupt | Signal::Preempt(_)) if is_heard && !W::__HEARS => {
+            Some(Signal::Wake)
+        }
+        _ => signal,
+    }
+}
+
 fn cancel<C: Component>(part: &mut Option<impl Drive<C>>, turn: &mut impl Turn<C>) {
     advance(part, Some(Signal::Cancel), false, turn);
 }
@@ -115,6 +127,8 @@ macro_rules! tuples {
             type Output = Winner<$($wait::Output),*>;
             type Held = ($($wait::Held,)*);
 
+            const __HEARS: bool = $($wait::__HEARS)||*;
+
             #[inline(always)]
             fn __held(output: &Self::Output) -> Self::Held {
                 let mut held = Self::Held::default();
@@ -137,6 +151,7 @@ macro_rules! tuples {
             {
                 let (parts, mut winner) = (&mut self.0, None);
                 $(if winner.is_none() {
+                    let signal = share::<$wait>(signal, Self::__HEARS);
                     winner = advance(&mut parts.$at, signal, true, turn).map(Winner::$wait);
                 } else if signal.is_none() {
                     parts.$at = None;
@@ -171,6 +186,8 @@ macro_rules! tuples {
             type Output = ($($wait::Output,)*);
             type Held = ($($wait::Held,)*);
 
+            const __HEARS: bool = $($wait::__HEARS)||*;
+
             #[inline(always)]
             fn __held(output: &Self::Output) -> Self::Held {
                 ($($wait::__held(&output.$at),)*)
@@ -194,7 +211,9 @@ macro_rules! tuples {
                 $($wait: Drive<K>,)*
             {
                 let Self(parts, outputs) = self;
-                $(if let Some(output) = advance(&mut parts.$at, signal, false, turn) {
+                let is_heard = $(($wait::__HEARS && parts.$at.is_some()))||*;
+                $(let own = share::<$wait>(signal, is_heard);
+                if let Some(output) = advance(&mut parts.$at, own, false, turn) {
                     outputs.$at = Some(Local(output));
                 })*
                 if $((parts.$at.is_none() && outputs.$at.is_none()))||* {
@@ -242,6 +261,8 @@ impl<W: Wait, const N: usize> Waits for [W; N] {
 impl<W: Wait, const N: usize> Wait for First<[Option<W>; N]> {
     type Output = (usize, W::Output);
     type Held = W::Held;
+
+    const __HEARS: bool = W::__HEARS;
 
     #[inline(always)]
     fn __held((_, output): &Self::Output) -> W::Held {

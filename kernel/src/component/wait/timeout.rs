@@ -25,6 +25,8 @@ impl<W: Wait> Wait for Timeout<W> {
     type Output = Option<W::Output>;
     type Held = W::Held;
 
+    const __HEARS: bool = W::__HEARS;
+
     #[inline(always)]
     fn __held(output: &Self::Output) -> W::Held {
         output.as_ref().map(W::__held).unwrap_or_default()

@@ -1,7 +1,7 @@
 //! The bodies as the compiler's own futures.
 
-use crate::executor::{self, Clock, Cx, Pool};
-use crate::{Case, Note, mix};
+use crate::bodies::executor::{self, Clock, Cx, Pool};
+use crate::bodies::{Case, Note, mix};
 
 #[derive(Default)]
 pub struct Subject {
@@ -16,18 +16,21 @@ pub struct Subject {
 plain_methods!();
 
 #[allow(warnings, clippy::all)]
-mod bodies {
+mod generated {
     use causeway_kernel::component::Winner;
 
     use super::*;
-    use crate::executor::{Wait, all, first, hold};
-    use crate::{Pair, ok, some, ticks};
+    use crate::bodies::executor::{Wait, all, first, hold};
+    use crate::bodies::{Pair, ok, some, ticks};
 
     include!(concat!(env!("OUT_DIR"), "/ordinary.rs"));
 }
 
 pub fn run(case: Case) -> Vec<Note> {
-    let mut subject = Subject { case, ..Subject::default() };
+    let mut subject = Subject {
+        case,
+        ..Subject::default()
+    };
     executor::run(subject.run(case.body, &mut Clock), &case.interrupts);
     subject.notes
 }

@@ -3,7 +3,7 @@
 use causeway_kernel::component::prelude::*;
 use causeway_kernel::{Capacities, ProcessId, Setup, Stepper};
 
-use crate::{Case, Note, mix};
+use crate::bodies::{Case, Note, mix};
 
 #[derive(Clone, Default, Portable, Component)]
 pub struct Subject {
@@ -27,19 +27,27 @@ impl Subject {
 }
 
 #[allow(warnings, clippy::all)]
-mod bodies {
+mod generated {
     use super::*;
-    use crate::{Pair, ok, some, ticks};
+    use crate::bodies::{Pair, ok, some, ticks};
 
     include!(concat!(env!("OUT_DIR"), "/lowered.rs"));
 }
 
 pub fn run(case: Case) -> Vec<Note> {
     let pool = Resource::new(1_000);
-    let subject = Subject { case, pool, ..Subject::default() };
-    let room = Capacities::declared_by(&subject).events(500).stored(1 << 17);
+    let subject = Subject {
+        case,
+        pool,
+        ..Subject::default()
+    };
+    let room = Capacities::declared_by(&subject)
+        .events(500)
+        .stored(1 << 17);
     let mut storage = Box::new_uninit_slice(room.bytes::<Subject>());
     let mut stepper = Stepper::new(&subject, &mut storage, &room, &Setup::new(1), &mut ()).unwrap();
-    stepper.run_until(Time::from_ticks(1 << 40), 1 << 20, &mut ()).unwrap();
+    stepper
+        .run_until(Time::from_ticks(1 << 40), 1 << 20, &mut ())
+        .unwrap();
     stepper.view().state(ProcessId::new(0)).notes.clone()
 }

@@ -1,8 +1,6 @@
 //! The activities that `build.rs` has written, once lowered by `#[activities]` and once compiled as
 //! ordinary `async` Rust, must note the same values at the same times while holding as many claims.
 
-#![forbid(unsafe_code)]
-
 /// The part of `Subject` that does not wait.
 macro_rules! plain_methods {
     () => {
@@ -78,8 +76,13 @@ fn lowered_bodies_do_what_ordinary_async_rust_does() {
     for body in 0..ordinary::Subject::BODIES {
         for state in 0..60 {
             let gap = GRID * [1, 5, 23, 1 << 30][state as usize % 4];
-            let interrupts = [1, 2, 3].map(|number| gap * number + u64::from(state) * GRID + number);
-            let case = Case { body, state, interrupts };
+            let interrupts =
+                [1, 2, 3].map(|number| gap * number + u64::from(state) * GRID + number);
+            let case = Case {
+                body,
+                state,
+                interrupts,
+            };
             let expected = ordinary::run(case);
             assert_eq!(lowered::run(case), expected, "{case:?}");
             notes += expected.len();
