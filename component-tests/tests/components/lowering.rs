@@ -52,6 +52,11 @@ impl Ward {
                 let outcome = self.fallible().await;
                 self.seen.push(u64::from(outcome == Err(Failed)));
             }
+            7 => loop {
+                if self.scene == 0 {
+                    hold(Delay::TICK).await;
+                }
+            },
             _ => self.countdown(3, cx).await,
         }
     }
@@ -153,6 +158,12 @@ fn a_stream_that_the_component_cannot_find_is_refused() {
 fn a_loop_of_holds_without_delay_fails() {
     let failure = play(4).err().unwrap().to_string();
     assert!(failure.contains("a loop that takes no time"), "{failure}");
+}
+
+#[test]
+fn a_loop_that_never_comes_to_its_wait_fails() {
+    let failure = play(7).err().unwrap().to_string();
+    assert!(failure.contains("a loop needs a `hold`"), "{failure}");
 }
 
 #[test]

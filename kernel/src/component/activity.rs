@@ -91,9 +91,7 @@ pub trait Activities: Sized {
     /// Whether any of them seems to have a timeout.
     const HAS_DEADLINES: bool;
 
-    fn roots() -> PhantomData<impl Roots<Self>>
-    where
-        Self: Component;
+    fn roots() -> PhantomData<impl Roots<Self>>;
 
     fn start(&mut self, cx: &mut impl Cx<Self>)
     where
@@ -102,11 +100,15 @@ pub trait Activities: Sized {
 
 /// Any one of a component's activities.
 #[doc(hidden)]
-pub trait Roots<C: Component>: Item {
-    fn adopt(activity: impl Activity<C>) -> Self;
+pub trait Roots<C>: Item {
+    fn adopt(activity: impl Activity<C>) -> Self
+    where
+        C: Component;
 
     /// Returns whether the activity has ended.
-    fn resume(&mut self, signal: Signal, component: &mut C, cx: &mut impl Cx<C>) -> bool;
+    fn resume(&mut self, signal: Signal, component: &mut C, cx: &mut impl Cx<C>) -> bool
+    where
+        C: Component;
 
     fn site(&self) -> Option<&'static Site>;
 }

@@ -15,7 +15,7 @@ use crate::storage::Handle;
 const ALARM: u32 = 0;
 
 /// The timers of a component whose activities have timeouts. Any other has only the alarm.
-pub(super) const TIMERS: u32 = 1 + 16;
+pub(super) const TIMERS: u32 = 1 + 32;
 
 #[derive(Clone, Copy, Portable)]
 pub(super) enum Deadline {

@@ -5,7 +5,7 @@
 
 use super::activity::ActivityId;
 use super::kernel::Kernel;
-use super::scope::{Joiner, Scope};
+use super::scope::{Joiner, Runtime, Scope};
 use super::wait::{Drive, Poll, Signal, Turn, Wait};
 use super::{Component, run};
 use crate::base::Portable;
@@ -76,15 +76,21 @@ impl<C: Component> Drive<C> for Join {
 /// Wakes those that have joined an activity, in the order in which they did.
 #[inline(always)]
 pub(super) fn announce_end(ended: ActivityId, scope: &mut Scope<'_, impl Kernel>) {
-    let joiners = &scope.runtime.joiners;
-    if !joiners.is_empty()
-        && let Some(Joiner::Count(count)) = joiners.remove(key(ended, 0), scope.kernel)
-    {
-        for number in 1..=count {
-            if let Some(Joiner::Activity(joiner)) = joiners.remove(key(ended, number), scope.kernel)
-            {
-                scope.wake(joiner);
-            }
+    if !scope.runtime.joiners.is_empty() {
+        scope.agenda.has_ready |= make_ready(ended, scope.runtime, scope.kernel);
+    }
+}
+
+/// Returns whether any has joined it.
+#[inline(never)]
+fn make_ready(ended: ActivityId, runtime: &Runtime, kernel: &mut impl Kernel) -> bool {
+    let Some(Joiner::Count(count)) = runtime.joiners.remove(key(ended, 0), kernel) else {
+        return false;
+    };
+    for number in 1..=count {
+        if let Some(Joiner::Activity(joiner)) = runtime.joiners.remove(key(ended, number), kernel) {
+            runtime.ready.push_back((joiner, Signal::Wake), kernel);
         }
     }
+    true
 }

@@ -117,7 +117,7 @@ impl<C: Component, Q: Item, R: Item> Drive<C> for Ask<Q, R> {
             body,
             client: scope.kernel.id(),
             port,
-            ticket: awaited.insert((scope.agenda.running, None), scope.kernel),
+            ticket: awaited.insert_with(|| (scope.agenda.running, None), scope.kernel),
         };
         output.0.send(Delay::ZERO, request, &mut scope);
         *self = Self::Sent(request.ticket);

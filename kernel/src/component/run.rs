@@ -103,10 +103,10 @@ fn run_ready<C: Component>(
         scope.agenda.running = activity;
         scope.agenda.lookahead = Delay::ZERO;
         if root.resume(signal, component, scope) {
-            activities.remove(activity.handle(), scope.kernel);
+            activities.discard(activity.handle(), scope.kernel);
             join::announce_end(activity, scope);
         } else {
-            activities.replace(activity.handle(), root, scope.kernel);
+            activities.replace_with(activity.handle(), || root, scope.kernel);
         }
         if scope.is_stuck() {
             return;
@@ -131,7 +131,7 @@ pub(super) fn spawn<C: Component>(
     scope: &mut Scope<'_, impl Kernel>,
 ) -> ActivityId {
     let activities = &core(C::roots(), scope.storage).activities;
-    let id = ActivityId::of(activities.insert(Roots::adopt(activity), scope.kernel));
+    let id = ActivityId::of(activities.insert_with(|| Roots::adopt(activity), scope.kernel));
     scope.wake(id);
     id
 }

@@ -3,7 +3,7 @@
 use super::erased::{Container, Maker, Recorder, Reversible, StorageContext};
 use super::item::{Item, Put, Take};
 use super::slots::{Handle, NOWHERE, Slots};
-use super::tracked::Tracked;
+use super::tracked::{Tracked, seldom};
 use crate::base::Cause;
 
 /// The two ends of the line, and a slot's neighbours towards them.
@@ -161,6 +161,20 @@ impl<T: Item> Queue<T> {
     #[inline(always)]
     pub fn push_back(&self, item: T, cx: &mut impl StorageContext) -> Handle<T> {
         self.push(item, |ends| [ends[BACK], NOWHERE], cx)
+    }
+
+    /// The same, for the runtime of components, which has too many pushes for a copy of all of each.
+    #[inline(always)]
+    pub(crate) fn join(&self, item: T, cx: &mut impl StorageContext) -> Handle<T> {
+        if !cx.is_speculative() {
+            let list = &mut *self.0.untracked();
+            let neighbours = [list.ends[BACK], NOWHERE];
+            if let Some(handle) = list.slots.try_insert(|| item, neighbours) {
+                list.link(neighbours, [handle.slot; 2]);
+                return handle;
+            }
+        }
+        seldom(move || self.push_back(item, cx))
     }
 
     #[inline(always)]

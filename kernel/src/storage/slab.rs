@@ -3,7 +3,7 @@
 use super::erased::{Container, Maker, Recorder, Reversible, StorageContext};
 use super::item::{Item, Put, Take};
 use super::slots::{Handle, NOWHERE, Slots};
-use super::tracked::Tracked;
+use super::tracked::{Tracked, seldom};
 use crate::base::Cause;
 
 /// Items that are reached by [`Handle`]. Each operation takes constant time.
@@ -108,6 +108,51 @@ impl<T: Item> Slab<T> {
                 Some((item, Change::Removed(item)))
             },
         )
+    }
+}
+
+/// An item that is passed to a change is first built on the stack, in case the event is speculative,
+/// and reading it back from there stalls the processor. These make the item where it belongs.
+impl<T: Item> Slab<T> {
+    #[inline(always)]
+    pub(crate) fn insert_with(
+        &self,
+        make: impl Fn() -> T,
+        cx: &mut impl StorageContext,
+    ) -> Handle<T> {
+        if !cx.is_speculative()
+            && let Some(handle) = self.0.untracked().try_insert(&make, [NOWHERE; 2])
+        {
+            return handle;
+        }
+        let item = make();
+        seldom(move || self.insert(item, cx))
+    }
+
+    /// The handle must not be stale.
+    #[inline(always)]
+    pub(crate) fn replace_with(
+        &self,
+        handle: Handle<T>,
+        make: impl Fn() -> T,
+        cx: &mut impl StorageContext,
+    ) {
+        if cx.is_speculative() {
+            let item = make();
+            seldom(move || self.replace(handle, item, cx));
+        } else {
+            self.0.untracked().at(handle.slot).item = Some(make());
+        }
+    }
+
+    /// The handle must not be stale.
+    #[inline(always)]
+    pub(crate) fn discard(&self, handle: Handle<T>, cx: &mut impl StorageContext) {
+        if cx.is_speculative() {
+            seldom(move || self.remove(handle, cx));
+        } else {
+            self.0.untracked().remove(handle.slot);
+        }
     }
 }
 

@@ -174,6 +174,13 @@ impl<T: Copy> Slots<T> {
         Ok(self.occupy(item, links))
     }
 
+    /// Inserts an item if a slot is vacant, and only then makes it.
+    #[inline(always)]
+    pub fn try_insert(&mut self, make: impl FnOnce() -> T, links: [u32; 2]) -> Option<Handle<T>> {
+        self.all.get(self.first_vacant as usize)?;
+        Some(self.occupy(make(), links))
+    }
+
     #[cold]
     fn add_slot(&mut self) -> Result<(), Full> {
         let slot = u32::try_from(self.all.len()).ok();

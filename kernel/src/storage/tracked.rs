@@ -100,3 +100,10 @@ impl<C: Reversible> Tracked<C> {
         core::ptr::from_ref(&self.0).addr()
     }
 }
+
+/// Keeps `work` out of its caller.
+#[cold]
+#[inline(never)]
+pub(super) fn seldom<T>(work: impl FnOnce() -> T) -> T {
+    work()
+}

@@ -92,8 +92,8 @@ impl Pool {
         let (activity, waiting) = (scope.agenda.running, self.account.read().line.waiting);
         waiting.add(1, scope);
         match priority {
-            0 => self.plain.push_back(activity, scope.kernel),
-            _ => self.ranked.push(rank(priority), activity, scope.kernel),
+            0 => self.plain.join(activity, scope.kernel),
+            _ => self.enter_ranked(priority, activity, scope.kernel),
         }
     }
 
@@ -108,8 +108,23 @@ impl Pool {
         waiting.add(-1, scope);
         match priority {
             0 => _ = self.plain.remove(place, scope.kernel),
-            _ => _ = self.ranked.remove(place, scope.kernel),
+            _ => self.leave_ranked(place, scope.kernel),
         }
+    }
+
+    #[inline(never)]
+    fn enter_ranked(
+        &self,
+        priority: i32,
+        activity: ActivityId,
+        kernel: &mut impl Kernel,
+    ) -> Handle<ActivityId> {
+        self.ranked.push(rank(priority), activity, kernel)
+    }
+
+    #[inline(never)]
+    fn leave_ranked(&self, place: Handle<ActivityId>, kernel: &mut impl Kernel) {
+        self.ranked.remove(place, kernel);
     }
 
     /// Wakes the head of the line, if it may be able to go on.
@@ -147,7 +162,7 @@ impl Pool {
             activity: scope.agenda.running,
             exposure: Handle::NONE,
         };
-        let claim = scope.runtime.holders.insert(holder, scope.kernel);
+        let claim = scope.runtime.holders.insert_with(|| holder, scope.kernel);
         if is_preemptive {
             let mut account = self.account.write(scope.kernel);
             account.claims += 1;

@@ -244,7 +244,7 @@ impl Claim {
 
     #[inline(always)]
     fn take_back(self, holder: Holder, scope: &mut Scope<'_, impl Kernel>) {
-        scope.runtime.holders.remove(self.0, scope.kernel);
+        scope.runtime.holders.discard(self.0, scope.kernel);
         (holder.pool.open::<Pool, _>(scope)).take_back(holder, scope);
     }
 }

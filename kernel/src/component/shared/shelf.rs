@@ -36,7 +36,7 @@ impl<T: Item> Shelf<T> {
 
     #[inline(always)]
     pub fn put(&self, item: T, scope: &mut Scope<'_, impl Kernel>) {
-        let added = self.items.push_back(item, scope.kernel);
+        let added = self.items.join(item, scope.kernel);
         if let Some((head, activity)) = self.takers.first_entry() {
             let (offered, turn) = &mut *self.offer.write(scope.kernel);
             if *offered == Handle::NONE {
@@ -167,7 +167,7 @@ impl<C: Component, T: Item, O: Owner> Drive<C> for Take<T, O> {
             self.owner.taken(shelf, scope);
             return Poll::Ready(item);
         }
-        self.place = shelf.takers.push_back(scope.agenda.running, scope.kernel);
+        self.place = shelf.takers.join(scope.agenda.running, scope.kernel);
         self.owner.count(1, scope);
         if lookahead != Delay::ZERO {
             scope.kernel.promise(Time::ZERO, lookahead);
