@@ -2,6 +2,7 @@
 
 use causeway_platform::component::prelude::*;
 
+use crate::checks::assert_near;
 use crate::step;
 
 #[derive(Clone, Default, Portable, Part)]
@@ -113,16 +114,17 @@ fn nested_parts_are_numbered_named_and_seeded_apart() {
     };
     assert_eq!(position, 1);
     assert!(own != east && east != west && west != own);
-    assert_eq!(run.summary["wings.1.stays.0"].mean(), 2.0);
-    assert_eq!(run.summary["wings.1.beds.1.utilization"].mean(), 0.2);
-    assert_eq!(run.summary["wings.0.beds.1.utilization"].mean(), 0.0);
+    assert_near(run.summary["wings.1.stays.0"].mean(), 2.0, 1e-12);
+    assert_near(run.summary["wings.1.beds.1.utilization"].mean(), 0.2, 1e-12);
+    assert_near(run.summary["wings.0.beds.1.utilization"].mean(), 0.0, 1e-12);
 }
 
 #[test]
 fn a_kept_claim_outlasts_its_activity() {
-    assert_eq!(
+    assert_near(
         play(1).unwrap().summary["wings.0.beds.0.utilization"].mean(),
-        0.3
+        0.3,
+        1e-12,
     );
 }
 

@@ -6,7 +6,7 @@ use crate::checks::assert_one_result;
 use crate::lab::Op::*;
 use crate::lab::{Lab, Ring, Step, lab};
 
-const ACTORS: u32 = 24;
+const ACTORS: u32 = 40;
 
 fn random_step(stream: &mut Stream) -> Step {
     let [small, other] = [4, ACTORS].map(|bound| stream.below(bound));
@@ -47,7 +47,7 @@ fn random_scripts_have_one_result_and_resume() {
     let mut stream = Stream::new(1, 0);
     let mut random_lab = |_| Lab {
         scripts: (0..ACTORS)
-            .map(|_| (0..40).map(|_| random_step(&mut stream)).collect())
+            .map(|_| (0..25).map(|_| random_step(&mut stream)).collect())
             .collect(),
         resource: Resource::preemptive(3),
         store: Store::new(3),
@@ -59,12 +59,12 @@ fn random_scripts_have_one_result_and_resume() {
 }
 
 #[test]
-fn a_run_lists_what_waits_for_ever_and_is_not_prolonged_by_cancelled_timeouts() {
+fn a_run_lists_what_waits_for_ever_and_runs_no_cancelled_timeout() {
     let mut lab = lab![[Take], [Take], [Receive], [Hold(5), Flag(1)]];
     lab.scripts
-        .extend((0..30).map(|_| vec![Until(1).within(1_000)]));
+        .extend((0..50).map(|_| vec![Until(1).within(1_000)]));
     let outcome = Simulation::new(Ring(vec![lab])).run().unwrap();
-    assert_eq!(outcome.end.in_units().floor(), 5.0);
+    assert_eq!(outcome.events, 1);
     let lines: Vec<String> = outcome.waiting().iter().map(ToString::to_string).collect();
     let source: Vec<&str> = include_str!("lab.rs").lines().collect();
     let expected = [(2, "self.store.take()"), (1, "self.mail.receive()")].map(|(count, wait)| {

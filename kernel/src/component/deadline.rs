@@ -1,6 +1,6 @@
 //! Wakes that are likely to be cancelled, as those of timeouts are.
 //!
-//! A cancelled one must neither take memory until its time nor prolong the run. So the activities in
+//! A cancelled one must not keep its memory until its time, which may be far off. So the activities in
 //! a component's first few slots have a timer of the kernel each. Any other deadline waits in a heap,
 //! for which one more timer, the alarm, is set.
 
