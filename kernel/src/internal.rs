@@ -4,6 +4,7 @@
 pub use crate::base::choice;
 pub use crate::checkpoint::saved_version;
 pub use crate::distributed::{Share, Wire, decode_failure, encode_failure};
+pub use crate::engine::Wait;
 pub use crate::execute::{Host, LogLine};
 pub use crate::model::{DeclaredLink, Site, each_link};
 pub use crate::process::Part;

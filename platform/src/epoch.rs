@@ -53,6 +53,13 @@ impl EpochSizer {
         }
     }
 
+    /// Another mapping runs from now on, at about `pace` times the speed. So a slower epoch is no
+    /// sign of a fixed cost.
+    pub fn change_mapping(&mut self, pace: f64) {
+        self.speed = self.speed.map(|speed| speed * pace);
+        self.longest = (0, Duration::ZERO);
+    }
+
     pub fn record(&mut self, from: Time, to: Time, took: Duration) {
         let ticks = to.since(from).ticks().max(1);
         self.speed = Some(ticks as f64 / took.as_secs_f64().max(1e-7));

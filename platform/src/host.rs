@@ -11,6 +11,7 @@ use causeway_kernel::{Committed, Listener, Model, Note, ProcessId, Time};
 
 use crate::cost::Weights;
 use crate::panics::last_panic;
+use crate::profile::Recorder;
 use crate::sampler::Sampler;
 
 /// An observation on its way to the listener.
@@ -48,6 +49,7 @@ pub(crate) struct WorkerHost<M: Model> {
     pub sampler: Sampler,
     /// Wall time spent waiting for other workers in the last epoch.
     pub waited: Duration,
+    pub recorder: Option<Recorder>,
 }
 
 impl<M: Model> WorkerHost<M> {
@@ -73,6 +75,7 @@ impl<M: Model> WorkerHost<M> {
             observations,
             sampler: Sampler::new(worker),
             waited: Duration::ZERO,
+            recorder: None,
         }
     }
 

@@ -4,15 +4,22 @@ use causeway_kernel::internal::{Engine, Plan};
 use causeway_kernel::{Failure, Grain, Model, ProcessId, Protocol, Scheduler, Stream};
 
 use crate::Error;
+use crate::auto::Outlook;
 use crate::partition::{self, Request};
 use crate::wording::{Setting, Wording};
 
+/// The allowance of a timeline of one process.
+const PROCESS_ALLOWANCE: u32 = 128;
+
+#[derive(Clone)]
 pub(crate) struct Mapping {
     pub plan: Plan,
     /// Empty if there is one partition.
     pub partition: Vec<u32>,
     /// The partition at which each worker starts, unless they are dealt out evenly.
     pub worker_starts: Option<Vec<u32>>,
+    /// Known only for the candidates of `auto`.
+    pub outlook: Outlook,
 }
 
 impl Mapping {
@@ -22,6 +29,7 @@ impl Mapping {
             plan: Plan::new(protocol, 1),
             partition: Vec::new(),
             worker_starts: None,
+            outlook: Outlook::default(),
         }
     }
 
@@ -38,7 +46,7 @@ impl Mapping {
         plan.backoff = settings.backoff.unwrap_or(plan.backoff);
         plan.guardian_thread = protocol == Protocol::Recovery && workers < settings.core_count();
         if plan.grain == Grain::Process {
-            plan.allowance = 128;
+            plan.allowance = PROCESS_ALLOWANCE;
         }
         if let Some(seed) = settings.interleave {
             let mut stream = Stream::new(seed, 1);
@@ -57,11 +65,20 @@ impl Mapping {
                 .transpose()?,
             plan,
             partition,
+            outlook: Outlook::default(),
         };
         if protocol == Protocol::Null {
             mapping.refuse_split_cycle(request)?;
         }
         Ok(mapping)
+    }
+
+    /// The same with a timeline for each process, if null messages can run that.
+    pub fn by_process(&self, request: &Request<'_>) -> Option<Self> {
+        let mut mapping = self.clone();
+        mapping.plan.grain = Grain::Process;
+        mapping.plan.allowance = mapping.plan.allowance.min(PROCESS_ALLOWANCE);
+        mapping.split_cycle(request).is_none().then_some(mapping)
     }
 
     pub fn arrange<M: Model>(&self, engine: &mut Engine<'_, M>) -> Result<(), Failure> {
@@ -88,13 +105,14 @@ impl Mapping {
         self.partition_of(process) % self.plan.workers
     }
 
+    fn split_cycle(&self, request: &Request<'_>) -> Option<Vec<ProcessId>> {
+        let cycles = request.graph.instant_cycles();
+        cycles.split_by(&|process| self.timeline_of(process))
+    }
+
     /// Null messages cannot advance round a cycle without lookahead.
     fn refuse_split_cycle(&self, request: &Request<'_>) -> Result<(), Error> {
-        let Some(cycle) = request
-            .graph
-            .instant_cycles()
-            .split_by(&|process| self.timeline_of(process))
-        else {
+        let Some(cycle) = self.split_cycle(request) else {
             return Ok(());
         };
         Err(Error::usage(

@@ -170,6 +170,8 @@ pub struct Execution {
     pub pacing: Option<Pacing>,
     /// In a resumed run, the events that came before its checkpoint.
     pub resumed_events: Option<u64>,
+    /// What each worker did and when, if [`Settings::profile`](crate::Settings::profile) asked.
+    pub profile: Option<crate::Profile>,
 }
 
 /// How busy a worker was, or is expected to be.

@@ -49,7 +49,7 @@ pub struct Settings {
     pub protocol: Protocol,
     /// At most this many workers under `Auto`, exactly this many otherwise; by default one per core.
     pub workers: Option<usize>,
-    /// The cores to which workers are pinned; by default those that the process may use.
+    /// The cores to which workers are pinned; by default the best that the process may use.
     pub cores: Option<Vec<usize>>,
     /// How processes are divided.
     pub partitioning: Partitioning,
@@ -87,6 +87,8 @@ pub struct Settings {
     pub real_time: Option<RealTime>,
     /// Runs all workers on the calling thread with virtual clocks, to project the time of the run.
     pub projection: Option<Projection>,
+    /// Records what each worker does, for [`Execution::profile`](crate::Execution::profile).
+    pub profile: bool,
 }
 
 impl Default for Settings {
@@ -111,6 +113,7 @@ impl Default for Settings {
             interleave: None,
             real_time: None,
             projection: None,
+            profile: false,
         }
     }
 }
@@ -182,6 +185,15 @@ impl Settings {
                     .named(str::to_owned)
                     .and(" does not apply to the protocol `ideal`, which runs twice"),
                 Setting::PROTOCOL.named(|name| format!("leave it out, or give another {name}")),
+            ));
+        }
+        if self.profile && self.interleave.is_some() {
+            return Err(Error::usage(
+                "interleaved workers take turns on one thread, so they have no times to profile",
+                Wording::naming(
+                    [Setting::PROFILE, Setting::INTERLEAVE],
+                    |[profile, interleave]| format!("leave out {profile} or {interleave}"),
+                ),
             ));
         }
         self.real_time.iter().try_for_each(RealTime::validate)?;

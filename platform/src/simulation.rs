@@ -83,7 +83,24 @@ impl<'a, M: Model> Simulation<'a, M> {
         self
     }
 
-    /// Replaces all the settings, those of the four methods above included.
+    /// Sets [`Settings::profile`], so that the outcome has a [`Profile`](crate::Profile).
+    ///
+    /// ```no_run
+    /// # use causeway_platform::{Model, Simulation};
+    /// # fn example(model: impl Model) -> Result<(), Box<dyn std::error::Error>> {
+    /// let outcome = Simulation::new(model).profile().run()?;
+    /// if let Some(profile) = &outcome.engine.profile {
+    ///     profile.write(std::fs::File::create("profile.json")?)?;
+    /// }
+    /// # Ok(())
+    /// # }
+    /// ```
+    pub fn profile(mut self) -> Self {
+        self.settings.profile = true;
+        self
+    }
+
+    /// Replaces all the settings, those of the five methods above included.
     pub fn settings(mut self, settings: Settings) -> Self {
         self.settings = settings;
         self

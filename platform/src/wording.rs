@@ -28,6 +28,7 @@ impl Setting {
     pub const PARTITIONING: Self = Self::new("Settings::partitioning", "--partition");
     pub const PARTITIONS: Self = Self::new("Settings::partitions", "--partitions");
     pub const PRIORITY: Self = Self::new("RealTime::priority", "--priority");
+    pub const PROFILE: Self = Self::new("Simulation::profile", "--profile");
     pub const PROJECTION: Self = Self::new("Settings::projection", "--virtual-workers");
     pub const PROTOCOL: Self = Self::new("Simulation::protocol", "--protocol");
     pub const REAL_TIME: Self = Self::new("Simulation::real_time", "--real-time");

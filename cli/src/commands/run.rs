@@ -34,6 +34,10 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE.csv")]
     trace: Option<PathBuf>,
 
+    /// Save what each worker did and when, for Perfetto
+    #[arg(long, value_name = "FILE.json")]
+    profile: Option<PathBuf>,
+
     #[command(flatten)]
     model: ModelOptions,
 
@@ -66,6 +70,7 @@ impl Arguments {
         let (subject, inputs) = self.load()?;
         let mut settings = self.engine.settings(&subject)?;
         settings.real_time = self.real_time.settings();
+        settings.profile = self.profile.is_some();
         let settings = self.projection.apply(settings, &subject)?;
         let task = Arc::new(Task { subject, settings });
         self.allow(&task)?;
@@ -74,6 +79,7 @@ impl Arguments {
 
         interrupt::listen();
         let page = output::create_if(self.report.as_deref())?;
+        let profile = output::create_if(self.profile.as_deref())?;
         let finished = self.simulate(&task, &inputs)?;
         let Some(finished) = finished.filter(|_| !output::is_silent()) else {
             return Ok(());
@@ -97,7 +103,16 @@ impl Arguments {
             output::note("interrupted", "these are the results so far");
         }
         let saved = page.map_or(Ok(()), |page| page.save(&report::run(subject, &finished)));
-        let failures = [printed.err(), saved.err()].into_iter().flatten();
+        let profiled =
+            profile
+                .zip(finished.engine.profile)
+                .map_or(Ok(()), |(mut file, profile)| {
+                    let written = profile.write(&mut file);
+                    file.finish(written)
+                });
+        let failures = [printed, saved, profiled]
+            .into_iter()
+            .filter_map(Result::err);
         output::conclude(failures.chain(finished.unsaved))
     }
 
@@ -122,6 +137,10 @@ impl Arguments {
             let failure = Failure::usage("a trace is of one run, not of several replications");
             return Err(failure.help("leave out --trace or --replications"));
         }
+        if self.profile.is_some() && effort.replications > 1 {
+            let failure = Failure::usage("a profile is of one run, not of several replications");
+            return Err(failure.help("leave out --profile or --replications"));
+        }
         let is_single = self.saving.is_used() || task.settings.real_time.is_some();
         if is_single && effort.replications > 1 {
             let message = "--checkpoint, --resume and --real-time are for one run, not for several";
@@ -135,7 +154,7 @@ impl Arguments {
     }
 
     fn outputs(&self) -> Vec<&Path> {
-        let outputs = [&self.report, &self.trace, &self.vcd];
+        let outputs = [&self.report, &self.trace, &self.profile, &self.vcd];
         outputs.into_iter().flat_map(Option::as_deref).collect()
     }
 

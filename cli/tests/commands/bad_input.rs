@@ -133,6 +133,10 @@ fn an_option_that_does_not_apply_is_a_usage_error() {
         2,
         &["--trace"],
     );
+    for option in ["--replications", "--interleave"] {
+        let line = format!("run tandem {option} 2 --profile profile.json");
+        folder.fails(&line, 2, &["--profile", option]);
+    }
     assert_eq!(folder.files(), ["queue.toml"]);
 }
 

@@ -10,7 +10,7 @@ fn an_unwritable_path_is_refused_before_the_run() {
     let folder = Folder::new();
     std::fs::create_dir(folder.path("folder")).unwrap();
     for path in ["missing/out", "folder", "new/", "queue.toml/out"] {
-        for option in ["--report", "--trace"] {
+        for option in ["--report", "--trace", "--profile"] {
             folder.fails(
                 &format!("run {ENDLESS} {option} {path}"),
                 2,

@@ -40,6 +40,7 @@ fn no_output_replaces_a_data_file_by_any_path_or_link() {
         for line in [
             "run queue.toml --trace",
             "run queue.toml --report",
+            "run queue.toml --profile",
             "run queue.toml --checkpoint",
             "run queue.toml --replications 2 --report",
             "run queue.jsimg --trace",

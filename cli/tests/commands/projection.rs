@@ -20,6 +20,28 @@ fn a_projection_changes_no_result_and_stays_within_its_bounds() {
 }
 
 #[test]
+fn cqn_gains_from_sixteen_workers_and_auto_finds_that_out() {
+    let folder = Folder::new();
+    for (options, least) in [
+        ("event=5000 --until 5000 --protocol null", 9.0),
+        ("event=5000 --until 50000", 12.5),
+        ("event=50 --until 5000", 0.95),
+    ] {
+        let line = format!("run cqn --virtual-workers 16 --cost reference,{options}");
+        let speedup = folder.json(&line)["engine"]["projected_speedup"].as_f64();
+        assert!(speedup.unwrap() >= least, "{options}: {speedup:?}");
+    }
+}
+
+#[test]
+fn auto_leaves_five_tightly_coupled_nodes_on_one_worker_without_a_trial() {
+    let line = "run central-server --until 1e6 --virtual-workers 2 --cost reference,event=20";
+    let engine = &Folder::new().json(line)["engine"];
+    assert_eq!(engine["remote_messages"], 0);
+    assert_says(engine["choice"].as_str().unwrap(), &["tightly coupled"]);
+}
+
+#[test]
 fn projected_figures_are_called_projected() {
     let folder = Folder::new();
     for command in ["run", "compare"] {

@@ -164,7 +164,7 @@ fn a_descriptor_that_cannot_take_the_output_is_refused() {
 fn a_dangling_link_is_written_through() {
     let folder = Folder::new();
     fs::create_dir(folder.path("far")).unwrap();
-    for option in ["trace", "report", "checkpoint"] {
+    for option in ["trace", "report", "profile", "checkpoint"] {
         symlink(format!("far/{option}"), folder.path(option)).unwrap();
         symlink("end", folder.path(&format!("far/{option}"))).unwrap();
         folder.succeeds(&format!("run queue.toml --until 300 --{option} {option}"));
@@ -183,7 +183,7 @@ fn a_replaced_file_keeps_its_owner_and_mode() {
         let metadata = fs::metadata(folder.path("out")).unwrap();
         (metadata.uid(), metadata.gid(), metadata.mode())
     };
-    for option in ["--trace", "--report", "--checkpoint"] {
+    for option in ["--trace", "--report", "--profile", "--checkpoint"] {
         folder.write("out", "old");
         // Only root may give a file away. For anyone else it stays their own.
         let _ = chown(folder.path("out"), Some(4321), Some(8765));

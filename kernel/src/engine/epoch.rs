@@ -143,6 +143,12 @@ impl<M: Model, G: Attachment<M>> Engine<'_, M, G> {
         timelines.fold(next, |next, timeline| next.min(timeline.queue.next_time()))
     }
 
+    /// How many events are pending between epochs.
+    pub fn pending_events(&mut self) -> usize {
+        let timelines = self.arrangement.iter_mut().flat_map(Arrangement::timelines);
+        self.pending.get_mut().len() + timelines.map(|it| it.queue.len()).sum::<usize>()
+    }
+
     /// Shows the sender and target of each pending event, to find where they pile up.
     pub fn for_each_pending(&mut self, mut each: impl FnMut(ProcessId, ProcessId)) {
         let mut show = |event: &Event<M::Message>| each(event.sender, event.target);

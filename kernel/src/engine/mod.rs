@@ -13,6 +13,7 @@ mod epoch;
 mod sizing;
 mod step;
 mod view;
+mod wait;
 
 use ::core::mem::{self, MaybeUninit};
 
@@ -22,13 +23,14 @@ pub(crate) use arrange::Arrangement;
 pub(crate) use cut::Cut;
 pub use step::Step;
 pub use view::View;
+pub use wait::Wait;
 
 use crate::base::{Cause, Counts, Delay, Event, Failure, Key, Observed, Store, Time};
 use crate::execute::{EarlyEnd, Host, Scratch, Timeline};
 use crate::link::Ranks;
 use crate::memory::{Chain, Full};
 use crate::model::Model;
-use crate::process::Part;
+use crate::process::{Part, ProcessTable};
 use crate::protocol::{Awaited, Shared};
 use crate::queue::{Heap, Tuning};
 use crate::sync::{AtomicTime, CachePadded, SpinLock};
@@ -138,6 +140,9 @@ impl<'a, M: Model, G: Attachment<M>> Engine<'a, M, G> {
         self.ending.lock().add(Key::LAST, failure.clone());
         failure
     }
+
+    /// The bytes that each process takes in the table with which the storage starts.
+    pub const PROCESS_BYTES: usize = ProcessTable::<M>::PROCESS_BYTES;
 
     /// The model.
     pub fn model(&self) -> &'a M {

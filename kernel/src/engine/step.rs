@@ -61,7 +61,7 @@ pub(super) struct Worker<M: Model> {
     /// Turns without events in this lap of the run queue.
     quiet_turns: u32,
     lap: Lap,
-    last_timeline: Option<u32>,
+    pub last_timeline: Option<u32>,
     /// The timeline whose split turn it has yet to end.
     held: Option<Claim>,
     /// The timeline that it keeps for another turn, and how many it has given it.

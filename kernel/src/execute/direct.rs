@@ -15,6 +15,9 @@ use crate::queue::sort_slice;
 
 /// Opening the inputs sorts the pending events, so it is left alone when there are more than this.
 const MOST_PENDING: usize = 1 << 14;
+/// So many are sorted at every epoch of a timeline with peers, since events that wait for shut
+/// inputs keep its promises short.
+const FEW_PENDING: u64 = 256;
 /// The share of events that skip the queue is judged after this many events.
 const TRIAL: u64 = 1 << 13;
 
@@ -210,7 +213,8 @@ impl<M: Model> Executor<'_, M> {
             direct.least_footprint = footprint;
         }
         (direct.end, direct.is_half_open) = (until, false);
-        direct.pause = (self.timeline.events + 4 * pending, Time::ZERO);
+        let unpaid = pending.saturating_sub(FEW_PENDING * u64::from(self.timeline.has_peers));
+        direct.pause = (self.timeline.events + 4 * unpaid, Time::ZERO);
         for input in direct.table.iter_mut() {
             input.end = if input.depth > 0 { until } else { Time::ZERO };
         }

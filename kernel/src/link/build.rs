@@ -187,10 +187,11 @@ impl<'a, M: Model> Topology<'a, M> {
         let receiver = |to: Option<u32>| to.map(|to| self.table.owners()[to as usize]);
         let all = latest.len() - 1;
         let slot = |to: Option<u32>| to.map_or(all, |to| to as usize);
-        let link = |to, lookahead| TimelineLink {
+        let link = |to, lookahead, tightest| TimelineLink {
             from,
             to,
             lookahead,
+            tightest,
             members: 0..0,
             clock: CachePadded::new(Clock {
                 time: AtomicTime::new(now),
@@ -199,8 +200,8 @@ impl<'a, M: Model> Topology<'a, M> {
         };
 
         let mut result = Ok(());
-        self.for_each_link(from, &mut |_, to, lookahead| {
-            let to = receiver(to);
+        self.for_each_link(from, &mut |member, to, lookahead| {
+            let (ends, to) = ((member.process, to.map(ProcessId::new)), receiver(to));
             if to == Some(from) || result.is_err() {
                 return;
             }
@@ -209,11 +210,13 @@ impl<'a, M: Model> Topology<'a, M> {
                 .filter(|&index| index >= first);
             let index = index.unwrap_or_else(|| {
                 latest[slot(to)] = Some(clocks.links.len() as u32);
-                result = clocks.links.push(link(to, lookahead));
+                result = clocks.links.push(link(to, lookahead, ends));
                 clocks.links.len().wrapping_sub(usize::from(result.is_ok()))
             });
             if let Some(link) = clocks.links.get_mut(index) {
-                link.lookahead = link.lookahead.min(lookahead);
+                if lookahead < link.lookahead {
+                    (link.lookahead, link.tightest) = (lookahead, ends);
+                }
                 link.members.end = link.members.end.saturating_add(1);
             }
         });
@@ -247,8 +250,7 @@ impl<'a, M: Model> Topology<'a, M> {
             });
         }
         // Any event may stop the run, which concerns every timeline after the stop delay.
-        self.table
-            .stop_delay
-            .map_or(Ok(()), |delay| clocks.links.push(link(None, delay)))
+        let ends = (ProcessId::new(self.ids(from).start), None);
+        (self.table.stop_delay).map_or(Ok(()), |delay| clocks.links.push(link(None, delay, ends)))
     }
 }

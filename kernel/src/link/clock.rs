@@ -18,6 +18,8 @@ pub(crate) struct TimelineLink {
     pub to: Option<u32>,
     /// The least declared lookahead of the processes' links that it carries.
     pub lookahead: Delay,
+    /// The sender of one that has it, and its receiver or `None` for all.
+    pub tightest: (ProcessId, Option<ProcessId>),
     /// Those links; none if they are too many to ask for their promises.
     pub(super) members: Range<u32>,
     pub clock: CachePadded<Clock>,

@@ -83,6 +83,8 @@ impl Cursor {
 }
 
 impl<M: Model> ProcessTable<M> {
+    pub const PROCESS_BYTES: usize = size_of::<Cell<M::State>>();
+
     /// The most that [`new`](Self::new) takes of an arena that is not `roomy`.
     pub const fn bytes(capacities: &Capacities) -> u64 {
         let processes = capacities.get(Capacity::Processes) as u64;

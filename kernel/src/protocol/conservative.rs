@@ -72,7 +72,12 @@ impl<M: Model> Turn<'_, M> {
         host: &mut impl Host<M>,
     ) -> Result<(u32, bool), Full> {
         self.allow_folding_before(until);
-        if !self.has_event_before(limit)? {
+        // If each timeline opened its inputs only for a safe event, they would do so one by one.
+        let timeline = &*self.executor.timeline;
+        let opens_early = timeline.has_peers && timeline.downstream.is_none();
+        let has_work =
+            self.has_event_before(limit)? || opens_early && self.executor.should_open_inputs(until);
+        if !has_work {
             return Ok((0, false));
         }
         let is_held = !self.is_within_allowance();

@@ -29,6 +29,7 @@ impl<const ACCELERATED: bool> Synchroniser for NullMessages<ACCELERATED> {
     type Worker = (LinksToAll, IdleLaps);
 
     const RULES: Rules = Rules {
+        reads_clocks: true,
         sends_nulls: true,
         calls_ranks: ACCELERATED,
         ..Rules::CONSERVATIVE

@@ -92,6 +92,7 @@ impl Synchroniser for Guardian {
 
     const RULES: Rules = Rules {
         spans_ranks: false,
+        reads_clocks: true,
         ..Rules::CONSERVATIVE
     };
 

@@ -120,6 +120,8 @@ pub(crate) struct Rules {
     pub spans_ranks: bool,
     /// It runs events that may be undone.
     pub speculates: bool,
+    /// Its horizon comes from the clocks of links.
+    pub reads_clocks: bool,
     /// It follows [`Plan::nulls`].
     pub sends_nulls: bool,
     /// It needs a recorded run.
@@ -133,6 +135,7 @@ impl Rules {
         is_serial: false,
         spans_ranks: true,
         speculates: false,
+        reads_clocks: false,
         sends_nulls: false,
         replays: false,
         calls_ranks: true,

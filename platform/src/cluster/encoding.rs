@@ -124,6 +124,7 @@ impl Execution {
             advice,
             pacing: None,
             resumed_events: None,
+            profile: None,
         }
     }
 }

@@ -6,5 +6,5 @@ mod weights;
 
 pub use model::{Burden, Cost, Projection};
 pub(crate) use model::{USUAL_EVENT, USUAL_TRANSFER, usual_cost};
-pub(crate) use profile::{Profile, Sample};
+pub(crate) use profile::{CostProfile, Sample};
 pub(crate) use weights::Weights;

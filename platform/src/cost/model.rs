@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use causeway_kernel::Time;
 
-use super::profile::Profile;
+use super::profile::CostProfile;
 use crate::Error;
 
 /// The nanoseconds of an event, and of a cache line's move between cores, if none can be measured.
@@ -17,7 +17,7 @@ causeway_kernel::internal::choice! {
     Cost {
         /// An event on one worker alone, its queueing included.
         Event = "event",
-        /// What an event takes longer while other cores work too.
+        /// What an event takes longer when the model is divided among cores.
         Crowding = "crowding",
         /// A timeline's turn, or a look for one.
         Turn = "turn",
@@ -75,7 +75,7 @@ pub struct Projection {
     /// Whether to find the critical path, which takes one more run.
     pub critical_path: bool,
     /// How the calibrated cost of an event varies.
-    pub(crate) profile: Option<Arc<Profile>>,
+    pub(crate) profile: Option<Arc<CostProfile>>,
 }
 
 impl Default for Projection {

@@ -20,14 +20,14 @@ pub(crate) struct Sample {
 
 /// The relative cost of an event, by group of consecutive processes and slice of time.
 #[derive(Debug, PartialEq)]
-pub(crate) struct Profile {
+pub(crate) struct CostProfile {
     processes: u64,
     slice_ticks: u64,
     /// For each group, its slices and then the mean for all later times.
     factors: Vec<f64>,
 }
 
-impl Profile {
+impl CostProfile {
     /// The profile of a run that reached `end`; `None` if its handlers are too quick to tell apart.
     /// `event` is the mean nanoseconds of an event, and `overhead` what the clock adds to a sample.
     pub fn new(

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use causeway_kernel::{ProcessId, Time};
 
 use super::model::{Burden, Cost, Projection};
-use super::profile::Profile;
+use super::profile::CostProfile;
 
 #[derive(Clone)]
 pub(crate) struct Weights {
     event: f64,
-    profile: Option<Arc<Profile>>,
+    profile: Option<Arc<CostProfile>>,
     burdens: Vec<Burden>,
 }
 
@@ -55,7 +55,7 @@ mod tests {
             }
         };
         let samples: Vec<_> = (0..800).map(sample).collect();
-        let profile = Profile::new(&samples, 2, Time::from_ticks(400), 2_000.0, 20.0);
+        let profile = CostProfile::new(&samples, 2, Time::from_ticks(400), 2_000.0, 20.0);
         let weights = Weights {
             event: 2_000.0,
             profile: profile.map(Arc::new),

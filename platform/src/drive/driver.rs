@@ -23,6 +23,19 @@ pub(crate) trait Driver {
         side_task: Option<SideTask<'_>>,
     ) -> Result<Duration, Box<Note>>;
 
+    /// Whether more workers would find no idle core.
+    fn is_machine_busy(&self) -> bool {
+        false
+    }
+
+    /// Gets the workers of this plan ready, since they are to run the epoch after the next.
+    fn wake(&mut self, _: &Plan) {}
+
+    /// How soon it wants the next epoch of this plan to end, if it has anything to do then.
+    fn wanted(&self, _: &Plan) -> Option<Duration> {
+        None
+    }
+
     /// What the system has denied.
     fn warnings(&self) -> Vec<String> {
         Vec::new()

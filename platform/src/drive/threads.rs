@@ -15,13 +15,22 @@ use super::shared::Shared;
 use super::waiting::Backoff;
 use crate::Error;
 use crate::panics::quietly;
-use crate::system::{Pin, allowed_cores, available_cores};
+use crate::system::{Pin, Pinning, is_machine_busy, thread_time};
 use crate::wording::Setting;
 
 /// Nobody wakes a worker that waits within an epoch, so it looks again this often.
 const POLL_INTERVAL: Duration = Duration::from_micros(100);
 /// The order that ends a thread.
 const EXIT: u64 = u64::MAX;
+const UNPINNED: usize = usize::MAX;
+
+/// Where a thread runs, and whether it is about to be needed.
+struct Seat {
+    is_wanted: AtomicBool,
+    core: AtomicUsize,
+    /// In nanoseconds, at the end of its last epoch.
+    cpu_time: AtomicU64,
+}
 
 /// What the threads share besides the engine and the hosts.
 struct Control {
@@ -32,16 +41,27 @@ struct Control {
     has_panicked: AtomicBool,
     panic: Mutex<Option<Box<Note>>>,
     pin_denied: AtomicBool,
-    /// The core of each thread; empty if they are not pinned.
-    cores: Vec<usize>,
+    seats: Vec<Seat>,
     has_own_cores: bool,
+    /// Time 0 of a profile.
+    origin: Instant,
 }
 
 impl Control {
-    fn pin(&self, thread: usize) -> Option<Pin> {
-        let pin = Pin::to(*self.cores.get(thread.checked_rem(self.cores.len())?)?);
-        self.pin_denied.fetch_or(pin.is_none(), Ordering::Relaxed);
-        pin
+    /// Moves the calling thread to the core that it is to have now, unless `pin` has it there.
+    fn pin(&self, thread: usize, pin: &mut Option<(usize, Option<Pin>)>) {
+        let core = self.seats[thread].core.load(Ordering::Relaxed);
+        if core != UNPINNED && pin.as_ref().is_none_or(|pin| pin.0 != core) {
+            // The old pin must put the mask back before the new one saves it.
+            *pin = None;
+            let (_, granted) = pin.insert((core, Pin::to(core)));
+            (self.pin_denied).fetch_or(granted.is_none(), Ordering::Relaxed);
+        }
+    }
+
+    fn report_cpu_time(&self, thread: usize) {
+        let nanoseconds = thread_time().as_nanos() as u64;
+        (self.seats[thread].cpu_time).store(nanoseconds, Ordering::Relaxed);
     }
 
     /// Does a thread's part of an epoch. If that panics, the others must not wait for it.
@@ -57,16 +77,24 @@ impl Control {
 
     /// The main loop of a thread other than the caller's.
     fn serve(&self, thread: usize, work: &dyn Fn()) {
-        let _pin = self.pin(thread);
-        let mut done = 0;
+        let (mut pin, mut done) = (None, 0);
         let mut backoff = Backoff::new(self.has_own_cores);
         self.busy.fetch_sub(1, Ordering::Release);
         loop {
+            let is_wanted = &self.seats[thread].is_wanted;
+            if is_wanted.load(Ordering::Relaxed) && is_wanted.swap(false, Ordering::Acquire) {
+                self.pin(thread, &mut pin);
+                backoff.reset();
+            }
             match self.orders[thread - 1].load(Ordering::Acquire) {
                 EXIT => return,
+                // A thread that may never be needed takes no core.
+                0 if pin.is_none() => thread::park(),
                 order if order == done => backoff.wait(Duration::from_secs(1)),
                 order => {
+                    self.pin(thread, &mut pin);
                     self.guarded(work);
+                    self.report_cpu_time(thread);
                     done = order;
                     backoff.reset();
                     self.busy.fetch_sub(1, Ordering::Release);
@@ -93,10 +121,17 @@ impl Control {
         let mut backoff = Backoff::new(self.has_own_cores);
         // The clock is read only while there is nothing else to do.
         let mut idle = None::<(Instant, Instant)>;
+        if let Some(recorder) = &mut host.recorder {
+            recorder.start_epoch(self.origin.elapsed(), engine.worker_counts(worker as u32));
+        }
         for steps in 0_u64.. {
             let mut step = engine.step(worker as u32, &mut *host);
             if side_task.as_mut().is_some_and(|side_task| side_task()) && step == Step::Idle {
                 step = Step::Polled;
+            }
+            if let Some(recorder) = &mut host.recorder {
+                let now = self.origin.elapsed();
+                recorder.step(now, step == Step::Ran, &engine, worker as u32);
             }
             match step {
                 Step::Ran | Step::Finished => {
@@ -109,7 +144,11 @@ impl Control {
                 Step::Idle => {
                     let first = idle.map_or_else(Instant::now, |(first, _)| first);
                     backoff.wait(POLL_INTERVAL);
-                    idle = Some((first, Instant::now()));
+                    let now = Instant::now();
+                    idle = Some((first, now));
+                    if let Some(recorder) = &mut host.recorder {
+                        recorder.wait_until(now - self.origin);
+                    }
                 }
             }
             if step == Step::Finished || self.has_panicked.load(Ordering::Relaxed) {
@@ -138,9 +177,41 @@ struct Threads<'a, 'b, M: Model> {
     control: &'a Control,
     threads: Vec<Thread>,
     epochs: u64,
-    /// Whether the user chose the cores. If not, a lone worker is left to the system's scheduler.
-    always_pins: bool,
-    pin: Option<Pin>,
+    pinning: Pinning,
+    pin: Option<(usize, Option<Pin>)>,
+    /// Whether other threads are waking up, whose cores the caller must keep off.
+    has_woken: bool,
+}
+
+fn threads_of(plan: &Plan) -> usize {
+    plan.workers as usize + usize::from(plan.guardian_thread)
+}
+
+impl<M: Model> Threads<'_, '_, M> {
+    /// Gives so many threads their cores for the next epoch. Unless the user chose the cores, a
+    /// lone worker is left to the system's scheduler.
+    fn seat(&mut self, threads: usize) {
+        let has_woken = std::mem::take(&mut self.has_woken);
+        if threads == 1 && !self.pinning.is_given {
+            if !has_woken {
+                self.pin = None;
+            }
+            return;
+        }
+        let seats = &self.control.seats;
+        self.pinning.review(threads, |thread| match thread {
+            0 => thread_time(),
+            _ => Duration::from_nanos(seats[thread].cpu_time.load(Ordering::Relaxed)),
+        });
+        if self.pin.is_none() {
+            self.pinning.leave_caller_in_place(threads);
+        }
+        for (thread, seat) in seats[..threads].iter().enumerate() {
+            let core = self.pinning.core_of(thread).unwrap_or(UNPINNED);
+            seat.core.store(core, Ordering::Relaxed);
+        }
+        self.control.pin(0, &mut self.pin);
+    }
 }
 
 impl<M: Model> Driver for Threads<'_, '_, M> {
@@ -150,12 +221,8 @@ impl<M: Model> Driver for Threads<'_, '_, M> {
         time_limit: Option<Duration>,
         side_task: Option<SideTask<'_>>,
     ) -> Result<Duration, Box<Note>> {
-        let others = plan.workers as usize - 1 + usize::from(plan.guardian_thread);
-        if others == 0 && !self.always_pins {
-            self.pin = None;
-        } else if self.pin.is_none() {
-            self.pin = self.control.pin(0);
-        }
+        let others = threads_of(plan) - 1;
+        self.seat(others + 1);
         let start = Instant::now();
         self.epochs += 1;
         self.control.busy.store(others, Ordering::Relaxed);
@@ -178,6 +245,24 @@ impl<M: Model> Driver for Threads<'_, '_, M> {
         panic.map_or(Ok(start.elapsed()), Err)
     }
 
+    fn is_machine_busy(&self) -> bool {
+        is_machine_busy()
+    }
+
+    fn wake(&mut self, plan: &Plan) {
+        let threads = threads_of(plan);
+        self.seat(threads);
+        self.has_woken = true;
+        for (seat, thread) in self.control.seats[1..threads].iter().zip(&self.threads) {
+            seat.is_wanted.store(true, Ordering::Release);
+            thread.unpark();
+        }
+    }
+
+    fn wanted(&self, plan: &Plan) -> Option<Duration> {
+        self.pinning.interval(threads_of(plan))
+    }
+
     fn warnings(&self) -> Vec<String> {
         let denied = self.control.pin_denied.load(Ordering::Relaxed);
         Vec::from_iter(
@@ -197,42 +282,28 @@ impl<M: Model> Drop for Threads<'_, '_, M> {
     }
 }
 
-/// The cores to which so many threads are pinned, and whether each has one of its own.
-fn cores_for(threads: usize, chosen: Option<&[usize]>) -> (Vec<usize>, bool) {
-    if threads == 1 {
-        // Asking the system takes longer than a short run does.
-        let has_own_core = chosen.is_none_or(|cores| !cores.is_empty());
-        return (chosen.unwrap_or_default().to_vec(), has_own_core);
-    }
-    let mut cores = chosen.map_or_else(allowed_cores, <[usize]>::to_vec);
-    let mut distinct = cores.clone();
-    distinct.sort_unstable();
-    distinct.dedup();
-    let has_own_cores = threads <= distinct.len().min(available_cores());
-    if chosen.is_none() && !has_own_cores {
-        // The system shares too few cores out better than a fixed assignment would.
-        cores.clear();
-    }
-    (cores, has_own_cores)
-}
-
-/// Starts the threads, runs `work` with their driver, and ends them.
+/// Starts the threads, runs `work` with their driver, and ends them. `first` is the first epoch's plan.
 pub(crate) fn with_threads<M: Model, T>(
     shared: &Shared<'_, M>,
-    chosen_cores: Option<&[usize]>,
-    guardian_thread: bool,
+    pinning: Pinning,
+    first: &Plan,
     work: &mut dyn FnMut(&mut dyn Driver) -> Result<T, Error>,
 ) -> Result<T, Error> {
-    let count = shared.workers() + usize::from(guardian_thread);
-    let (cores, has_own_cores) = cores_for(count, chosen_cores);
+    let count = shared.workers() + usize::from(first.guardian_thread);
+    let seat = |thread| Seat {
+        is_wanted: AtomicBool::new(thread < threads_of(first)),
+        core: AtomicUsize::new(pinning.core_of(thread).unwrap_or(UNPINNED)),
+        cpu_time: AtomicU64::new(0),
+    };
     let control = &Control {
         orders: (1..count).map(|_| AtomicU64::new(0)).collect(),
         busy: AtomicUsize::new(count - 1),
         has_panicked: AtomicBool::new(false),
         panic: Mutex::new(None),
         pin_denied: AtomicBool::new(false),
-        cores,
-        has_own_cores,
+        seats: (0..count).map(seat).collect(),
+        has_own_cores: pinning.has_own_cores,
+        origin: Instant::now(),
     };
     thread::scope(|scope| {
         let mut driver = Threads {
@@ -240,8 +311,9 @@ pub(crate) fn with_threads<M: Model, T>(
             control,
             threads: Vec::with_capacity(count),
             epochs: 0,
-            always_pins: chosen_cores.is_some(),
+            pinning,
             pin: None,
+            has_woken: false,
         };
         for index in 1..count {
             let is_guardian = index == shared.workers();

@@ -1,4 +1,5 @@
-//! Fills in the costs that were not given, from a run on one worker and a probe of two cores.
+//! Fills in the costs that were not given, from a run on one worker, a run on two, and a probe of
+//! two cores.
 //!
 //! Events are timed by the thread's CPU time, and the probe keeps its median batch, so other work
 //! on the machine matters little.
@@ -8,8 +9,11 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use crate::cost::{Cost, Profile, Projection, USUAL_EVENT, USUAL_TRANSFER, usual_cost};
-use crate::system::{Pin, allowed_cores};
+use causeway_kernel::Time;
+
+use super::Charges;
+use crate::cost::{Cost, CostProfile, Projection, USUAL_EVENT, USUAL_TRANSFER, usual_cost};
+use crate::system::{Pin, Pinning};
 
 const PROBE: Duration = Duration::from_millis(30);
 
@@ -17,43 +21,45 @@ const PROBE: Duration = Duration::from_millis(30);
 pub(crate) struct Trial {
     /// The mean nanoseconds of an event.
     pub event: f64,
-    pub profile: Option<Profile>,
-    /// Whether there is memory for two such runs at once.
-    pub is_small: bool,
+    pub profile: Option<CostProfile>,
+    /// The time that it reached.
+    pub end: Time,
 }
 
-/// The projection with every cost. `trial` runs the model on the calling thread.
+/// The projection with every cost. `alone` runs the model on the calling thread. `divided` runs it
+/// as far on two cores, and gives the nanoseconds of an event without the charged overheads.
 pub(crate) fn calibrate(
     given: &Projection,
-    trial: &(dyn Fn() -> Option<Trial> + Sync),
+    alone: &dyn Fn() -> Option<Trial>,
+    divided: &dyn Fn(&Trial, &Charges) -> Option<f64>,
 ) -> Projection {
     let mut basis = given.clone();
     if Cost::ALL.iter().all(|&cost| given.cost(cost).is_some()) {
         return basis;
     }
-    let alone = given.cost(Cost::Event).is_none().then(trial).flatten();
+    let alone = given.cost(Cost::Event).is_none().then(alone).flatten();
     let event = alone.as_ref().map_or(USUAL_EVENT, |alone| alone.event);
+    let transfer = transfer_nanoseconds().unwrap_or(USUAL_TRANSFER);
+    let usual = |cost, crowding| usual_cost(cost, event, crowding, transfer);
     let mut crowding = 0.0;
     if let Some(alone) = alone {
-        basis.profile = alone.profile.map(Arc::new);
-        if alone.is_small && given.cost(Cost::Crowding).is_none() {
-            let together = on_two_cores(&|_| Some(trial()?.event));
-            crowding = together.map_or(0.0, |[one, other]| (one.min(other) - event).max(0.0));
+        if given.cost(Cost::Crowding).is_none() {
+            // The overheads that were given are those of some other machine.
+            basis.costs = Vec::from_iter(Cost::ALL.iter().map(|&cost| (cost, usual(cost, 0.0))));
+            let divided = divided(&alone, &Charges::of(&basis));
+            crowding = divided.map_or(0.0, |divided| (divided - event).max(0.0));
         }
+        basis.profile = alone.profile.map(Arc::new);
     }
-    let transfer = transfer_nanoseconds().unwrap_or(USUAL_TRANSFER);
-    let usual = |cost| usual_cost(cost, event, crowding, transfer);
-    let chosen = |&cost: &Cost| (cost, given.cost(cost).unwrap_or_else(|| usual(cost)));
+    let chosen = |&cost: &Cost| (cost, given.cost(cost).unwrap_or(usual(cost, crowding)));
     basis.costs = Cost::ALL.iter().map(chosen).collect();
     basis
 }
 
 /// Runs `work` on two cores at once, as sides 0 and 1.
-fn on_two_cores(work: &(dyn Fn(u32) -> Option<f64> + Sync)) -> Option<[f64; 2]> {
-    let cores = allowed_cores();
-    let [first, second, ..] = cores[..] else {
-        return None;
-    };
+pub(super) fn on_two_cores(work: &(dyn Fn(u32) -> Option<f64> + Sync)) -> Option<[f64; 2]> {
+    let pinning = Pinning::new(2, None);
+    let (first, second) = (pinning.core_of(0)?, pinning.core_of(1)?);
     let pinned = |side, core| {
         let _pin = Pin::to(core);
         work(side)

@@ -10,6 +10,7 @@ use std::time::Duration;
 use causeway_kernel::internal::Plan;
 use causeway_kernel::{Counts, Model, Note, Protocol, Scheduler, Step};
 
+use super::Charges;
 use super::averages::Averages;
 use crate::drive::{Driver, Shared, SideTask};
 use crate::panics::quietly;
@@ -21,8 +22,6 @@ const IDLE_STEPS: u32 = 2;
 const WORK_PER_EPOCH: u64 = 1 << 22;
 /// The share of a null message, message batch or message that remains if it stays on one core.
 const LOCAL: f64 = 0.125;
-/// The steps of a search for shortest paths that take as long as a turn.
-const PATH_STEPS_PER_TURN: f64 = 20.0;
 
 #[derive(Clone, Copy, Default)]
 struct Worker {
@@ -35,6 +34,15 @@ struct Worker {
     is_posting: bool,
 }
 
+fn duration(nanoseconds: f64) -> Duration {
+    Duration::from_nanos(nanoseconds.ceil() as u64)
+}
+
+/// A time of a profile. Rounding it up would show a clock's least step as a wait.
+fn moment(nanoseconds: f64) -> Duration {
+    Duration::from_nanos(nanoseconds.round() as u64)
+}
+
 /// How often a worker has told the others anything.
 fn signals(counts: &Counts) -> u64 {
     counts.null_messages
@@ -45,10 +53,11 @@ fn signals(counts: &Counts) -> u64 {
 
 pub(crate) struct VirtualWorkers<'a, 'b, M: Model> {
     shared: &'a Shared<'b, M>,
-    /// By the order of [`Cost::ALL`].
-    costs: Vec<f64>,
-    /// The share of the links between timelines that also lie between workers.
-    crossing: f64,
+    charges: Charges,
+    /// For each plan, the share of the links between timelines that also lie between workers.
+    crossings: Vec<(Plan, f64)>,
+    /// The nanoseconds of the epochs so far.
+    elapsed: f64,
     workers: Vec<Worker>,
     /// What each had done by the end of its last step.
     counts: Vec<Counts>,
@@ -67,12 +76,13 @@ impl<'a, 'b, M: Model> VirtualWorkers<'a, 'b, M> {
         shared: &'a Shared<'b, M>,
         basis: &Projection,
         queues: usize,
-        crossing: f64,
+        crossings: Vec<(Plan, f64)>,
     ) -> Self {
         Self {
             shared,
-            costs: Cost::ALL.iter().map(|&cost| basis.charge(cost)).collect(),
-            crossing,
+            charges: Charges::of(basis),
+            crossings,
+            elapsed: 0.0,
             workers: vec![Worker::default(); shared.workers()],
             counts: vec![Counts::default(); shared.workers()],
             awake: BinaryHeap::with_capacity(shared.workers()),
@@ -105,30 +115,13 @@ impl<'a, 'b, M: Model> VirtualWorkers<'a, 'b, M> {
     }
 
     fn cost(&self, cost: Cost) -> f64 {
-        self.costs[cost as usize]
+        self.charges.cost(cost)
     }
 
     /// What is charged for talking to other timelines, as a share of the full cost.
     fn distance(&self, plan: &Plan) -> f64 {
-        LOCAL + (1.0 - LOCAL) * self.crossing * f64::from(plan.workers > 1)
-    }
-
-    /// What the difference between two counts took, handlers aside.
-    fn overheads(&self, plan: &Plan, before: &Counts, after: &Counts) -> f64 {
-        let each = |cost, count: fn(&Counts) -> u64| {
-            self.cost(cost) * (count(after) - count(before)) as f64
-        };
-        let communication = each(Cost::Null, |counts| counts.null_messages)
-            + each(Cost::Message, |counts| counts.remote_messages)
-            + each(Cost::HandOver, |counts| counts.hand_overs);
-        let barriers = each(Cost::Barrier, |counts| {
-            counts.global_computations + counts.deadlock_recoveries
-        });
-        communication * self.distance(plan)
-            + barriers * f64::from(plan.workers)
-            + each(Cost::Turn, |counts| counts.path_steps) / PATH_STEPS_PER_TURN
-            + each(Cost::Saving, |counts| counts.speculative_events)
-            + each(Cost::Rollback, |counts| counts.events_undone)
+        let own = self.crossings.iter().find(|crossing| crossing.0 == *plan);
+        LOCAL + (1.0 - LOCAL) * own.map_or(1.0, |own| own.1) * f64::from(plan.workers > 1)
     }
 
     /// Holds a shared run queue from `now` or as soon after as it is free, and returns the start.
@@ -153,6 +146,7 @@ impl<'a, 'b, M: Model> VirtualWorkers<'a, 'b, M> {
         let is_parallel = plan.workers > 1;
         let shares_queues = is_parallel && plan.scheduler != Scheduler::Static;
         let crowding = self.cost(Cost::Crowding) * f64::from(is_parallel);
+        let (distance, start) = (self.distance(plan), self.elapsed);
         self.locks.fill(0.0);
         self.awake.clear();
         self.waiting.clear();
@@ -160,6 +154,9 @@ impl<'a, 'b, M: Model> VirtualWorkers<'a, 'b, M> {
             self.workers[index as usize] = Worker::default();
             self.counts[index as usize] = engine.worker_counts(index);
             self.waiting.push(index);
+            if let Some(recorder) = &mut self.shared.host(index as usize).recorder {
+                recorder.start_epoch(moment(start), self.counts[index as usize]);
+            }
         }
         let queues = (0..plan.workers).map(|index| engine.queue_of(index));
         self.averages.start(queues);
@@ -180,7 +177,9 @@ impl<'a, 'b, M: Model> VirtualWorkers<'a, 'b, M> {
             let (before, after) = (&self.counts[index as usize], engine.worker_counts(index));
             let (events, handlers) = host.sampler.take_charge();
             let has_posted = std::mem::replace(&mut worker.is_posting, step == Step::Ran);
-            let overheads = self.overheads(plan, before, &after);
+            let overheads = self
+                .charges
+                .overheads(plan.workers, distance, before, &after);
             let has_signalled = signals(&after) > signals(before);
             let takes_lock = shares_queues && after.turns > before.turns;
             if after.relocations > before.relocations {
@@ -200,6 +199,11 @@ impl<'a, 'b, M: Model> VirtualWorkers<'a, 'b, M> {
             }
             if step == Step::Ran && worker.idle_steps > 0 && is_parallel {
                 cost += self.cost(Cost::HandOver);
+            }
+            if let Some(recorder) = &mut host.recorder {
+                recorder.wait_until(moment(start + worker.clock));
+                let end = moment(start + worker.clock + cost);
+                recorder.step(end, step == Step::Ran || has_posted, &engine, index);
             }
             worker.clock += cost;
             // A cost too small to register on a late clock must still let the others have a step.
@@ -241,9 +245,13 @@ impl<M: Model> Driver for VirtualWorkers<'_, '_, M> {
     ) -> Result<Duration, Box<Note>> {
         let time_limit = time_limit.map(|time_limit| time_limit.as_nanos() as f64);
         let took = quietly(|| self.steps(plan, time_limit))?;
-        let duration = |nanoseconds: f64| Duration::from_nanos(nanoseconds.ceil() as u64);
+        self.elapsed += took;
         for (index, worker) in self.workers[..plan.workers as usize].iter().enumerate() {
-            self.shared.host(index).waited = duration(took - worker.working);
+            let mut host = self.shared.host(index);
+            host.waited = duration(took - worker.working);
+            if let Some(recorder) = &mut host.recorder {
+                recorder.wait_until(moment(self.elapsed));
+            }
         }
         Ok(duration(took))
     }

@@ -5,9 +5,13 @@
 
 mod averages;
 mod calibration;
+mod charges;
 mod critical_path;
+mod divided;
 mod driver;
 
 pub(crate) use calibration::{Trial, calibrate};
+pub(crate) use charges::Charges;
 pub(crate) use critical_path::CriticalPath;
+pub(crate) use divided::divided_event;
 pub(crate) use driver::VirtualWorkers;

@@ -93,7 +93,11 @@ impl<'a, 'b, 'c, M: Model> EpochLoop<'a, 'b, 'c, M> {
             listeners,
             memory,
             usages: mappings.iter().map(usage).collect(),
-            chooser: Chooser::new(&mappings, run.model.processes() as usize),
+            chooser: Chooser::new(
+                &mappings,
+                run.model.processes() as usize,
+                run.settings.interleave.is_some(),
+            ),
             arranging: Duration::ZERO,
             services: vec![Service::default(); shared.workers()],
             balancers: mappings.iter().map(balancer).collect(),
@@ -140,13 +144,12 @@ impl<'a, 'b, 'c, M: Model> EpochLoop<'a, 'b, 'c, M> {
             .projection
             .as_ref()?
             .charge(Cost::Migration);
-        let mut items = u64::from(self.run.model.processes());
-        self.shared.engine().for_each_pending(|_, _| items += 1);
+        let items = self.run.model.processes() as usize + self.shared.engine().pending_events();
         Some(Duration::from_nanos((each * items as f64) as u64))
     }
 
     /// How long the next epoch should take; `None` for the rest of the run.
-    fn wanted(&self) -> Option<Duration> {
+    fn wanted(&self, driver: &dyn Driver) -> Option<Duration> {
         let is_followed = self.listeners.hear_events()
             || self.listeners.watch.is_some()
             || self.listeners.saver.is_some()
@@ -158,6 +161,7 @@ impl<'a, 'b, 'c, M: Model> EpochLoop<'a, 'b, 'c, M> {
             self.chooser.epoch(),
             balancer.map(Balancer::epoch),
             is_followed.then_some(PAUSES),
+            driver.wanted(self.plan()),
         ];
         Some(wishes.into_iter().flatten().min()?.min(PAUSES))
     }
@@ -172,7 +176,7 @@ impl<'a, 'b, 'c, M: Model> EpochLoop<'a, 'b, 'c, M> {
         let mut paced = real_time.map(start).transpose()?;
         loop {
             let first = ranks.earliest(self.shared.engine().next_event_time());
-            let wanted = self.wanted().filter(|_| paced.is_none());
+            let wanted = self.wanted(driver).filter(|_| paced.is_none());
             let end = ranks.agree(match &mut paced {
                 Some(paced) => paced.wait_for_epoch(first, until)?,
                 None => wanted.map_or(until, |wanted| sizer.end(first, until, wanted)),
@@ -180,7 +184,7 @@ impl<'a, 'b, 'c, M: Model> EpochLoop<'a, 'b, 'c, M> {
             self.shared.engine().resume(end);
             let (now, took) = ranks.run_epoch(self, driver, wanted.map(|wanted| 2 * wanted))?;
             sizer.record(first, now, took);
-            let measure = self.measure(took);
+            let mut measure = self.measure(took);
 
             let has_stopped = self.shared.engine().has_stopped();
             let reached_end = now >= until || has_stopped;
@@ -197,8 +201,22 @@ impl<'a, 'b, 'c, M: Model> EpochLoop<'a, 'b, 'c, M> {
             }
             self.save(false)?;
             let left = until.since(now).ticks() as f64 / now.since(first).ticks().max(1) as f64;
-            if paced.is_none() && self.reconsider(&measure, left * measure.seconds) {
+            let seconds_left = left * measure.seconds;
+            if until != Time::NEVER && self.run.model.stop_delay().is_none() {
+                measure.seconds_left = seconds_left;
+            }
+            let last = self.chooser.current();
+            if paced.is_none() && self.reconsider(&measure, seconds_left) {
+                if self.chooser.current() != last {
+                    sizer.change_mapping(self.chooser.pace_against(last));
+                }
                 self.arrange()?;
+            }
+            if self.chooser.upcoming().is_some() && driver.is_machine_busy() {
+                self.chooser.beware_of_busy_cores();
+            }
+            if let Some(upcoming) = self.chooser.upcoming() {
+                driver.wake(&self.mappings[upcoming].plan);
             }
         }
         self.pacing = paced.map(|paced| paced.pacing());
@@ -271,7 +289,7 @@ impl<'a, 'b, 'c, M: Model> EpochLoop<'a, 'b, 'c, M> {
     }
 
     fn measure(&mut self, took: Duration) -> Measure {
-        let engine = self.shared.engine();
+        let mut engine = self.shared.engine();
         let usage = &mut self.usages[self.chooser.current()];
         let seconds = took.as_secs_f64();
         usage.seconds += seconds;
@@ -279,7 +297,11 @@ impl<'a, 'b, 'c, M: Model> EpochLoop<'a, 'b, 'c, M> {
         for (worker, load) in usage.loads.iter_mut().enumerate() {
             let counts = engine.worker_counts(worker as u32);
             let before = std::mem::replace(&mut self.counted[worker], counts);
-            let waited = std::mem::take(&mut self.shared.host(worker).waited).as_secs_f64();
+            let mut host = self.shared.host(worker);
+            if let Some(recorder) = &mut host.recorder {
+                recorder.end_epoch(counts);
+            }
+            let waited = std::mem::take(&mut host.waited).as_secs_f64();
             load.events += counts.events - before.events;
             load.waiting_seconds += waited;
             self.services[worker] = Service::new(&before, &counts, seconds - waited);
@@ -292,7 +314,9 @@ impl<'a, 'b, 'c, M: Model> EpochLoop<'a, 'b, 'c, M> {
             events,
             seconds,
             waiting: longest_wait / seconds,
-            events_per_hand_over: events as f64 / (hand_overs + 1) as f64,
+            hand_overs,
+            pending: engine.pending_events(),
+            seconds_left: 0.0,
         }
     }
 

@@ -56,6 +56,7 @@ impl<M: Model> Run<'_, M> {
         let alone = Settings {
             protocol: Protocol::Sequential,
             projection: None,
+            profile: false,
             ..self.settings.clone()
         };
         let first_run = Run {

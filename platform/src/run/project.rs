@@ -1,19 +1,19 @@
-//! A projection's runs: a trial on one worker, the projected run, and one for the critical path.
+//! A projection's runs: trials on one worker and on two, the projected run, and one for the critical path.
 
 use std::time::{Duration, Instant};
 
 use causeway_kernel::{Grain, Model, ProcessId, Protocol, Scheduler, Time};
 
 use super::setup::Run;
-use crate::cost::{Profile, Weights};
+use crate::cost::{CostProfile, Weights};
 use crate::drive::Shared;
 use crate::epoch::EpochSizer;
 use crate::host::WorkerHost;
 use crate::listeners::{Listeners, Wanted};
 use crate::mapping::Mapping;
 use crate::panics::quietly;
-use crate::partition::Graph;
-use crate::project::{CriticalPath, Trial, VirtualWorkers, calibrate};
+use crate::partition::{Graph, Request};
+use crate::project::{Charges, CriticalPath, Trial, VirtualWorkers, calibrate, divided_event};
 use crate::sampler::clock_overhead;
 use crate::system::{Arena, thread_time};
 use crate::wording::{Setting, Wording};
@@ -42,17 +42,8 @@ impl<M: Model> Run<'_, M> {
         }
         // Settings that cannot be run are refused before any time goes into a trial.
         self.mappings(&self.request(&Graph::of(self.model)))?;
-        let (model, until, seed, settings) = (self.model, self.until, self.seed, self.settings);
-        let basis = calibrate(given, &|| {
-            Run {
-                model,
-                until,
-                seed,
-                settings,
-                origin: None,
-            }
-            .trial()
-        });
+        let divided = |alone: &Trial, charges: &Charges| self.divided_trial(alone, charges);
+        let basis = calibrate(given, &|| self.trial(), &divided);
         let mut settings = Settings {
             projection: Some(basis.clone()),
             ..self.settings.clone()
@@ -64,7 +55,7 @@ impl<M: Model> Run<'_, M> {
         .execute_as_set(listeners)?;
         let projected = outcome.engine.projected.get_or_insert_default();
         if basis.critical_path {
-            settings.projection = None;
+            (settings.projection, settings.profile) = (None, false);
             settings.protocol = Protocol::Sequential;
             let mut path = CriticalPath::new(Weights::of(&basis), self.model.processes());
             let listeners = Listeners {
@@ -96,14 +87,14 @@ impl<M: Model> Run<'_, M> {
             (mapping.plan.split_turns, mapping.plan.guardian_thread) = (true, false);
             queues = queues.max(mapping.plan.partitions as usize);
         }
-        let widest = &mappings[1.min(mappings.len() - 1)];
-        VirtualWorkers::new(shared, basis, queues, crossing(self.model, widest))
+        let crossing = |mapping: &Mapping| (mapping.plan.clone(), crossing(self.model, mapping));
+        let crossings = mappings.iter().map(crossing).collect();
+        VirtualWorkers::new(shared, basis, queues, crossings)
     }
 
     /// `None` if there is no event to time, or the run fails, which the projected one will report.
     fn trial(&self) -> Option<Trial> {
         let mut arena = Arena::new(self.settings.memory).ok()?;
-        let memory = arena.size();
         let mut host = WorkerHost::alone();
         let mut engine = self
             .start(arena.storage(), Wanted::default(), None, &mut host)
@@ -134,9 +125,30 @@ impl<M: Model> Run<'_, M> {
         let (samples, processes) = (&host.sampler.samples, self.model.processes());
         Some(Trial {
             event,
-            profile: Profile::new(samples, processes, latest, event, clock_overhead()),
-            is_small: engine.peak_memory() < memory / 4,
+            profile: CostProfile::new(samples, processes, latest, event, clock_overhead()),
+            end: latest,
         })
+    }
+
+    /// The same as far on two workers, placed as `auto` would. `None` also without two cores.
+    fn divided_trial(&self, alone: &Trial, charges: &Charges) -> Option<f64> {
+        let (graph, settings) = (Graph::of(self.model), &Settings::default());
+        let request = Request {
+            settings,
+            ..self.request(&graph)
+        };
+        let mapping = Mapping::new(&request, Protocol::Null, 2).ok()?;
+        let mut arena = Arena::new(self.settings.memory).ok()?;
+        let mut engine = (self.start(
+            arena.storage(),
+            Wanted::default(),
+            None,
+            &mut WorkerHost::alone(),
+        ))
+        .ok()?;
+        mapping.arrange(&mut engine).ok()?;
+        engine.resume(alone.end);
+        divided_event(&engine, charges, alone.profile.is_none(), TRIAL)
     }
 }
 

@@ -9,7 +9,7 @@ use crate::error::Error;
 use crate::wording::Setting;
 
 /// The arena starts on a huge page.
-const HUGE_PAGE: usize = 2 << 20;
+pub(super) const HUGE_PAGE: usize = 2 << 20;
 
 thread_local! {
     static IS_REUSING: Cell<bool> = const { Cell::new(false) };

@@ -49,7 +49,8 @@ fn the_load_leaves_the_congested_worker_only_if_asked_to() {
     let ring = Ring::new(24, 24);
     let share_of_first = |rebalance| {
         let mut settings = lopsided(Protocol::Null, 4);
-        settings.rebalance = rebalance;
+        // The interleaver counts time in turns, and the balancer needs enough of it.
+        (settings.rebalance, settings.turn) = (rebalance, Some(16));
         let outcome = ring.run(20 * HOPS, settings);
         outcome.engine.loads[0].events as f64 / outcome.events as f64
     };

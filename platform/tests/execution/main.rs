@@ -3,6 +3,7 @@
 mod balancing;
 mod batches;
 mod output;
+mod profile;
 mod projection;
 mod ring;
 mod scheduling;

@@ -67,6 +67,7 @@ fn nothing_is_allocated_between_the_first_event_and_the_last() {
             {
                 let mut settings = settings(protocol, 2);
                 (settings.interleave, settings.rebalance) = (interleave, rebalance);
+                settings.profile = interleave.is_none();
                 assert_eq!(allocations(settings.clone(), || {}), 0, "{settings:?}");
             }
         }

@@ -45,7 +45,7 @@ fn many_search(cases: u64, reshape: fn(&mut Chaos, &mut Choices)) -> Option<bool
 
 #[test]
 fn promises_from_paths_give_the_reference_result() {
-    assert_ne!(many_search(800, |_, _| {}), Some(false));
+    assert_ne!(many_search(1_500, |_, _| {}), Some(false));
 }
 
 #[test]

@@ -18,7 +18,7 @@ use crate::cluster::{Cluster, Words, put};
 use crate::drive::{Driver, Interleaver, Shared, with_threads};
 use crate::host::WorkerHost;
 use crate::listeners::{Listeners, Wanted};
-use crate::system::Arena;
+use crate::system::{Arena, Pinning};
 use crate::wording::{Setting, Wording};
 use crate::{Error, Outcome, Simulation};
 use all_ranks::AllRanks;
@@ -150,7 +150,10 @@ impl<M: Model<Tally: Portable, Observation: Portable>> Run<'_, M> {
         let cores = if has_room { &resources.cores[..] } else { &[] };
         let mut ended = match self.settings.interleave {
             Some(seed) => run_epochs(&mut Interleaver::new(&shared, seed)),
-            None => with_threads(&shared, Some(cores), false, &mut run_epochs),
+            None => {
+                let pinning = Pinning::new(shared.workers(), Some(cores));
+                with_threads(&shared, pinning, &all_ranks.plan, &mut run_epochs)
+            }
         };
         if !has_started {
             ended = cluster.all_succeed(ended);

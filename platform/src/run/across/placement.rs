@@ -44,6 +44,10 @@ pub(super) fn allow(settings: &Settings) -> Result<(), Error> {
         let setting = Setting::PROJECTION.named(str::to_owned);
         return refuse(setting, "they all run on one thread");
     }
+    if settings.profile {
+        let setting = Setting::PROFILE.named(str::to_owned);
+        return refuse(setting, "their machines have no common clock");
+    }
     settings.validate()
 }
 
