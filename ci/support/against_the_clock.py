@@ -10,6 +10,9 @@ import sys
 from typing import Any
 
 PAIRS = 11
+# How far a projection may be off, and how near it must be for the first pairs to settle that.
+LIMIT = 0.25
+CLEARLY_WITHIN = 0.15
 LARGE_PHOLD = "phold --set processes=131072 --set events=8 --until 12"
 
 
@@ -58,24 +61,32 @@ def projected(line: str, workers: int, faults: list[str]) -> tuple[float, float]
     return speedup, bound
 
 
+def speedups(line: str, faults: list[str]) -> tuple[float, float]:
+    """The measured speedup on two workers, and the projected one.
+
+    A virtual machine's cores move nearer and farther apart from one second to the next, so
+    the projection is calibrated right after the measurement that it is held against.
+    """
+    measured = time_ratio(f"{line} --workers 1", f"{line} --workers 2")
+    return measured, projected(line, 2, faults)[0]
+
+
 def accuracy() -> list[str]:
-    heading("Model", "Measured speedup", "Projected speedup", "Difference")
+    heading("Model", "Measured speedup", "Projected speedup", "Difference", "Pairs")
     faults: list[str] = []
     for model in ["phold --until 2000", "tandem --until 1e6", "cqn --until 5e5"]:
         line = f"{model} --protocol null"
-        # A virtual machine's cores move nearer and farther apart from one second to the next, so
-        # each projection is calibrated right after the measurement that it is held against.
-        pairs = [
-            (
-                time_ratio(f"{line} --workers 1", f"{line} --workers 2"),
-                projected(line, 2, faults)[0],
-            )
-            for _ in range(PAIRS)
-        ]
-        measured, speedup = sorted(pairs, key=lambda it: it[1] / it[0])[PAIRS // 2]
-        difference = speedup / measured - 1
-        print(f"| `{model}` | {measured:.2f} | {speedup:.2f} | {difference:+.0%} |")
-        if abs(difference) > 0.25:
+        pairs: list[tuple[float, float]] = []
+        # More pairs only make the median surer, so a projection that is off still fails.
+        for count in (PAIRS, 3 * PAIRS):
+            pairs += [speedups(line, faults) for _ in range(count - len(pairs))]
+            measured, speedup = sorted(pairs, key=lambda it: it[1] / it[0])[count // 2]
+            difference = speedup / measured - 1
+            if abs(difference) <= CLEARLY_WITHIN:
+                break
+        figures = f"{measured:.2f} | {speedup:.2f} | {difference:+.0%} | {count}"
+        print(f"| `{model}` | {figures} |", flush=True)
+        if abs(difference) > LIMIT:
             faults.append(f"the projection of `{model}` is off by {difference:+.0%}")
     return faults
 

@@ -7,6 +7,7 @@ mod components;
 mod crowds;
 mod heap;
 mod run;
+mod second_core;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
@@ -116,53 +117,6 @@ fn protocols() {
     );
 }
 
-/// The arguments for a run of this model that takes about a second on one worker.
-fn lengthened(model: &str) -> String {
-    let is_circuit = model == "adder" || model.ends_with(".bench");
-    let (option, mut length) = match is_circuit {
-        true => ("--cycles", 100.0),
-        false => (
-            "--until",
-            Run::of(&format!("{model} --workers 1")).number("/until"),
-        ),
-    };
-    let arguments = |length: f64| format!("{model} {option} {}", length.ceil());
-    for _ in 0..2 {
-        length /= Run::of(&format!("{} --workers 1", arguments(length))).seconds();
-        length = length.min(if is_circuit { 1e6 } else { 1e9 });
-    }
-    arguments(length)
-}
-
-/// Every built-in model and example, as `causeway list` names them.
-fn listed_models() -> Vec<String> {
-    let list = causeway("list");
-    let names = |heading: &str| -> Vec<String> {
-        let section = list
-            .split("\n\n")
-            .find(|section| section.starts_with(heading));
-        let lines = section.expect("the list has this heading").lines().skip(1);
-        let entries = lines.filter(|line| !line.starts_with("   "));
-        entries
-            .filter_map(|line| line.split_whitespace().next().map(String::from))
-            .collect()
-    };
-    let examples = names("Examples")
-        .into_iter()
-        .map(|name| format!("examples/{name}.toml"));
-    names("Built-in").into_iter().chain(examples).collect()
-}
-
-fn second_core(models: Vec<String>) {
-    println!("| Model | Two workers over one |\n| --- | --- |");
-    for model in models {
-        let arguments = lengthened(&model);
-        let speed = |workers| 1.0 / Run::of(&format!("{arguments} --workers {workers}")).seconds();
-        let (_, [ratio]) = ratios(&|| speed(1), [&|| speed(2)]);
-        println!("| `{model}` | {ratio:.2} |");
-    }
-}
-
 fn busy_core() {
     let is_over = AtomicBool::new(false);
     std::thread::scope(|scope| {
@@ -176,7 +130,7 @@ fn busy_core() {
         });
         let measured = std::panic::catch_unwind(|| {
             for model in ["phold", "tandem", "cqn"] {
-                let arguments = lengthened(model);
+                let arguments = second_core::lengthened(model, 1.0);
                 let (_, [ratio]) = ratios(&|| rate(&arguments, 1), [&|| rate(&arguments, 2)]);
                 println!(
                     "`{model}` beside a busy loop, time of `auto` over one worker: {:.2}",
@@ -234,13 +188,7 @@ fn main() {
         ("crowds", &crowds::table),
         ("components", &|| components::table(&|| STANDARD.rate())),
         ("protocols", &protocols),
-        ("second-core", &|| {
-            second_core(if files.is_empty() {
-                listed_models()
-            } else {
-                files.clone()
-            })
-        }),
+        ("second-core", &|| second_core::table(&files)),
         ("busy-core", &busy_core),
         ("size", &size),
     ];

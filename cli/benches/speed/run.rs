@@ -39,6 +39,10 @@ impl Run {
             .unwrap_or_else(|| panic!("the result has no {pointer}"))
     }
 
+    pub fn is_network(&self) -> bool {
+        self.0["results"]["stations"].is_object()
+    }
+
     pub fn seconds(&self) -> f64 {
         self.number("/engine/seconds")
     }
