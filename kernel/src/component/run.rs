@@ -131,7 +131,11 @@ pub(super) fn spawn<C: Component>(
     scope: &mut Scope<'_, impl Kernel>,
 ) -> ActivityId {
     let activities = &core(C::roots(), scope.storage).activities;
-    let id = ActivityId::of(activities.insert_with(|| Roots::adopt(activity), scope.kernel));
+    let id = ActivityId::of(activities.insert_with(
+        #[inline(always)]
+        || Roots::adopt(activity),
+        scope.kernel,
+    ));
     scope.wake(id);
     id
 }

@@ -169,7 +169,7 @@ impl<T: Item> Queue<T> {
         if !cx.is_speculative() {
             let list = &mut *self.0.untracked();
             let neighbours = [list.ends[BACK], NOWHERE];
-            if let Some(handle) = list.slots.try_insert(|| item, neighbours) {
+            if let Some(handle) = list.slots.try_insert(&|| item, neighbours) {
                 list.link(neighbours, [handle.slot; 2]);
                 return handle;
             }

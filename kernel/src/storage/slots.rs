@@ -176,9 +176,9 @@ impl<T: Copy> Slots<T> {
 
     /// Inserts an item if a slot is vacant, and only then makes it.
     #[inline(always)]
-    pub fn try_insert(&mut self, make: impl FnOnce() -> T, links: [u32; 2]) -> Option<Handle<T>> {
+    pub fn try_insert(&mut self, make: &impl Fn() -> T, links: [u32; 2]) -> Option<Handle<T>> {
         self.all.get(self.first_vacant as usize)?;
-        Some(self.occupy(make(), links))
+        Some(self.occupy((*make)(), links))
     }
 
     #[cold]
