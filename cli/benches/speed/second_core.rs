@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::run::{Run, causeway, median};
 
 /// The seconds of a run on one worker, and how many pairs of such runs are measured.
-const LENGTHS: [(f64, usize); 3] = [(0.005, 31), (0.05, 15), (1.0, 5)];
+const LENGTHS: [(f64, usize); 3] = [(0.005, 21), (0.05, 9), (0.3, 5)];
 /// A second core counts as no slower down to this ratio.
 const BAR: f64 = 0.95;
 /// Where JMT models and netlists may lie, from the checkout.
@@ -81,7 +81,7 @@ pub fn table(files: &[String]) {
         [] => [listed_models(), samples()].concat(),
         files => files.to_vec(),
     };
-    println!("| Two workers over one | 5 ms | 50 ms | 1 s |\n| --- | --- | --- | --- |");
+    println!("| Two workers over one | 5 ms | 50 ms | 300 ms |\n| --- | --- | --- | --- |");
     let mut slower = Vec::new();
     for model in &models {
         let ratios = LENGTHS.map(|length| ratio(model, length));

@@ -6,7 +6,7 @@
 
 use core::cmp::Reverse;
 
-use super::{Downstream, Executor, Host, Timeline};
+use super::{Executor, Host, Timeline};
 use crate::base::{Delay, Event, Moment, ProcessId, Store, Time};
 use crate::memory::{Buffer, Full};
 use crate::model::Model;
@@ -185,14 +185,14 @@ impl<M: Model> Executor<'_, M> {
             direct,
             queue,
             downstream,
+            events,
             ..
         } = self.timeline;
         !direct.table.is_empty()
-            && (direct.is_half_open
-                || (direct.end < until && self.timeline.events >= direct.pause.0))
+            && (direct.is_half_open || (direct.end < until && *events >= direct.pause.0))
             && queue.len() <= MOST_PENDING
             && queue.next_time() >= direct.pause.1
-            && (direct.is_in_use() || downstream.as_mut().is_none_or(Downstream::gives_way))
+            && (direct.is_in_use() || downstream.as_mut().is_none_or(|it| it.gives_way(*events)))
     }
 
     /// Runs what waits in the queue for single-input processes, so that their inputs can open. It

@@ -20,6 +20,8 @@ const MOST_EVENTS: u32 = 16_384;
 
 /// After this many events in windows that have run few in batches, direct dispatch is tried.
 const THIN: u32 = 256;
+/// The first epoch that begins this many events later tries batches again.
+const BETWEEN_TRIALS: u64 = 1 << 16;
 
 pub(crate) struct Downstream {
     /// Each process's place in the order, by its id less the timeline's first.
@@ -29,6 +31,7 @@ pub(crate) struct Downstream {
     width: u64,
     /// The events of the latest windows, as far back as they have run few in batches.
     thin: u32,
+    next_trial: u64,
 }
 
 impl Downstream {
@@ -41,15 +44,17 @@ impl Downstream {
             order,
             width: 1,
             thin: 0,
+            next_trial: 0,
         }
     }
 
-    /// Whether it has lately run few events in batches, so that direct dispatch should be
-    /// tried. The count then starts again.
-    pub(super) fn gives_way(&mut self) -> bool {
-        let is_thin = self.thin >= THIN;
-        self.thin *= u32::from(!is_thin);
-        is_thin
+    /// Whether direct dispatch should be tried instead, now that the timeline has run so many
+    /// events: it should for a while, once few have run in batches.
+    pub(super) fn gives_way(&mut self, events: u64) -> bool {
+        if self.thin >= THIN {
+            (self.thin, self.next_trial) = (0, events + BETWEEN_TRIALS);
+        }
+        events < self.next_trial
     }
 }
 
