@@ -19,12 +19,15 @@ use crate::explain::Terms;
 
 /// All that a model of components usually needs.
 pub mod prelude {
+    #[doc(no_inline)]
     pub use causeway_derive::{
         PlatformComponent as Component, PlatformPart as Part, PlatformPortable as Portable,
         platform_activities as activities,
     };
+    #[doc(no_inline)]
     pub use causeway_kernel::component::prelude::*;
 
+    #[doc(no_inline)]
     pub use crate::Simulation;
 }
 

@@ -113,12 +113,16 @@ pub trait Component:
 
 /// All that a model of components usually needs.
 pub mod prelude {
+    #[doc(no_inline)]
     pub use crate::base::{Delay, Portable, Stream, Time};
+    #[doc(no_inline)]
     pub use crate::component::{
         ActivityId, Assembly, Claim, Component, Condition, Cx, InUnits, Input, Interrupted, Level,
         Output, Part, Request, Resource, Store, Wait, Winner, Wiring, activities, all, first, hold,
         units,
     };
+    #[doc(no_inline)]
     pub use crate::distributions::*;
+    #[doc(no_inline)]
     pub use crate::statistics::{Counter, Histogram, Mean, TimeAverage, Warmup};
 }
