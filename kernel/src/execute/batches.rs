@@ -1,7 +1,7 @@
 //! Offers a window's events to the model in batches, one process after another.
 
 use super::{Batch, Cursor, Executor, Host};
-use crate::base::{Event, Moment};
+use crate::base::Event;
 use crate::memory::Full;
 use crate::model::Model;
 use crate::process::Process;
@@ -26,7 +26,7 @@ impl<M: Model> Executor<'_, M> {
             if host.unwatched() == 0 && before > 0 {
                 // The host wants to see this event run.
                 cursor.next += 1;
-                self.run_from::<false, false>(first, Moment::default(), 0, host)?;
+                self.run_one(first, host)?;
                 continue;
             }
             (cursor.own, cursor.batch) = (None, cursor.next);

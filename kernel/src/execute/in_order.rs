@@ -45,6 +45,16 @@ impl<M: Model> Executor<'_, M> {
         Ok(())
     }
 
+    /// Runs one safe event that is no longer in the queue.
+    pub fn run_one(
+        &mut self,
+        event: Event<M::Message>,
+        host: &mut impl Host<M>,
+    ) -> Result<(), Full> {
+        self.run_from::<false, false>(event, Moment::default(), 0, host)
+            .map(drop)
+    }
+
     /// Runs `first`, and goes on with the queue within the limit and the budget.
     pub(super) fn run_from<const DIRECT: bool, const ONCE: bool>(
         &mut self,

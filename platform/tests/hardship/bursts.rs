@@ -1,9 +1,9 @@
-//! Time Warp on a wrong path where every event sends a burst. Undoing a send takes memory too, so
-//! such speculation must end while there is still room to undo it.
+//! Time Warp with events that do much. Undoing a send takes memory too, so speculation on bursts
+//! must end while there is still room to undo it; and an event may be too large to log at all.
 
 use causeway_platform::{
-    Cancellation, Context, Delay, Model, Partitioning, ProcessId, Protocol, Settings, Simulation,
-    Time,
+    Cancellation, Context, Delay, Model, Needs, Partitioning, ProcessId, Protocol, Settings,
+    Simulation, Time,
 };
 
 const SIREN: ProcessId = ProcessId::new(0);
@@ -49,6 +49,49 @@ impl Model for Alarm {
             cx.send(SIREN, Delay::TICK, 0);
         }
     }
+}
+
+/// Each event rewrites one word so often that its journal would be larger than the arena.
+struct Scribbler;
+
+impl Model for Scribbler {
+    type State = u64;
+    type Message = ();
+    type Observation = ();
+    type Tally = ();
+
+    fn processes(&self) -> u32 {
+        2
+    }
+
+    fn state(&self, _: ProcessId, _: u64) -> u64 {
+        0
+    }
+
+    fn start(&self, _: &mut u64, cx: &mut Context<Self>) {
+        cx.send(cx.id(), Delay::TICK, ());
+    }
+
+    fn handle(&self, total: &mut u64, (): (), cx: &mut Context<Self>) {
+        for _ in 0..20_000 {
+            cx.set_word(0, cx.word(0) + 1);
+        }
+        *total = cx.word(0);
+        cx.send(ProcessId::new(1 - cx.id().number()), Delay::TICK, ());
+    }
+
+    fn needs(&self, _: ProcessId) -> Needs {
+        Needs::NOTHING.words(1)
+    }
+}
+
+#[test]
+fn an_event_whose_journal_cannot_fit_runs_once_it_is_safe() {
+    let simulation = Simulation::new(Scribbler).protocol(Protocol::Optimistic);
+    let simulation = simulation.workers(2).memory(200 << 10);
+    let outcome = simulation.until(Time::from_ticks(6)).run().unwrap();
+    assert_eq!(outcome.events, 10);
+    assert_eq!(*outcome.state(SIREN), 5 * 20_000);
 }
 
 #[test]

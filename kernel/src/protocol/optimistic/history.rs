@@ -3,6 +3,7 @@
 //! Invariant: a process's live entries are in key order, and each names the
 //! one before. An undone entry stays in the log, marked, until it is the oldest.
 
+use super::ROUNDS_WITHOUT_ROOM;
 use super::optimism::Optimism;
 use crate::base::{Event, Key, ProcessId, Time};
 use crate::execute::Log;
@@ -130,6 +131,15 @@ impl<M: Model> History<M> {
     pub(super) fn may_speculate_on(&mut self, event: &Event<M::Message>, is_late: bool) -> bool {
         self.postponed = self.postponed.filter(|&postponed| event.key() <= postponed);
         self.postponed != Some(event.key()) && self.has_room(is_late)
+    }
+
+    /// Whether cancelback has emptied the history, and still left no room for the safe event with
+    /// this key.
+    pub(super) fn has_waited_in_vain(&self, key: Key) -> bool {
+        self.postponed == Some(key)
+            && self.rounds_without_room >= ROUNDS_WITHOUT_ROOM
+            && self.entries.len() == 0
+            && self.awaiting.is_empty()
     }
 
     pub(super) fn wants_commit(&self) -> bool {

@@ -26,7 +26,7 @@ use crate::sync::{AtomicU32, Ordering};
 
 use history::{Entry, History};
 
-/// How many rounds a safe event waits for cancelback to make room before the run fails.
+/// How many rounds a safe event waits for cancelback to make room, before it runs without a log.
 const ROUNDS_WITHOUT_ROOM: u32 = 8;
 
 /// Cancelback lasts two rounds, so that every timeline gets a turn in which it has yet to report.
@@ -258,6 +258,9 @@ impl<M: Model> Speculator<'_, M> {
                 if !is_safe && (only_safe || !history.may_speculate_on(&event, is_late)) {
                     return Ok((step, false));
                 }
+                if is_safe && history.has_waited_in_vain(event.key()) {
+                    return self.run_for_good(event, host).map(|()| (step + 1, true));
+                }
                 if is_safe && self.is_history_full(safe, host)? {
                     if !may_cancel_back {
                         return Ok((step, false));
@@ -333,6 +336,21 @@ impl<M: Model> Speculator<'_, M> {
         }
         self.executor.close_payloads();
         self.executor.scratch.had_room().map(|()| !is_alert)
+    }
+
+    /// Runs and commits a safe event, as a conservative protocol would, since there is no room to
+    /// log it. The history must be empty.
+    #[cold]
+    fn run_for_good(
+        &mut self,
+        event: Event<M::Message>,
+        host: &mut impl Host<M>,
+    ) -> Result<(), Full> {
+        self.executor.timeline.queue.pop_peeked();
+        (self.history.postponed, self.history.committed) =
+            (None, self.history.committed.max(event.time));
+        self.executor.timeline.events += 1;
+        self.executor.run_one(event, host)
     }
 
     /// Deals with the latest event's failure or stop. Returns whether the event stands.
