@@ -57,27 +57,26 @@ impl<const FULL: bool> Queueing<'_, FULL> {
         while let events @ [_, ..] = batch.events(GROUP) {
             let (count, last) = batch.context(|cx| {
                 let count = self.draw_all(events, &mut visits, &mut state.stream, cx);
-                (
-                    count,
-                    Self::serve_all(place, events, &mut visits[..count], state, cx),
-                )
+                let last = Self::serve_all(place, events, &mut visits[..count], state, cx);
+                (count, last)
             });
             let count = batch.forward(count, |index, event| {
                 visits[index % GROUP].forward(event.message)
             });
             let cell = |index: usize| self.place(events[index].message.place).cell;
-            match path {
-                Path::Router => self.record(Kind::Pass, &visits[..count], last, cell, batch),
-                _ => self.record(Kind::Visit, &visits[..count], last, cell, batch),
+            if path == Path::Router {
+                self.record(Kind::Pass, &visits[..count], last, cell, batch);
+            } else {
+                self.record(Kind::Visit, &visits[..count], last, cell, batch);
             }
             if count < events.len() {
                 break;
             }
         }
-        match path {
-            Path::Single => batch.context(|cx| self.promise_single(state, cx)),
-            Path::Many => batch.context(|cx| self.promise_many(state, cx)),
-            _ => {}
+        if path == Path::Single {
+            batch.context(|cx| self.promise_single(state, cx));
+        } else if path == Path::Many {
+            batch.context(|cx| self.promise_many(state, cx));
         }
     }
 
@@ -129,6 +128,7 @@ impl<const FULL: bool> Queueing<'_, FULL> {
         }
     }
 
+    /// Fills `values` with draws.
     #[inline(never)]
     fn fill(&self, draw: &Draw, values: &mut [u64], stream: &mut Stream, cx: &mut Context<Self>) {
         if draw.law == Draw::EXPONENTIAL {
@@ -157,17 +157,15 @@ impl<const FULL: bool> Queueing<'_, FULL> {
                 return index;
             }
             let routes = place.routes.of(self.choices);
-            // A single server draws the next job's service, and so draws it last.
-            let (route, service) = match place.path {
-                Path::Router => (pick(routes, stream), 0),
-                Path::Single => (
-                    pick(routes, stream),
-                    self.draw_in_place(&place.service, stream, cx),
-                ),
-                _ => {
-                    let service = self.draw_in_place(&place.service, stream, cx);
-                    (pick(routes, stream), service)
-                }
+            let (route, service) = if place.path == Path::Router {
+                (pick(routes, stream), 0)
+            } else if place.path == Path::Single {
+                // It draws the next job's service, and so draws it last.
+                let route = pick(routes, stream);
+                (route, self.draw_in_place(&place.service, stream, cx))
+            } else {
+                let service = self.draw_in_place(&place.service, stream, cx);
+                (pick(routes, stream), service)
             };
             visit.plan(service, route, place.class);
             if route.process == cx.id().number() {
