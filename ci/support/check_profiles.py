@@ -46,7 +46,10 @@ RUNS = [
     (f"{PHOLD} --protocol ideal --workers 2", "running"),
     (f"cqn --until 5000 {VIRTUAL},event=5000", "paused"),
     (f"central-server --until 100000 --protocol null {VIRTUAL}", "waiting"),
-    (f"odd.toml --protocol null --partition round-robin {VIRTUAL},event=5000", "waiting"),
+    (
+        f"odd.toml --protocol null --partition round-robin {VIRTUAL},event=5000",
+        "waiting",
+    ),
 ]
 
 
