@@ -75,12 +75,13 @@ impl<M: Model> Turn<'_, M> {
         // If each timeline opened its inputs only for a safe event, they would do so one by one.
         let timeline = &*self.executor.timeline;
         let opens_early = timeline.has_peers && timeline.downstream.is_none();
-        let has_work =
-            self.has_event_before(limit)? || opens_early && self.executor.should_open_inputs(until);
-        if !has_work {
+        let has_safe_event = self.has_event_before(limit)?;
+        if !(has_safe_event || opens_early && self.executor.should_open_inputs(until)) {
             return Ok((0, false));
         }
-        let is_held = !self.is_within_allowance();
+        // The allowance marks the next event's time, which the run is sure to reach without this
+        // timeline only if that event is safe.
+        let is_held = has_safe_event && !self.is_within_allowance();
         if is_held || self.budget == 0 {
             return Ok((0, is_held));
         }
