@@ -179,7 +179,11 @@ impl<'a, M: Resumable> Reader<'a, '_, M> {
 
     /// The contents of the pending events' payloads, which take up the rest.
     pub fn payloads(&mut self, payloads: &Payloads) -> Result<(), Cause> {
+        let mut has_empty = false;
         while let Some(items) = self.saved.0() {
+            // A few bytes can stand for any number of zeros, and so of empty payloads.
+            require(items > 0 || !has_empty, "a payload is there twice")?;
+            has_empty |= items == 0;
             let contents = Contents::decode(payloads.pool(), items, &mut self.saved.0)?;
             // The events have their references already, and contents that none wants are dropped.
             payloads.release(payloads.insert(contents)?);
