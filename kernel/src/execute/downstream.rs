@@ -81,7 +81,13 @@ impl<M: Model> Executor<'_, M> {
             return Ok(0);
         };
         let (processes, width) = (order.len(), *width);
-        let goal = (EVENTS_EACH * processes as u32).clamp(LEAST_EVENTS, MOST_EVENTS);
+        // Other timelines wait for the end of a window.
+        let most = if self.timeline.has_peers {
+            LEAST_EVENTS
+        } else {
+            MOST_EVENTS
+        };
+        let goal = (EVENTS_EACH * processes as u32).clamp(LEAST_EVENTS, most);
         self.scratch.reserve_buckets(self.timeline.ids.len())?;
         while self.scratch.filled.len() * 64 < processes {
             self.scratch.filled.push(0)?;

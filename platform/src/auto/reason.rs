@@ -15,7 +15,14 @@ impl Chooser {
             .filter(|&(_, rate)| rate > 0.0)
             .max_by(|left, right| left.1.total_cmp(&right.1));
         let is_hopeless = self.candidates[1..].iter().all(|other| other.is_hopeless);
+        let workers = f64::from(mappings[chosen].plan.workers);
         let why = match (rate(chosen), rival) {
+            // One worker was timed only while the run was starting, so the ratio would mislead.
+            (Some(rate), Some((rival, rival_rate)))
+                if chosen != 0 && rate > workers * rival_rate =>
+            {
+                format!("it ran faster than {rival}")
+            }
             (Some(rate), Some((rival, rival_rate))) if rate > rival_rate => {
                 format!("it ran {:.2} times as fast as {rival}", rate / rival_rate)
             }
