@@ -34,7 +34,7 @@ pub struct Causeway {
 #[derive(Subcommand)]
 pub enum Command {
     /// Simulate a model and print the results
-    Run(run::Arguments),
+    Run(Box<run::Arguments>),
     /// Validate a model, and show its topology, loads, lookahead and memory without running it
     Check(check::Arguments),
     /// Name the built-in models, the examples and the studies, with their parameters
